@@ -39,3 +39,11 @@ def news(tmp_path_factory):
 def planted(news):
     """The demo's planted index in `news`, with a little noise."""
     return noisy_target(news.index(PLANTED)).set_index("date")["value"]
+
+
+@pytest.fixture(scope="session")
+def beige_book(real_data, tmp_path_factory):
+    """The Beige Book in passages of five sentences."""
+    path = tmp_path_factory.mktemp("beige_book") / "passages.duckdb"
+    with sqlsel.ingest(path, real_data / "corpora/beige_book.parquet", passage=5) as corpus:
+        yield corpus

@@ -14,13 +14,17 @@ QUICK_START = (
 )
 
 
-@pytest.fixture(scope="session")
-def spark():
-    """One cluster for all tests: two executor processes, on loopback."""
+def require_spark():
     if not find_spec("pyspark"):
         pytest.skip("pip install '.[spark]' to run this test")
     if not os.environ.get("JAVA_HOME") and not shutil.which("java"):
         pytest.skip("install Java 17 to run this test")
+
+
+@pytest.fixture(scope="session")
+def spark():
+    """One cluster for all tests: two executor processes, on loopback."""
+    require_spark()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JAVA_TOOL_OPTIONS", QUICK_START)
         session = spark_session(MASTER)

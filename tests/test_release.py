@@ -1,0 +1,64 @@
+"""The two promises: a released program keeps working, and a stored corpus or run keeps opening."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sqlsel
+from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
+
+RELEASE = Path(__file__).parent.parent / "fixtures/release-0.1"
+SEARCHES = json.loads((RELEASE / "searches.json").read_text())
+
+
+def flat(value, path=""):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {name: leaf for key, part in parts for name, leaf in flat(part, f"{path}/{key}").items()}
+
+
+def check_program(folder, expected, *arguments):
+    shutil.unpack_archive(RELEASE / "files.zip", folder)
+    command = [sys.executable, RELEASE / "program.py", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    wanted, printed = flat(json.loads((RELEASE / expected).read_text())), flat(json.loads(done.stdout))
+    assert {name: printed.get(name) for name in wanted} == pytest.approx(wanted, rel=1e-6, abs=1e-9)
+
+
+def test_a_program_for_the_first_release_gives_the_same_values_on_its_files(tmp_path):
+    check_program(tmp_path, "expected.json")
+
+
+def found(corpus, target, settings):
+    record = sqlsel.optimize(corpus, target, **settings).record
+    return {
+        "query": record.query,
+        "rmse": record.rmse.model_dump(),
+        "coefficients": record.model.coefficients,
+        "held_out_r2": record.search.held_out_r2,
+        "epochs": [epoch.query for epoch in record.epochs],
+        "members": record.ensemble and record.ensemble.members,
+    }
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with sqlsel.ingest(tmp_path_factory.mktemp("demo") / "news.duckdb", synthetic_articles()) as corpus:
+        yield corpus, noisy_target(corpus.index(PLANTED))
+
+
+@pytest.mark.parametrize("search", SEARCHES["demo"], ids=lambda search: search["settings"]["method"])
+def test_a_seed_finds_what_it_did_on_the_demo(demo, search):
+    assert flat(found(*demo, search["settings"])) == pytest.approx(flat(search["found"]))
+
+
+@pytest.mark.parametrize("search", SEARCHES["beige book"], ids=lambda search: search["settings"]["method"])
+def test_a_seed_finds_what_it_did_on_the_beige_book(beige_book, real_data, search):
+    mine = found(beige_book, real_data / "targets/MICH.csv", search["settings"])
+    assert flat(mine) == pytest.approx(flat(search["found"]))

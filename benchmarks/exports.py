@@ -19,13 +19,13 @@ from pathlib import Path
 import pandas as pd
 
 from sqlsel.aggregators.export import export
-from sqlsel.corpus.ingest import ingest
-from sqlsel.corpus.store import Store
-from sqlsel.engines.compile import selection_sql
-from sqlsel.engines.resolve import resolve
+from sqlsel.api.ingest import write_store as ingest
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.compiler.resolve import resolve
 from sqlsel.query.nodes import And, Near, Not, Or, Term, rewrite
 from sqlsel.query.parser import parse
 from sqlsel.query.presets import PRESETS
+from sqlsel.store.store import Store
 from tests.aggregators import systems
 from tests.reference import Document, selects
 

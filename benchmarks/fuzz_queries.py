@@ -13,9 +13,10 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from sqlsel.aggregators.export import DIALECTS, export
-from sqlsel.engines.compile import counts_sql
-from sqlsel.engines.resolve import resolve
+from sqlsel.aggregators.dialect import DIALECTS
+from sqlsel.aggregators.export import export
+from sqlsel.compiler.compile import counts_sql
+from sqlsel.compiler.resolve import resolve
 from sqlsel.errors import SqlselError
 from tests.query.corpora import random_store
 from tests.query.fuzzing import damaged_query, read_or_refuse

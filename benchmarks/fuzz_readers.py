@@ -19,10 +19,10 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.errors import SqlselError
-from sqlsel.readers.articles import ArticleOptions, read_articles
-from sqlsel.readers.counts import read_counts
-from sqlsel.readers.lexicon import read_lexicon
-from sqlsel.readers.series import read_series, to_periods
+from sqlsel.readers.articles.sources import ArticleOptions, read_articles
+from sqlsel.readers.tables.counts import read_counts
+from sqlsel.readers.tables.lexicon import read_lexicon
+from sqlsel.readers.tables.series import read_series, to_periods
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "readers"
 PIECES = [

@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.ingest import generate
-from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 TABLES = (
     "meta",

@@ -19,8 +19,8 @@ from scipy.signal import lfilter
 
 import sqlsel
 from benchmarks.measuring import header, show
-from sqlsel.corpus.vocabulary import candidates
-from sqlsel.readers.series import read_series, to_periods
+from sqlsel.readers.tables.series import read_series, to_periods
+from sqlsel.store.vocabulary import candidates
 
 REAL = {
     "VIXCLS": ("preset:emv", "positive"),

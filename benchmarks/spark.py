@@ -21,12 +21,12 @@ import sqlsel
 from benchmarks import topics
 from benchmarks.ingest import generate
 from benchmarks.measuring import header, show
-from sqlsel.corpus.spark_session import spark_session
 from sqlsel.engines.bitmap import BitmapEngine
 from sqlsel.engines.coding import canonical, encode
 from sqlsel.engines.protocol import Opening
 from sqlsel.engines.scope import Scope
-from sqlsel.engines.spark import SparkEngine
+from sqlsel.spark.engine import SparkEngine
+from sqlsel.spark.session import spark_session
 
 MASTER = "local-cluster[2,1,2048]"
 SMALL_WORDS = 500_000

@@ -28,9 +28,10 @@ from sqlsel.engines.bitmap import BitmapEngine
 from sqlsel.engines.coding import EMPTY, canonical, decode, encode
 from sqlsel.engines.protocol import Opening
 from sqlsel.engines.scope import Scope
+from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
-from sqlsel.search import paper
 from sqlsel.search.landscape import Landscape, Rules
+from sqlsel.search.methods import paper
 from sqlsel.search.problem import Problem
 from sqlsel.search.tasks import Tasks
 
@@ -83,9 +84,15 @@ class Bench:
         engine = BitmapEngine(self.corpus.store, Scope(tuple(topics.NAMES), tuple(topics.PERIODS)), threads)
         totals, every = np.bincount(topics.MONTH_OF)[:, None], np.arange(topics.MONTHS)
         index = self.plain(MATRICES[0]) / totals[:, 0]
-        regressor = Regressor("attention", totals, every, every >= 0)
+        regressor = Regressor(Attention(), totals, every, every >= 0)
         return Problem(
-            engine, regressor, tuple(topics.NAMES), index / index.std(), np.ones((len(every), 1)), 190
+            engine,
+            regressor,
+            tuple(topics.NAMES),
+            index / index.std(),
+            np.ones((len(every), 1)),
+            190,
+            np.ones,
         )
 
     def optimize(self, planted, *flags, copies=1):
@@ -213,7 +220,7 @@ def uncached_batches(problem):
     """Run an epoch of the paper's search with 10 tokens, and return what got past the cache."""
     batches, count = [], problem.engine.counts
     problem.engine.counts = lambda population: batches.append(population) or count(population)
-    plan = paper.PaperPlan((3,), 15, 300, 200, 0.05, 3, 0.05, 0.05, 0.25, 1.0, 0.2, 0.0)
+    plan = paper.Paper(dimensions=(3,), population=300, iterations=200)
     paper.run_epoch(problem, plan, np.arange(topics.TOKENS), (), 3, 10, Tasks(0))
     del problem.engine.counts
     assert len({decode(member) for batch in batches[:-1] for member in batch}) == sum(map(len, batches[:-1]))

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 import sqlsel
-from sqlsel.corpus.writing import rewrite
+from sqlsel.store.writing import rewrite
 
 DOCUMENTS, TOKENS, MONTHS, ROWS = 763_542, 2_261, 260, 77_000_000
 TOPICS, BOOST = 40, 6  # a token is this many times as likely in a document of its own topic

@@ -7,7 +7,7 @@ from sqlsel.errors import SqlselError, SqlselWarning
 
 if TYPE_CHECKING:
     from sqlsel.api.corpus import Corpus, open
-    from sqlsel.api.indices import from_counts
+    from sqlsel.api.counts import from_counts
     from sqlsel.api.ingest import ingest
     from sqlsel.api.result import Result, load
     from sqlsel.api.runs import evaluate, optimize, suggest
@@ -31,7 +31,7 @@ __all__ = [
 # Each name is imported when first used, so that `import sqlsel` and the command line start at once.
 _HOMES = {
     "api.corpus": ("Corpus", "open"),
-    "api.indices": ("from_counts",),
+    "api.counts": ("from_counts",),
     "api.ingest": ("ingest",),
     "api.result": ("Result", "load"),
     "api.runs": ("evaluate", "optimize", "suggest"),

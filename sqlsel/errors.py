@@ -1,6 +1,12 @@
-"""The one error and the one warning that sqlsel raises about its input."""
+"""The one error and the one warning that sqlsel raises about its input, and how they name an option."""
 
+import re
 import warnings
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
+_SINGULAR = {"benchmarks": "benchmark", "controls": "control"}  # a flag is repeated where a keyword is a list
 
 
 class SqlselError(ValueError):
@@ -13,3 +19,35 @@ class SqlselWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, SqlselWarning, stacklevel=3)
+
+
+def flag(name: str) -> str:
+    return "--" + _SINGULAR.get(name, name).replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option in a message: a flag on the command line, and otherwise a keyword. A value follows the colon.
+
+    >>> print(f"Use {option.date_order:dmy}, or leave out {option.sheet}.")
+    Use `date_order="dmy"`, or leave out `sheet`.
+    """
+
+    name: str
+
+    def __format__(self, value: str) -> str:
+        if ON_COMMAND_LINE.get():
+            shown = value if re.fullmatch(r"\w[\w.+-]*", value) else f'"{value}"'
+            return flag(self.name) + f" {shown}" * (value not in ("", "True"))
+        shown = value if re.fullmatch(r"True|-?\d+(\.\d+)?", value) else f'"{value}"'
+        return f"`{self.name}={shown}`" if value else f"`{self.name}`"
+
+
+class _Options:
+    def __getattr__(self, name: str) -> Option:
+        if name.startswith("_"):  # pickle and doctest probe for special methods
+            raise AttributeError(name)
+        return Option(name)
+
+
+option = _Options()

@@ -49,6 +49,21 @@ def last_day(day: date, frequency: Frequency) -> date:
     return first_day(ordinal(day, frequency) + 1, frequency) - timedelta(days=1)
 
 
+def days_of(periods: str | date) -> tuple[date, date]:
+    """Return the first and last day of a period, or of a range of them. Either end may be left open.
+
+    >>> [str(day) for day in days_of("2008Q4:2009")]
+    ['2008-10-01', '2009-12-31']
+    """
+    if isinstance(periods, date) or ":" not in str(periods):
+        return span(periods)
+    start, _, end = periods.partition(":")
+    first, last = span(start)[0] if start else date.min, span(end)[1] if end else date.max
+    if first > last:
+        raise SqlselError(f'The period "{periods}" ends before it starts. Write it like 2008-09:2009-03.')
+    return first, last
+
+
 def span(text: str | date) -> tuple[date, date]:
     """Return the first and last day of a year, quarter, month or day.
 

@@ -3,13 +3,14 @@
 from functools import cache
 from pathlib import Path
 
+_PACKAGE = Path(__file__).parent
+# A wheel carries the folder inside the package, and a checkout beside it.
+SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+
 
 @cache
 def sql_file(name: str) -> str:
-    """Return `sql/NAME.sql`. A wheel carries the folder inside the package, a checkout beside it."""
-    package = Path(__file__).parent
-    folder = package / "sql" if (package / "sql").is_dir() else package.parent / "sql"
-    return (folder / f"{name}.sql").read_text(encoding="utf-8")
+    return (SQL_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def literal(text: object) -> str:

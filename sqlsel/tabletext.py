@@ -10,6 +10,11 @@ from typing import Any, TextIO
 _NARROWEST = 12  # characters that a column keeps, however narrow the terminal
 
 
+def printable(text: str) -> str:
+    """Put spaces for the characters that would steer a terminal or break a figure."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def plain(value: Any) -> str:
     """Write a value in full: a missing one as nothing, midnight as a date, a list with commas."""
     if value is None or (isinstance(value, float) and math.isnan(value)) or str(value) in ("NaT", "<NA>"):
@@ -69,4 +74,4 @@ def _shown(value: Any, decimals: int) -> str:
     text = plain(value)
     if text and isinstance(value, float):
         return f"{value:.2e}" if decimals > 3 and 0 < abs(value) < 0.001 else f"{value:.{decimals}f}"
-    return "".join(character if character.isprintable() else " " for character in text[:500])
+    return printable(text[:500])

@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 
 import sqlsel
+from scripts.generate import generated
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
 from sqlsel.cli import build_parser, main
-from sqlsel.runs.settings import GuidedSettings, PaperSettings
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -87,12 +87,12 @@ def test_a_command_is_in_the_manual_and_the_example_in_its_help_runs(name, folde
     run_shell(example)
 
 
-def test_every_setting_and_public_name_is_in_the_manual():
-    settings, api = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("settings.md", "api.md"))
-    assert not [
-        name
-        for name in {*GuidedSettings.model_fields, *PaperSettings.model_fields}
-        if f"`{name}`" not in settings
-    ]
+@pytest.mark.parametrize(("path", "text"), generated().items(), ids=lambda value: getattr(value, "name", ""))
+def test_a_generated_file_is_up_to_date(path, text):
+    assert path.read_text(encoding="utf-8") == text, "run: make generate"
+
+
+def test_every_public_name_is_in_the_manual():
+    api = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     members = [f".{name}" for kind in (sqlsel.Corpus, sqlsel.Result) for name in dir(kind) if name[0] != "_"]
     assert not [name for name in (*sqlsel.__all__, *members) if name not in api]

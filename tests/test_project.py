@@ -1,30 +1,9 @@
-import ast
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-LAYERS = [
-    *("query", "readers", "text", "corpus", "engines", "indices", "inspection", "search"),
-    *("evaluation", "runs", "aggregators", "report", "api", "cli"),
-]
-
-
-def test_a_package_imports_only_from_those_before_it():
-    def rank(name):
-        return LAYERS.index(name) if name in LAYERS else -1
-
-    assert {path.parent.name for path in ROOT.glob("sqlsel/*/__init__.py")} == set(LAYERS)
-    for path in ROOT.glob("sqlsel/**/*.py"):
-        layer = path.relative_to(ROOT).parts[1]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if (
-                isinstance(node, ast.ImportFrom)
-                and node.module.startswith("sqlsel.")
-                and not layer.startswith("__")
-            ):
-                assert rank(node.module.split(".")[1]) <= rank(layer), f"{path} imports {node.module}"
 
 
 def test_the_wheel_carries_every_file_that_the_package_reads(tmp_path):

@@ -22,13 +22,23 @@ def flat(value, path=""):
     return {name: leaf for key, part in parts for name, leaf in flat(part, f"{path}/{key}").items()}
 
 
+def differences(found, wanted):
+    """Return the wanted values that were not found, allowing for rounding. More may have been found."""
+    found = flat(found)
+    return {
+        name: (found.get(name), value)
+        for name, value in flat(wanted).items()
+        if found.get(name)
+        != (pytest.approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value)
+    }
+
+
 def check_program(folder, expected, *arguments):
     shutil.unpack_archive(RELEASE / "files.zip", folder)
     command = [sys.executable, RELEASE / "program.py", *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    wanted, printed = flat(json.loads((RELEASE / expected).read_text())), flat(json.loads(done.stdout))
-    assert {name: printed.get(name) for name in wanted} == pytest.approx(wanted, rel=1e-6, abs=1e-9)
+    assert not differences(json.loads(done.stdout), json.loads((RELEASE / expected).read_text()))
 
 
 def test_a_program_for_the_first_release_gives_the_same_values_on_its_files(tmp_path):
@@ -55,10 +65,10 @@ def demo(tmp_path_factory):
 
 @pytest.mark.parametrize("search", SEARCHES["demo"], ids=lambda search: search["settings"]["method"])
 def test_a_seed_finds_what_it_did_on_the_demo(demo, search):
-    assert flat(found(*demo, search["settings"])) == pytest.approx(flat(search["found"]))
+    assert not differences(found(*demo, search["settings"]), search["found"])
 
 
 @pytest.mark.parametrize("search", SEARCHES["beige book"], ids=lambda search: search["settings"]["method"])
 def test_a_seed_finds_what_it_did_on_the_beige_book(beige_book, real_data, search):
     mine = found(beige_book, real_data / "targets/MICH.csv", search["settings"])
-    assert flat(mine) == pytest.approx(flat(search["found"]))
+    assert not differences(mine, search["found"])

@@ -1,1 +1,1 @@
-"""A query in another system's syntax: one module a dialect."""
+"""A query in another system's syntax, both ways."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
+from sqlsel.aggregators.reading import Syntax
+from sqlsel.declarations import NAME, setting
 from sqlsel.errors import SqlselError, warn
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import (
@@ -22,19 +24,24 @@ from sqlsel.query.nodes import (
     rewrite,
     walk,
 )
+from sqlsel.registry import Registry
 
 
 @dataclass(frozen=True)
 class Options:
     """Where the articles are kept in the other system, and how to count them."""
 
-    dialect: str = "duckdb"
-    table: str = "articles"
-    text_column: str = "text"
-    date_column: str = "date"
-    source_column: str = "source"
-    frequency: Frequency = "month"
-    by_source: bool = False
+    title: ClassVar[str] = "the other system's table and how to count it"
+
+    dialect: Literal["duckdb", "postgres", "bigquery", "snowflake"] = setting(
+        "duckdb", "For sql: the database."
+    )
+    table: str = setting("articles", "For sql: the table of articles.", NAME)
+    text_column: str = setting("text", "For sql and elasticsearch: the column or field of text.", NAME)
+    date_column: str = setting("date", "For those and lucene: that of dates.", NAME)
+    source_column: str = setting("source", "For the same three: that of sources.", NAME)
+    frequency: Frequency = setting("month", "For sql and elasticsearch: the length of a period.")
+    by_source: bool = setting(False, "For sql and elasticsearch: count each source apart.")
 
 
 class Place(NamedTuple):
@@ -54,6 +61,10 @@ class Dialect:
     options: tuple[str, ...] = ()
     # Whether the corpus's words go beside a wildcard too, for readers of the syntax that drop the star.
     lists_too: bool = False
+    syntax: Syntax | None = None  # if queries in it can be read too
+
+
+DIALECTS: Registry[Dialect] = Registry("sqlsel.aggregators.dialects", "DIALECT")
 
 
 def is_prefix(word: str, letters: int = 1) -> bool:

@@ -1,44 +1,27 @@
 """A query in the syntax of another system."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
-from sqlsel.aggregators import elasticsearch, factiva, fts5, gdelt, lucene, nexis, proquest, sql
-from sqlsel.aggregators.dialect import Dialect, Options
+from sqlsel.aggregators.dialect import DIALECTS, Options
 from sqlsel.aggregators.spelling import spell_out
-from sqlsel.engines.resolve import resolve
-from sqlsel.errors import SqlselError
-from sqlsel.periods import check_frequency
+from sqlsel.compiler.resolve import resolve
+from sqlsel.declarations import build, known_only
+from sqlsel.errors import Option, SqlselError
 from sqlsel.query.nodes import Query
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
-
-DIALECTS: dict[str, Dialect] = {
-    "factiva": factiva.DIALECT,
-    "nexis": nexis.DIALECT,
-    "proquest": proquest.DIALECT,
-    "gdelt": gdelt.DIALECT,
-    "lucene": lucene.DIALECT,
-    "elasticsearch": elasticsearch.DIALECT,
-    "fts5": fts5.DIALECT,
-    "sql": sql.DIALECT,
-}
+from sqlsel.store.store import Store
 
 
-def export(store: "Store", query: Query, to: str, **options: Any) -> str:
+def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}, **options: Any) -> str:
     """Write a query for another system, with every written form of its lemmas.
 
     What the system can only approximate gets a warning, and what it cannot say is refused.
-    The options are the fields of `Options`; one that is None takes its default.
+    The options are the fields of `Options`. `defaults` are those to use if the system takes them.
     """
-    if to not in DIALECTS:
-        raise SqlselError(f'There is no export to "{to}". Use one of {", ".join(DIALECTS)}.')
-    dialect = DIALECTS[to]
-    given = {name: value for name, value in options.items() if value is not None}
+    dialect, given = DIALECTS.named(to, "system to export to"), known_only(options, [Options])
     for name in given:
         if name not in dialect.options:
-            takes = ", ".join(dialect.options) or "no options"
-            raise SqlselError(f"The option {name} does not apply to {to}, which takes {takes}.")
-    settings = Options(**given)
-    check_frequency(settings.frequency)
+            takes = ", ".join(f"{Option(other)}" for other in dialect.options) or "no options"
+            raise SqlselError(f"{Option(name)} does not apply to {to}, which takes {takes}.")
+    settings = build(Options, {**defaults, **given})
     return dialect.write(spell_out(store, resolve(store, query, quiet=True), dialect), settings)

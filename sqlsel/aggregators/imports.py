@@ -1,11 +1,13 @@
 """A query pasted in a vendor's syntax."""
 
-from sqlsel.aggregators import factiva, nexis, proquest
+from sqlsel.aggregators.dialect import DIALECTS
 from sqlsel.aggregators.reading import read
 from sqlsel.errors import SqlselError
 from sqlsel.query.nodes import Query
 
-SYNTAXES = {"factiva": factiva.SYNTAX, "nexis": nexis.SYNTAX, "proquest": proquest.SYNTAX}
+
+def vendors() -> list[str]:
+    return [name for name, dialect in DIALECTS.items() if dialect.syntax]
 
 
 def read_query(text: str, syntax: str) -> Query:
@@ -16,6 +18,6 @@ def read_query(text: str, syntax: str) -> Query:
     >>> print(read_query("tax or tariff near3 uncertain*", "factiva"))
     =tax OR (=tariff NEAR/2 uncertain*)
     """
-    if syntax not in SYNTAXES:
-        raise SqlselError(f'Queries in "{syntax}" cannot be read. Use one of {", ".join(SYNTAXES)}.')
-    return read(text, SYNTAXES[syntax])
+    if syntax not in DIALECTS or not (rules := DIALECTS[syntax].syntax):
+        raise SqlselError(f'Queries in "{syntax}" cannot be read. Use one of {", ".join(vendors())}.')
+    return read(text, rules)

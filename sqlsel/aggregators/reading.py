@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from sqlsel.engines.matching import wildcard_regex
+from sqlsel.compiler.matching import wildcard_regex
 from sqlsel.errors import warn
 from sqlsel.query.cursor import Cursor
 from sqlsel.query.nodes import Not, Query, Regex, Term, all_of, any_of, has_wildcard

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING
 
 from sqlsel import limits
 from sqlsel.aggregators.dialect import Dialect, Place, nears
-from sqlsel.engines.matching import matching_words, phrase_join
+from sqlsel.compiler.matching import matching_words, phrase_join
 from sqlsel.errors import SqlselError, warn
 from sqlsel.query.nodes import (
     And,
@@ -27,12 +26,10 @@ from sqlsel.query.nodes import (
     rewrite,
 )
 from sqlsel.query.words import split_words
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 
-def spell_out(store: "Store", query: Query, dialect: Dialect) -> Query:
+def spell_out(store: Store, query: Query, dialect: Dialect) -> Query:
     """Replace each term of a resolved query by an OR of exact terms."""
     speller = _Speller(store, dialect)
     spelled = speller.spell(query, in_near=False)
@@ -74,7 +71,7 @@ def _check_size(count: int, what: str) -> None:
 
 
 class _Speller:
-    def __init__(self, store: "Store", dialect: Dialect) -> None:
+    def __init__(self, store: Store, dialect: Dialect) -> None:
         self._store, self._dialect = store, dialect
         self.listed: dict[str | Regex, None] = {}  # the patterns that the corpus's words stand in for
 
@@ -142,7 +139,7 @@ class _Speller:
         }
 
 
-def _inflections(store: "Store", lemma: str) -> list[str]:
+def _inflections(store: Store, lemma: str) -> list[str]:
     """Find the dictionary's forms of a lemma: other news holds forms that the corpus lacks."""
     forms = _dictionary(store.language).get(lemma, []) if store.has_text else []
     # The corpus has the last word: it may keep "fed" apart from "feed".

@@ -1,172 +1,203 @@
 """A store, opened for queries."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Mapping
 from datetime import date
 from html import escape
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from sqlsel.corpus.store import Store
-from sqlsel.engines.compile import Route, counts_sql
-from sqlsel.engines.resolve import resolve
-from sqlsel.errors import SqlselError, warn
+import duckdb
+
+from sqlsel.aggregators.dialect import Options
+from sqlsel.api.indices import index_table, route_for
+from sqlsel.api.queries import Selection, select
+from sqlsel.api.signatures import takes
+from sqlsel.compiler.compile import counts_sql
+from sqlsel.declarations import catalogue
+from sqlsel.errors import warn
+from sqlsel.indices.kind import KINDS
+from sqlsel.ingestion.account import Account
 from sqlsel.periods import Frequency
-from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import Query
-from sqlsel.query.parser import parse
-from sqlsel.runs.folder import find_run
+from sqlsel.store.info import Info, describe
+from sqlsel.store.store import Store
+from sqlsel.store.vocabulary import vocab_sql
 
 if TYPE_CHECKING:
-    import duckdb
     import pandas as pd
 
-    from sqlsel.api.result import Result
-    from sqlsel.corpus.info import Info
-    from sqlsel.corpus.ingest import Account
+    from sqlsel.api.keywords import ExportKeywords, IndexKeywords, System
+    from sqlsel.api.types import QueryLike
     from sqlsel.inspection.compare import Overlap
     from sqlsel.inspection.explain import Explanation
     from sqlsel.inspection.topics import Topics
 
-    QueryLike = str | os.PathLike[str] | Query | SelectionMatrix | Result
-
-_VENDORS = ("factiva", "nexis", "proquest")
+_KINDS = [KINDS[name] for name in KINDS.built_in]  # looking for other packages' would slow every command
 
 
 class Corpus:
     """A corpus of documents in a DuckDB file, open for reading. Get one from `open` or `ingest`.
 
-    A `query` is Boolean text, `preset:NAME`, a selection matrix, a result, or a run's folder.
+    A `query` is Boolean text such as `inflation AND (wage OR salary)`, `preset:epu`, a selection matrix, a
+    result, or a run's folder. `frequency` defaults to that run's, or to months. `spark` is a SparkSession
+    or a master URL on which to run the SQL.
     """
 
-    def __init__(self, path: str | os.PathLike[str], *, account: "Account | None" = None) -> None:
+    def __init__(self, path: str | os.PathLike[str], *, account: Account | None = None) -> None:
         self.store = Store(path)
         self.account = account  # what the ingest that returned this corpus read, stored and skipped
 
     @property
-    def connection(self) -> "duckdb.DuckDBPyConnection":
+    def connection(self) -> duckdb.DuckDBPyConnection:
         """A read-only DuckDB connection to the store."""
         return self.store.connection
 
-    def info(self) -> "Info":
-        """Describe the corpus: its size, dates, sources and gaps."""
-        from sqlsel.corpus.info import describe
+    def info(self) -> Info:
+        """Describe the corpus: its size, dates, sources and gaps.
 
+        >>> corpus.info().months
+        120
+        """
         return describe(self.store)
 
-    def vocab(self, pattern: str | None = None) -> "pd.DataFrame":
-        """List tokens, commonest first. `pattern` is part of a word, or has the wildcards `*` and `?`."""
-        from sqlsel.corpus.vocabulary import vocab_sql
+    def vocab(self, pattern: str | None = None) -> pd.DataFrame:
+        """List tokens, commonest first. `pattern` is part of a word, or has the wildcards `*` and `?`.
 
+        >>> corpus.vocab("inflat*")["token"].tolist()
+        ['inflation']
+        """
         return self.connection.execute(vocab_sql(pattern)).df()
 
-    def resolve(self, query: "QueryLike") -> Query:
-        """Return a query in this corpus's lemmas, and warn of terms that occur nowhere."""
-        if isinstance(query, SelectionMatrix):
-            query = query.query
-        elif hasattr(query, "record"):
-            self._check_fingerprint(query.record.corpus.fingerprint)
-            query = parse(query.record.query)
-        elif not isinstance(query, str | os.PathLike | Query):
-            raise SqlselError(
-                f"A query is text, a matrix, a result or a run's folder, not {type(query).__name__}."
-            )
-        elif not isinstance(query, Query):
-            query = self._read(query)
-        return resolve(self.store, query)
+    def resolve(self, query: QueryLike) -> Query:
+        """Return a query in this corpus's lemmas, and warn of terms that occur nowhere.
 
-    def sql(self, query: "QueryLike", *, frequency: Frequency | None = None, by_source: bool = False) -> str:
-        """Return the SQL that counts a query's documents. It runs in any DuckDB client."""
-        return counts_sql(self.store, self.resolve(query), _frequency(query, frequency), by_source=by_source)
+        >>> print(corpus.resolve("wages OR prices"))
+        price OR wage
+        """
+        return select(self.store, query).query
 
+    def sql(self, query: QueryLike, *, frequency: Frequency | None = None, by_source: bool = False) -> str:
+        """Return the SQL that counts a query's documents. It runs in any DuckDB client.
+
+        >>> corpus.connection.sql(corpus.sql("inflation")).columns
+        ['period', 'selected', 'total']
+        """
+        selection = select(self.store, query)
+        return counts_sql(self.store, selection.query, selection.frequency(frequency), by_source=by_source)
+
+    @takes(_KINDS, [name for name, one in catalogue(_KINDS).items() if one.searching])
     def index(
         self,
-        query: "QueryLike",
+        query: QueryLike,
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
-        index: str | None = None,
-        lexicon: "str | os.PathLike[str] | Mapping[str, float] | pd.Series | None" = None,
-        base: str | None = None,
         spark: Any = None,
-    ) -> "pd.DataFrame":
+        **settings: Unpack[IndexKeywords],
+    ) -> pd.DataFrame:
         """Return period, selected, total and index, for each period that has documents.
 
         `index` is `attention` (the share selected), `standardized` (by source, over the `base` window) or
-        `content` (the mean `lexicon` score). The defaults are attention by month, or those of the run given.
-        With `spark`, a SparkSession or a master URL, Spark SQL counts.
-        """
-        from sqlsel.api.indices import index_of
+        `content` (the mean `lexicon` score). Given a run, it is that run's.
 
-        return index_of(self, query, frequency, by_source, index, lexicon, base, self._route(spark))
+        >>> len(corpus.index("inflation", frequency="year", index="standardized", base="2000:2004"))
+        10
+        """
+        selection = select(self.store, query)
+        return index_table(self.store, selection, selection.frequency(frequency), by_source, spark, settings)
 
     def articles(
         self,
-        query: "QueryLike",
+        query: QueryLike,
         *,
         period: str | date | None = None,
         source: str | None = None,
         sample: int | None = None,
         seed: int = 0,
         spark: Any = None,
-    ) -> "duckdb.DuckDBPyRelation":
+    ) -> duckdb.DuckDBPyRelation:
         """Return the selected documents, with the `terms` that hit each dimension and a `snippet`.
 
         `period` is like `2008`, `2008Q4`, `2008-10` or `2008-09:2009-03`. `sample` draws that many at random.
-        With `spark`, a SparkSession or a master URL, Spark SQL selects.
+
+        >>> corpus.articles("inflation", period="2008", sample=1).select("terms").fetchall()
+        [([['inflation']],)]
         """
         from sqlsel.inspection.articles import articles_sql, chosen_sql
 
         resolved = self.resolve(query)
-        chosen = chosen_sql(self.store, resolved, period, source, sample, seed, self._route(spark))
+        chosen = chosen_sql(self.store, resolved, period, source, sample, seed, route_for(self.store, spark))
         return self.connection.sql(articles_sql(self.store, resolved, chosen))
 
     def explain(
-        self, query: "QueryLike", *, period: str | date | None = None, frequency: Frequency | None = None
-    ) -> "Explanation":
-        """Say what each term and source adds to the index, and what sets a `period` apart."""
+        self, query: QueryLike, *, period: str | date | None = None, frequency: Frequency | None = None
+    ) -> Explanation:
+        """Say what each term and source adds to the index, and what sets a `period` apart.
+
+        >>> sorted(corpus.explain("inflation OR wage", period="2008-10").terms["term"])
+        ['inflation', 'wage']
+        """
         from sqlsel.inspection.explain import explain
 
-        return explain(self.store, self._attention(query), period, _frequency(query, frequency))
+        selection = self._share(query)
+        return explain(self.store, selection.query, period, selection.frequency(frequency))
 
     def topics(
-        self, query: "QueryLike", *, count: int = 6, frequency: Frequency | None = None, seed: int = 0
-    ) -> "Topics":
-        """Find `count` topics in the selected documents, and split the index among them."""
+        self, query: QueryLike, *, count: int = 6, frequency: Frequency | None = None, seed: int = 0
+    ) -> Topics:
+        """Find `count` topics in the selected documents, and split the index among them.
+
+        >>> list(corpus.topics("inflation", count=3).table)
+        ['topic', 'share', 'peak', 'words']
+        """
         from sqlsel.inspection.topics import topics
 
-        return topics(self.store, self._attention(query), count, _frequency(query, frequency), seed)
+        selection = self._share(query)
+        return topics(self.store, selection.query, count, selection.frequency(frequency), seed)
 
-    def compare(
-        self, first: "QueryLike", second: "QueryLike", *, frequency: Frequency | None = None
-    ) -> "Overlap":
-        """Compare two queries: the correlation of their indices, and the documents that only one selects."""
+    def compare(self, first: QueryLike, second: QueryLike, *, frequency: Frequency | None = None) -> Overlap:
+        """Compare two queries: the correlation of their indices, and the documents that only one selects.
+
+        >>> corpus.compare("wage", "wages").jaccard
+        1.0
+        """
         from sqlsel.inspection.compare import compare
 
-        return compare(
-            self.store, self._attention(first), self._attention(second), _frequency(first, frequency)
-        )
+        one, other = self._share(first), self._share(second)
+        return compare(self.store, one.query, other.query, one.frequency(frequency))
 
-    def save_view(self, name: str, query: "QueryLike", *, overwrite: bool = False) -> None:
-        """Keep a selection in the store as a view, for any DuckDB client. It takes in later articles too."""
+    def save_view(self, name: str, query: QueryLike, *, overwrite: bool = False) -> None:
+        """Keep a selection in the store as a view, for any DuckDB client. It takes in later articles too.
+
+        >>> corpus.save_view("wage_news", "wage OR salary")
+        """
         from sqlsel.inspection.views import save_view
 
         save_view(self.store, name, self.resolve(query), overwrite=overwrite)
 
-    def export(self, query: "QueryLike", to: str, **options: Any) -> str:
-        """Write a query in another system's syntax."""
-        from sqlsel.aggregators.export import DIALECTS, export
+    @takes([Options])
+    def export(self, query: QueryLike, to: System, **options: Unpack[ExportKeywords]) -> str:
+        """Write a query in another system's syntax, with the written forms of its words.
 
-        settings = _run_settings(query)
-        if settings and to in DIALECTS and "frequency" in DIALECTS[to].options:  # count as the run did
-            inherited = {"frequency": settings["frequency"], "by_source": settings["index"] == "standardized"}
-            options = inherited | {name: value for name, value in options.items() if value is not None}
-        if settings.get("index") in ("content", "joint"):
+        >>> corpus.export("economy AND =wage", to="factiva")
+        'wage and (economies or economy)'
+        """
+        from sqlsel.aggregators.export import export
+
+        selection, counting = select(self.store, query), {}
+        if selection.record:
+            from sqlsel.results.record import counting_of
+
+            counting = counting_of(selection.record)
+        if selection.weights is not None:
             warn(
                 "The export selects the run's documents. Its index also needs their text, to weigh the words."
             )
-        return export(self.store, self.resolve(query), to, **options)
+        return export(self.store, selection.query, to, counting, **options)
 
     def close(self) -> None:
+        """Let go of the file. The end of a `with` block does this too."""
         self.store.close()
 
     def __enter__(self) -> Self:
@@ -184,56 +215,19 @@ class Corpus:
         body = "".join(cells.format(escape(name), escape(value.strip())) for name, _, value in rows)
         return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
-    def _route(self, spark: Any) -> Route:
-        if spark is None:
-            return str
-        from sqlsel.engines.spark_sql import SparkSql
-
-        return SparkSql(self.store, spark).on_duckdb
-
-    def _attention(self, query: "QueryLike") -> Query:
-        """Resolve a query whose index is about to be taken as the share of documents selected."""
-        if (kind := _run_settings(query).get("index", "attention")) != "attention":
+    def _share(self, query: QueryLike) -> Selection:
+        """Read a query whose index is about to be taken as the share of documents selected."""
+        selection = select(self.store, query)
+        if selection.record and (selection.weights or not KINDS[selection.record.settings["index"]].is_share):
+            kind = selection.record.settings["index"]
             warn(f"The run has a {kind} index. These figures are of the share of documents that it selects.")
-        return self.resolve(query)
-
-    def _read(self, text: str | os.PathLike[str]) -> Query:
-        if run := find_run(text):
-            if (
-                isinstance(text, str)
-                and text.isalpha()
-                and self.store.has_token(self.store.lemma(text.lower()))
-            ):
-                warn(f"{text} was read as a run's folder, ./{text}. For the word, write '\"{text}\"'.")
-            self._check_fingerprint(run.record.get("corpus", {}).get("fingerprint"))
-            return parse(run.query)
-        vendor, colon, rest = str(text).partition(":")
-        if colon and vendor.strip().lower() in _VENDORS:
-            from sqlsel.aggregators.imports import read_query
-
-            return read_query(rest, vendor.strip().lower())
-        return parse(str(text))
-
-    def _check_fingerprint(self, fingerprint: str | None) -> None:
-        if fingerprint != self.store.fingerprint:
-            warn(
-                f"{self.store.path} has changed since the run was made, or is another corpus. "
-                "Its counts may differ from the run's."
-            )
-
-
-def _run_settings(query: "QueryLike") -> Mapping[str, Any]:
-    """Return the settings of the run that a query stands for, or none."""
-    if hasattr(query, "record"):
-        return query.record.settings
-    run = find_run(query) if isinstance(query, str | os.PathLike) else None
-    return run.record["settings"] if run else {}
-
-
-def _frequency(query: "QueryLike", given: Frequency | None) -> Frequency:
-    return given or _run_settings(query).get("frequency") or "month"
+        return selection
 
 
 def open(path: str | os.PathLike[str]) -> Corpus:
-    """Open a store that `ingest` made. Several processes can read one store at once."""
+    """Open a store that `ingest` made. Several processes can read one store at once.
+
+    >>> sqlsel.open("news.duckdb").info().documents
+    12000
+    """
     return Corpus(path)

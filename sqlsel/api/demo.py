@@ -1,9 +1,16 @@
 """A small synthetic news corpus with an index planted in it."""
 
+from pathlib import Path
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from sqlsel.api.ingest import ingest
+from sqlsel.api.result import Result
+from sqlsel.api.runs import optimize
+from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 
 PLANTED = "(gasoline OR inflation OR wage) AND (shortage OR surge)"
@@ -30,6 +37,37 @@ _SENTENCES = (
 )
 _SOURCES = ("Synthetic Courier", "Synthetic Herald", "Synthetic Post")
 _NOISE = 0.15  # in the target, as a share of the planted index's standard deviation
+
+
+class Demo(NamedTuple):
+    folder: Path
+    articles: int
+    result: Result
+    in_both: int  # articles that the planted query and the one found both select
+    only_planted: int
+    only_found: int
+
+
+def run_demo(out: str | None) -> Demo:
+    """Write the articles and a target into a new folder, and search for the planted query."""
+    folder, articles = _new_folder(out), synthetic_articles()
+    articles.to_csv(folder / "articles.csv", index=False)
+    with ingest(folder / "news.duckdb", folder / "articles.csv") as corpus:
+        noisy_target(corpus.index(PLANTED)).to_csv(folder / "target.csv", index=False)
+        result = optimize(corpus, folder / "target.csv", benchmarks=["inflation"], out=folder / "run")
+        counts = corpus.compare(PLANTED, result).series[["in_both", "only_first", "only_second"]].sum()
+    return Demo(folder, len(articles), result, *counts)
+
+
+def _new_folder(name: str | None) -> Path:
+    folder, number = Path(name or "sqlsel-demo"), 1
+    while folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        if name:
+            raise SqlselError(f"{folder} is not an empty folder. Give {option.out} a new one.")
+        number += 1
+        folder = Path(f"sqlsel-demo-{number}")
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
 
 
 def synthetic_articles(seed: int = 0, months: int = 240, per_month: int = 100) -> pd.DataFrame:

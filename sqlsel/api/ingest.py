@@ -1,67 +1,57 @@
 """`sqlsel.ingest`."""
 
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sqlsel.api.corpus import Corpus
-from sqlsel.corpus.settings import DEFAULT_MEMORY, TextSettings
-from sqlsel.errors import warn
+from sqlsel.api.signatures import takes
+from sqlsel.declarations import build, known_only
+from sqlsel.errors import SqlselError, warn
+from sqlsel.ingestion.account import Account
+from sqlsel.ingestion.settings import Loading
+from sqlsel.readers.options import ArticleOptions
+from sqlsel.store.settings import TextSettings
+
+if TYPE_CHECKING:
+    from sqlsel.api.keywords import IngestKeywords
+
+_GROUPS = (TextSettings, Loading, ArticleOptions)
+_ARTICLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".jsonl", ".json", ".xlsx", ".txt", ".docx", ".zip", ".gz")
 
 
+@takes(_GROUPS)
 def ingest(
-    path: str | os.PathLike[str],
-    sources: Any,
-    *,
-    passage: int | None = None,
-    language: str | None = None,
-    with_title: bool | None = None,
-    lemmas: Mapping[str, str] | None = None,
-    min_bigrams: int | None = None,
-    min_trigrams: int | None = None,
-    drop_duplicates: bool = False,
-    skip_bad: bool = False,
-    memory: str = DEFAULT_MEMORY,
-    spark: Any = None,
-    text_column: str | None = None,
-    date_column: str | None = None,
-    id_column: str | None = None,
-    source_column: str | None = None,
-    title_column: str | None = None,
-    token_column: str | None = None,
-    count_column: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
-    timezone: str | None = None,
+    path: str | os.PathLike[str], sources: Any, *, spark: Any = None, **settings: "Unpack[IngestKeywords]"
 ) -> Corpus:
-    """Make the store at `path`, or add to it, from files, folders or a DataFrame. It is all or nothing.
+    """Make the store at `path`, or add to it, from files, folders or DataFrames. It is all or nothing.
 
-    The keywords are the options of `sqlsel ingest`. The first six are fixed by a store's first ingest.
     The corpus's `account` says what was read, stored and skipped. With `spark`, a SparkSession or a master
     URL, the work is done there, a source may be a Spark DataFrame, and the store is a new folder.
-    """
-    from sqlsel.corpus.ingest import ingest as write
-    from sqlsel.readers.articles import ArticleOptions
 
-    settings = TextSettings(passage, language, with_title, min_bigrams, min_trigrams, lemmas)
-    options = ArticleOptions(
-        text_column=text_column,
-        date_column=date_column,
-        id_column=id_column,
-        source_column=source_column,
-        title_column=title_column,
-        token_column=token_column,
-        count_column=count_column,
-        sheet=sheet,
-        encoding=encoding,
-        date_order=date_order,
-        timezone=timezone,
-        skip_bad=skip_bad,
-    )
-    account = write(
-        path, sources, settings, options, drop_duplicates=drop_duplicates, memory=memory, spark=spark
-    )
+    >>> articles = pd.DataFrame({"date": ["2008-10-15"], "text": ["Prices rose. Wages fell."]})
+    >>> sqlsel.ingest("passages.duckdb", articles, passage=1).account.documents
+    2
+    """
+    account = write_store(path, sources, spark, **settings)
     if account.skipped or account.repeated_ids or account.duplicate_texts:
         warn(str(account))
     return Corpus(path, account=account)
+
+
+def write_store(path: str | os.PathLike[str], sources: Any, spark: Any = None, **settings: Any) -> Account:
+    given = known_only(settings, _GROUPS)
+    text, options, loading = build(TextSettings, given), build(ArticleOptions, given), build(Loading, given)
+    if Path(path).suffix.lower() in _ARTICLE_SUFFIXES:
+        raise SqlselError(
+            f"{path} is not a name for a store. The store comes first: news.duckdb, then the articles."
+        )
+    listed = list(sources) if isinstance(sources, list | tuple | Iterator) else [sources]
+    if spark is not None or any(type(source).__module__.startswith("pyspark.") for source in listed):
+        from sqlsel.spark.ingest import ingest_on_spark
+
+        return ingest_on_spark(path, listed, text, options, loading, spark)
+    from sqlsel.ingestion.ingest import ingest as load
+
+    return load(path, listed, text, options, loading)

@@ -3,33 +3,35 @@
 import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-import pandas as pd
+from typing import TYPE_CHECKING, Literal
 
 from sqlsel.api.corpus import Corpus
-from sqlsel.errors import SqlselError, warn
-from sqlsel.runs.folder import claim, write_files
-from sqlsel.runs.run import Run
-from sqlsel.runs.tables import tables
+from sqlsel.errors import Option, SqlselError, warn
+from sqlsel.results.folder import claim, write_files
+from sqlsel.results.run import Run
 from sqlsel.tabletext import frame_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _REPORT = "report.html"
+_Image = Literal["png", "svg", "pdf"]
+_Table = Literal["tex", "csv"]
 
 
 class Result(Run):
-    """A finished run. It is immutable; `record` holds all that result.json does."""
+    """A finished run, from `optimize`, `evaluate` or `load`. It is immutable, and hands out copies.
 
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The summary's tables by name: rmse, regression, and those of the evidence that the run has."""
-        return tables(self.record, self.regression)
+    >>> result = sqlsel.load("run")
+    >>> list(result.rmse), result.record.settings["frequency"]
+    (['train', 'validation', 'test'], 'month')
+    """
 
     def figures(self) -> "dict[str, Figure]":
-        """Draw the report's figures, by name: fit, cumulative, and any of placebo, stability and epochs."""
+        """Draw the report's figures, by name: fit, cumulative, and any of placebo, stability and epochs.
+
+        >>> sqlsel.load("run").figures()["fit"].savefig("fit.png")
+        """
         from sqlsel.report.evidence import drawings
 
         return {name: draw(self) for name, draw in drawings(self).items()}
@@ -38,6 +40,9 @@ class Result(Run):
         """Write the run's folder. One that holds a run is replaced only with `overwrite`.
 
         With `text=False`, the report holds no title and no text of any document.
+
+        >>> sqlsel.load("run").save("copy", text=False).name
+        'copy'
         """
         folder = Path(folder)
         claim(folder, overwrite=overwrite)
@@ -60,28 +65,33 @@ class Result(Run):
         *,
         corpus: "Corpus | str | os.PathLike[str] | None" = None,
         text: bool = True,
-        figures: str | Iterable[str] = (),
-        tables: str | Iterable[str] = (),
+        figures: _Image | Iterable[_Image] = (),
+        tables: _Table | Iterable[_Table] = (),
     ) -> list[Path]:
         """Write report.html into `folder`, and return the files written.
 
         `corpus` is the store, if it has moved.
         `figures` (png, svg, pdf) and `tables` (tex, csv) name formats to write those in as files too.
+
+        >>> [path.name for path in sqlsel.load("run").report("paper", tables="tex")][:2]
+        ['report.html', 'table-rmse.tex']
         """
         from sqlsel.report.drawing import FORMATS, save
         from sqlsel.report.page import report_html
         from sqlsel.report.tables import latex
 
         writers = {"tex": latex, "csv": frame_csv}
-        figures, tables = _formats("figures", figures, FORMATS), _formats("tables", tables, writers)
+        image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, writers)
         folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
         texts = {_REPORT: report_html(self, path, text=text)}
         texts |= {
-            f"table-{name}.{kind}": writers[kind](t) for name, t in self.tables.items() for kind in tables
+            f"table-{name}.{kind}": writers[kind](t)
+            for name, t in self.tables.items()
+            for kind in table_kinds
         }
         write_files(folder, texts)
-        drawn = self.figures() if figures else {}
-        images = {f"figure-{name}.{kind}": figure for name, figure in drawn.items() for kind in figures}
+        drawn = self.figures() if image_kinds else {}
+        images = {f"figure-{name}.{kind}": figure for name, figure in drawn.items() for kind in image_kinds}
         for name, figure in images.items():
             save(figure, folder / name)
         return [folder / name for name in (*texts, *images)]
@@ -95,14 +105,20 @@ class Result(Run):
         return f"<sqlsel.Result {self.query}; test RMSE {self.record.rmse.test:.3f}>"
 
 
-def _formats(option: str, given: str | Iterable[str], known: Collection[str]) -> list[str]:
+def _formats(keyword: str, given: str | Iterable[str], known: Collection[str]) -> list[str]:
     formats = [name.lower() for name in ([given] if isinstance(given, str) else given)]
     for name in formats:
         if name not in known:
-            raise SqlselError(f'"{name}" is not a format for --{option}. Use any of {", ".join(known)}.')
+            raise SqlselError(
+                f'"{name}" is not a format for {Option(keyword)}. Use any of {", ".join(known)}.'
+            )
     return formats
 
 
 def load(folder: str | os.PathLike[str]) -> Result:
-    """Read a run's folder."""
+    """Read the folder in which `optimize`, `evaluate` or `Result.save` left a run.
+
+    >>> sqlsel.load("run").matrix.tokens
+    ('gasoline', 'inflation', 'shortage', 'surge', 'wage')
+    """
     return Result._load(Path(folder))

@@ -3,32 +3,37 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from sqlsel.api.arguments import as_text, gather, own_query, read_inputs, read_tokens, without
+from sqlsel.api.arguments import read_design, read_settings
 from sqlsel.api.corpus import Corpus
+from sqlsel.api.keywords import ModelKeywords, SearchKeywords
+from sqlsel.api.queries import read_tokens, select
 from sqlsel.api.result import Result, load
-from sqlsel.errors import SqlselError, warn
-from sqlsel.runs import steps, suggestions
-from sqlsel.runs.checkpoint import Checkpoint
-from sqlsel.runs.folder import CHECKPOINT, RECORD, claim
-from sqlsel.runs.inputs import Inputs
-from sqlsel.runs.run import Run
-from sqlsel.runs.settings import ModelSettings, model_settings, search_settings
+from sqlsel.api.signatures import takes
+from sqlsel.api.types import PathLike, QueryLike, SeriesLike
+from sqlsel.declarations import stored
+from sqlsel.design.design import Design
+from sqlsel.errors import Option, SqlselError, option, warn
+from sqlsel.query.given import tokens_named
+from sqlsel.results.checkpoint import Checkpoint
+from sqlsel.results.folder import CHECKPOINT, RECORD, claim
+from sqlsel.results.settings import Settings, model_groups, search_groups, search_only
+from sqlsel.search.settings import Candidates
+from sqlsel.store.store import Store
+from sqlsel.workflows.evaluate import evaluate as run_evaluation
+from sqlsel.workflows.optimize import optimize as run_search
+from sqlsel.workflows.suggest import suggest as rank_changes
 
-if TYPE_CHECKING:
-    from sqlsel.api.corpus import QueryLike
 
-PathLike = str | os.PathLike[str]
-
-
+@takes(search_groups())
 def optimize(
     corpus: Corpus | PathLike,
-    target: pd.Series | PathLike,
+    target: SeriesLike,
     *,
     out: PathLike | None = None,
     overwrite: bool = False,
@@ -36,120 +41,138 @@ def optimize(
     resume: bool = False,
     config: PathLike | None = None,
     spark: Any = None,
-    **settings: Any,
+    **settings: Unpack[SearchKeywords],
 ) -> Result:
     """Find the query whose index best tracks `target`, and the evidence for believing it.
 
-    `settings` are those of docs/settings.md, such as `benchmarks=["inflation"]`, `seed=1` and
-    `method="paper"`; they win over a TOML `config`. With `out`, the run is saved there and keeps a
-    checkpoint while it lasts, from which `resume` goes on. `spark` is a SparkSession or a master URL.
-    With `text=False`, the saved report holds no text of any article.
+    The target is a Series indexed by date, a DataFrame or a file. With `out`, the run is saved in that
+    folder, and keeps a checkpoint there while it lasts, from which `resume` goes on. `overwrite` replaces
+    an earlier run, and `text=False` keeps the articles' text out of the report. `config` names a TOML file
+    of settings, which keywords override. `spark` is a SparkSession or a master URL to count on.
+
+    >>> result = sqlsel.optimize("news.duckdb", "target.csv", benchmarks=["inflation"], placebos=0)
+    >>> result.query
+    '(gasoline OR inflation OR wage) AND (shortage OR surge)'
     """
     if resume and (out is None or overwrite):
         raise SqlselError(
-            "--resume goes on with the run in --out. Give that folder, and leave out --overwrite."
+            f"{option.resume} goes on with the run in {option.out}. Give that folder, and leave out "
+            f"{option.overwrite}."
         )
     if out is not None:
         folder = Path(out)
         begun = (folder / CHECKPOINT).exists() or (folder / RECORD).exists()
         claim(folder, overwrite=overwrite or (resume and begun))
-    given = gather(config, settings)
-    if spark is not None and given.setdefault("engine", "spark") != "spark":
-        raise SqlselError("--spark applies only to --engine spark.")
-    with _opened(corpus) as opened:
-        checked = search_settings(as_text(given))
-        inputs = read_inputs(opened, target, checked, given, given.get("start_from"), spark)
+    if spark is not None and settings.get("engine") not in (None, "spark"):
+        raise SqlselError(f"{option.spark} applies only to {option.engine:spark}.")
+    with _opened(corpus) as store:
+        checked = read_settings(store, settings if spark is None else {**settings, "engine": "spark"}, config)
+        checked = replace(checked, computing=replace(checked.computing, spark=spark))
+        design = read_design(store, target, checked)
         if out is None:
-            return _result(steps.optimize(inputs, checked))
+            return Result(**vars(run_search(design, checked)))
         if resume and (folder / RECORD).exists() and not (folder / CHECKPOINT).exists():
-            return _finished(folder, inputs, checked)
-        with Checkpoint(folder, inputs, checked, resume=resume) as checkpoint:
-            result = _result(steps.optimize(inputs, checked, checkpoint))
+            return _finished(folder, design, checked)
+        with Checkpoint(folder, design, checked, resume=resume) as checkpoint:
+            result = Result(**vars(run_search(design, checked, checkpoint)))
             result.save(folder, overwrite=True, text=text)
         return result
 
 
+@takes(model_groups(), search_only())
 def evaluate(
     corpus: Corpus | PathLike,
-    query: "QueryLike",
-    target: pd.Series | PathLike,
+    query: QueryLike,
+    target: SeriesLike,
     *,
     drop: Iterable[str] | str = (),
     out: PathLike | None = None,
     overwrite: bool = False,
     text: bool = True,
     config: PathLike | None = None,
-    **settings: Any,
+    **settings: Unpack[ModelKeywords],
 ) -> Result:
-    """Put a given query to the same test as `optimize` does, less any tokens in `drop`.
+    """Put a query of your own, less any tokens in `drop`, to the same test as `optimize` does.
 
-    Where `query` is a result or a run's folder, that run's windows, index and model are the defaults.
+    Where `query` is a result or a run's folder, that run's windows, index and regression are the defaults.
+    `out`, `overwrite`, `text` and `config` are as for `optimize`.
+
+    >>> list(sqlsel.evaluate("news.duckdb", "wage OR rent", "target.csv", lags=1).regression.params.index)
+    ['const', 'index', 'lag 1']
     """
     if out is not None:
         claim(Path(out), overwrite=overwrite)
-    with _opened(corpus) as opened:
-        given, resolved = gather(config, settings, query), own_query(opened, query)
-        checked = model_settings(as_text(given))
-        if dropped := read_tokens(opened, drop.split(",") if isinstance(drop, str) else drop):
-            resolved = without(resolved, dropped)
-        result = _result(
-            steps.evaluate(read_inputs(opened, target, checked, given, query), checked, resolved)
+    with _opened(corpus) as store:
+        selection = select(store, query)
+        checked = read_settings(store, settings, config, selection)
+        for name, value in stored(checked.candidates).items():
+            if value != stored(Candidates())[name] and not checked.kind.fits_weights:
+                raise SqlselError(
+                    f"{Option(name)} chooses candidate tokens, which only a search or {option.index:joint} "
+                    "uses."
+                )
+        dropped = tokens_named(read_tokens(store, drop))
+        result = Result(
+            **vars(run_evaluation(read_design(store, target, checked), checked, selection, dropped))
         )
     if out is not None:
         result.save(out, overwrite=overwrite, text=text)
     return result
 
 
+@takes(model_groups(), search_only())
 def suggest(
     corpus: Corpus | PathLike,
-    query: "QueryLike",
-    target: pd.Series | PathLike,
+    query: QueryLike,
+    target: SeriesLike,
     *,
     top: int = 10,
     config: PathLike | None = None,
-    **settings: Any,
+    **settings: Unpack[ModelKeywords],
 ) -> pd.DataFrame:
     """List the `top` tokens to add to a query, and each to drop, by their effect before the test window.
 
     `rmse` is on training and validation together and `change` is its difference from the query's own.
     `validation_change` is the same difference on validation alone, for a fit on the training window.
+
+    >>> table = sqlsel.suggest("news.duckdb", "(gasoline OR inflation) AND (shortage OR surge)", "target.csv")
+    >>> table.loc[1, ["action", "token"]].tolist()
+    ['add', 'wage']
     """
-    given = gather(config, settings, query)
-    checked = model_settings(as_text(given), has_candidates=True)
     if top < 1:
-        raise SqlselError("--top must be at least 1.")
-    if checked.index == "joint":
-        raise SqlselError(
-            "A joint index's weights change with its query. Add --index attention for suggestions."
-        )
-    with _opened(corpus) as opened:
-        inputs = read_inputs(opened, target, checked, {**given, "start_from": query}, query)
-        return suggestions.suggest(inputs, checked, top)
+        raise SqlselError(f"{option.top} must be at least 1.")
+    with _opened(corpus) as store:
+        selection = select(store, query)
+        checked = read_settings(store, settings, config, selection)
+        if checked.kind.fits_weights:
+            raise SqlselError(
+                f"Fitted weights change with the query. Add {option.index:attention} for suggestions."
+            )
+        return rank_changes(read_design(store, target, checked), checked, selection, top)
 
 
 @contextmanager
-def _opened(corpus: Corpus | PathLike) -> Iterator[Corpus]:
+def _opened(corpus: Corpus | PathLike) -> Iterator[Store]:
     if isinstance(corpus, Corpus):
-        yield corpus
+        yield corpus.store
     elif isinstance(corpus, str | os.PathLike):
-        with Corpus(corpus) as opened:
-            yield opened
+        with Store(corpus) as store:
+            yield store
     else:
         raise SqlselError("The first argument is a corpus or its path. Make one with sqlsel.ingest.")
 
 
-def _result(run: Run) -> Result:
-    return Result(*(getattr(run, part.name) for part in fields(run)))
-
-
-def _finished(folder: Path, inputs: Inputs, settings: ModelSettings) -> Result:
+def _finished(folder: Path, design: Design, settings: Settings) -> Result:
     """Return a run that a resumed command finds complete, if it is the run that was asked for."""
     result = load(folder)
     if (
-        result.record.settings != settings.model_dump(mode="json")
-        or result.record.corpus.fingerprint != inputs.store.fingerprint
-        or result.series["target"].tolist() != inputs.sample.target.tolist()
+        result.record.settings != settings.stored()
+        or result.record.corpus.fingerprint != design.store.fingerprint
+        or result.series["target"].tolist() != design.sample.target.tolist()
     ):
-        raise SqlselError(f"{folder} holds another, finished run. Choose another --out, or use --overwrite.")
+        raise SqlselError(
+            f"{folder} holds another, finished run. Choose another {option.out}, or use "
+            f"{option.overwrite:True}."
+        )
     warn(f"The run in {folder} had already finished.")
     return result

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from sqlsel.errors import SqlselError
-from sqlsel.readers.series import read_series
+from sqlsel.errors import SqlselError, option
+from sqlsel.readers.options import SeriesReading
+from sqlsel.readers.tables.series import read_series
 
 
 def named(series: pd.Series, source: Any) -> pd.Series:
@@ -27,9 +28,9 @@ def read_named(source: Any) -> pd.Series:
         if os.path.isfile(path := ":".join(pieces[:cut])):
             sheet, column = [None, None, *pieces[cut:]][-2:]
             try:
-                return named(read_series(path, sheet=sheet, column=column), path)
+                return named(read_series(path, SeriesReading(sheet=sheet, column=column)), path)
             except SqlselError as error:
-                if "--column" in str(error) or "--sheet" in str(error):
+                if f"{option.column}" in str(error) or f"{option.sheet}" in str(error):
                     raise SqlselError(
                         f"{error} For this file, write FILE:COLUMN or FILE:SHEET:COLUMN."
                     ) from None
@@ -37,10 +38,10 @@ def read_named(source: Any) -> pd.Series:
     return read_series(source)
 
 
-def read_controls(controls: Any) -> list[pd.Series]:
+def read_controls(controls: Any) -> tuple[pd.Series, ...]:
     """Read one control or several. Each column of a DataFrame with dates as its index is one."""
     if isinstance(controls, pd.DataFrame) and isinstance(controls.index, pd.DatetimeIndex | pd.PeriodIndex):
         controls = dict(controls.items())
     if isinstance(controls, Mapping):
-        return [read_named(source).rename(name) for name, source in controls.items()]
-    return [read_named(source) for source in (controls if isinstance(controls, list | tuple) else [controls])]
+        return tuple(read_named(source).rename(name) for name, source in controls.items())
+    return tuple(map(read_named, controls if isinstance(controls, list | tuple) else [controls]))

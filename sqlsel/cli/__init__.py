@@ -6,14 +6,16 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextvars import copy_context
 from importlib import import_module
 from typing import Any
 
 import sqlsel
-from sqlsel.errors import SqlselError, SqlselWarning
+from sqlsel.cli.command import Parser
+from sqlsel.errors import ON_COMMAND_LINE, SqlselError, SqlselWarning
 
 # Each module adds its commands in `register`, and imports what is slow only when one runs.
-_MODULES = ("demo", "ingest", "corpus", "inspection", "runs", "report", "export")
+_MODULES = ("demo", "corpus", "inspection", "runs", "export")
 
 
 class _Version(argparse.Action):
@@ -31,7 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="print the version"
     )
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, parser_class=Parser)
     for name in _MODULES:
         import_module(f"sqlsel.cli.{name}").register(commands)
     return parser
@@ -41,8 +43,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return 0, or 2 for a user's mistake, or 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a pipe in its legacy code page
-    options = build_parser().parse_args(arguments)
+    options = vars(build_parser().parse_args(arguments))
     shown: set[str] = set()
+    spoken = copy_context()
+    spoken.run(ON_COMMAND_LINE.set, True)
 
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:
@@ -53,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", SqlselWarning)
         warnings.showwarning = show_once
         try:
-            options.run(options)
+            spoken.run(options.pop("command"), **options)
             sys.stdout.flush()
         except SqlselError as error:
             print(f"error: {error}", file=sys.stderr)
@@ -61,10 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # a reader such as `head` has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except OSError as error:
-            print(
-                f"error: {error.filename or 'cannot read or write'}: {error.strerror or error}.",
-                file=sys.stderr,
-            )
+            place = error.filename or "cannot read or write"
+            print(f"error: {place}: {error.strerror or error}.", file=sys.stderr)
             return 2
         except KeyboardInterrupt:
             return 130

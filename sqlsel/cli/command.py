@@ -1,28 +1,78 @@
-"""What every command has in common: a summary, an example and a function to run."""
+"""What every command has in common: a summary, an example, a function to run, and flags for its settings."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
+
+from sqlsel.declarations import Setting, comma_list
+from sqlsel.errors import flag
+from sqlsel.periods import FREQUENCIES
 
 Commands = Any  # argparse keeps the type of `add_subparsers` private
 
-QUERY_HELP = "Boolean text such as 'inflation AND (wage OR salary)', preset:NAME, or a run's folder"
+_ARGUMENTS = {
+    "db": "the store, a DuckDB file",
+    "target": "the series to track: CSV, Excel, Parquet or Stata",
+    **dict.fromkeys(
+        ("query", "first", "second"),
+        "Boolean text such as 'inflation AND (wage OR salary)', preset:NAME, or a run's folder",
+    ),
+}
+
+
+class Parser(argparse.ArgumentParser):
+    """Finding a command's settings may load slow libraries, so their flags are added only when needed."""
+
+    settings: Callable[[], Mapping[str, Setting]] | None = None
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if any(word.startswith("-") and word not in self._option_string_actions for word in args or ()):
+            self._add_settings()
+        return super().parse_known_args(args, namespace)
+
+    def format_help(self) -> str:
+        self._add_settings()
+        return super().format_help()
+
+    def add_frequency(self) -> None:
+        self.add_argument("--frequency", choices=FREQUENCIES, help="the length of a period (default: month)")
+
+    def _add_settings(self) -> None:
+        settings, self.settings = self.settings() if self.settings else {}, None
+        groups = {
+            title: self.add_argument_group(title)
+            for title in dict.fromkeys(one.title for one in settings.values())
+        }
+        for one in settings.values():
+            how: dict[str, Any] = {
+                "action": one.form.action,
+                "metavar": one.form.metavar,
+                "choices": one.choices,
+            }
+            if one.type in (bool, bool | None):
+                how = {"action": "store_true"}
+            elif one.bare is not None:
+                how |= {"nargs": "?", "const": one.bare}
+            elif one.form.action == "extend":
+                how["type"] = comma_list
+            names, help = map(flag, filter(None, (one.name, one.alias))), one.help.replace("%", "%%")
+            groups[one.title].add_argument(*names, dest=one.name, default=argparse.SUPPRESS, help=help, **how)
 
 
 def add_command(
-    commands: Commands, name: str, run: Callable[[argparse.Namespace], None], summary: str, example: str
-) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = commands.add_parser(
+    commands: Commands, run: Callable[..., None], summary: str, example: str, *arguments: str
+) -> Parser:
+    """Add the command that is named as its function is, which gets each argument and flag as a keyword."""
+    name = run.__name__.strip("_").replace("_", "-")
+    parser: Parser = commands.add_parser(
         name,
         help=summary,
         description=summary[0].upper() + summary[1:] + ".",
-        epilog=f"example:\n  {example}",
+        epilog=f"example:\n  sqlsel {name} {example}".rstrip(),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.set_defaults(run=run)
+    parser.set_defaults(command=run)
+    for argument in arguments:
+        parser.add_argument(argument, metavar=argument.upper(), help=_ARGUMENTS[argument])
     return parser
-
-
-def comma_list(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",") if part.strip()]

@@ -1,111 +1,78 @@
-"""Commands that describe a corpus and count a query in it."""
+"""Commands that make a corpus, describe it, and count a query in it."""
 
-import argparse
 import sys
-from typing import TYPE_CHECKING
+from typing import Any
 
-from sqlsel.cli.command import QUERY_HELP, Commands, add_command
-from sqlsel.cli.output import print_frame, print_sql, print_table
-from sqlsel.periods import FREQUENCIES, Frequency, ordinal, plural
-from sqlsel.runs.folder import find_run
-
-if TYPE_CHECKING:
-    from sqlsel.api.corpus import Corpus
+import sqlsel
+from sqlsel.cli.command import Commands, add_command
+from sqlsel.cli.output import print_sql, print_table
+from sqlsel.periods import plural
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(
-        commands, "info", info, "describe a corpus: size, dates, sources, gaps", "sqlsel info news.duckdb"
+    summary = "load articles into a store, or add them to one"
+    parser = add_command(commands, ingest, summary, "passages.duckdb articles.csv --passage 5", "db")
+    parser.add_argument("sources", metavar="SOURCE", nargs="+", help="files of articles, folders or archives")
+    parser.add_argument(
+        "--spark", metavar="MASTER", help="ingest on Spark, into a new folder of Parquet files"
     )
-    parser.add_argument("db", metavar="DB")
+    parser.settings = lambda: vars(sqlsel.ingest)["settings"]
+
+    add_command(commands, info, "describe a corpus: size, dates, sources, gaps", "news.duckdb", "db")
 
     parser = add_command(
-        commands, "vocab", vocab, "list tokens and their written forms", "sqlsel vocab news.duckdb 'inflat*'"
+        commands, vocab, "list tokens and their written forms", "news.duckdb 'inflat*'", "db"
     )
-    parser.add_argument("db", metavar="DB")
     parser.add_argument(
         "pattern", metavar="PATTERN", nargs="?", help="part of a word, or a word with * and ?"
     )
 
-    parser = add_command(
-        commands,
-        "index",
-        index,
-        "count a query's documents in each period",
-        "sqlsel index news.duckdb preset:epu",
-    )
-    _add_counting(parser)
-    parser.add_argument(
-        "--index",
-        choices=("attention", "standardized", "content"),
-        help="the share selected (default); that share standardized by source; or the mean lexicon score",
-    )
-    parser.add_argument(
-        "--base", metavar="FROM:TO", help="base window of a standardized index (default: all periods)"
-    )
-    parser.add_argument("--lexicon", metavar="FILE", help="words and their weights, for a content index")
-    parser.add_argument("--plot", metavar="FILE", help="also draw the index, as PNG, SVG or PDF")
-    parser.add_argument("--spark", metavar="MASTER", help="count in Spark SQL, in a store that Spark made")
-
-    parser = add_command(
-        commands,
-        "sql",
-        sql,
-        "print the SQL that counts a query",
-        "sqlsel sql news.duckdb 'inflation AND wage'",
-    )
-    _add_counting(parser)
+    for run, summary in (
+        (index, "count a query's documents in each period"),
+        (sql, "print the SQL that counts a query"),
+    ):
+        parser = add_command(commands, run, summary, "news.duckdb 'inflation AND wage'", "db", "query")
+        parser.add_frequency()
+        parser.add_argument("--by-source", action="store_true", help="one row for each period and source")
+        if run is index:
+            parser.add_argument("--plot", metavar="FILE", help="also draw the index, as PNG, SVG or PDF")
+            parser.add_argument(
+                "--spark", metavar="MASTER", help="count in Spark SQL, in a store that Spark made"
+            )
+            parser.settings = _kinds_settings
 
 
-def _add_counting(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("db", metavar="DB")
-    parser.add_argument("query", metavar="QUERY", help=QUERY_HELP)
-    parser.add_argument("--frequency", choices=FREQUENCIES, help="length of a period (default: month)")
-    parser.add_argument("--by-source", action="store_true", help="one row for each period and source")
+def _kinds_settings() -> dict[str, Any]:
+    from sqlsel.declarations import catalogue
+    from sqlsel.indices.kind import KINDS
+
+    return {name: one for name, one in catalogue(KINDS.values()).items() if not one.searching}
 
 
-def _open(options: argparse.Namespace) -> "Corpus":
-    from sqlsel.api.corpus import Corpus
+def ingest(db: str, **options: Any) -> None:
+    from sqlsel.api.ingest import write_store
 
-    return Corpus(options.db)
-
-
-def info(options: argparse.Namespace) -> None:
-    print(_open(options).info())
+    print(write_store(db, **options))
 
 
-def vocab(options: argparse.Namespace) -> None:
-    from sqlsel.corpus.vocabulary import vocab_sql
-
-    print_sql(_open(options).connection, vocab_sql(options.pattern))
+def info(db: str) -> None:
+    print(sqlsel.open(db).info())
 
 
-def sql(options: argparse.Namespace) -> None:
-    print(_open(options).sql(options.query, frequency=options.frequency, by_source=options.by_source) + ";")
+def vocab(db: str, pattern: str | None) -> None:
+    from sqlsel.store.vocabulary import vocab_sql
+
+    print_sql(sqlsel.open(db).connection, vocab_sql(pattern))
 
 
-def index(options: argparse.Namespace) -> None:
-    corpus, run = _open(options), find_run(options.query)
-    frequency: Frequency = options.frequency or (run.record["settings"]["frequency"] if run else "month")
-    if run or options.index or options.base or options.lexicon or options.plot or options.spark is not None:
-        given = {
-            name: getattr(options, name)
-            for name in ("frequency", "by_source", "index", "lexicon", "base", "spark")
-        }
-        table = corpus.index(options.query, **given)
-        if options.plot:
-            from sqlsel.report.figures import save_index_plot
+def sql(db: str, **options: Any) -> None:
+    print(sqlsel.open(db).sql(**options) + ";")
 
-            save_index_plot(table, frequency, options.query if not run else run.query, options.plot)
-        print_frame(table)
-        periods = list(table["period"])
-    else:  # the usual case needs DuckDB alone, and so starts several times as fast
-        cursor = corpus.connection.execute(
-            corpus.sql(options.query, frequency=frequency, by_source=options.by_source)
-        )
-        columns, rows = [column[0] for column in cursor.description], cursor.fetchall()
-        print_table([*columns, "index"], [(*row, row[-2] / row[-1]) for row in rows])
-        periods = [row[0] for row in rows]
-    numbers = {ordinal(period, frequency) for period in periods}
-    if gaps := max(numbers) - min(numbers) + 1 - len(numbers):
-        print(f"note: no row for {plural(gaps, frequency)} with no documents.", file=sys.stderr)
+
+def index(db: str, query: str, **options: Any) -> None:
+    from sqlsel.api.indices import index_rows
+
+    found = index_rows(sqlsel.open(db).store, query, **options)
+    print_table(found.columns, found.rows)
+    if found.gaps:
+        print(f"note: no row for {plural(found.gaps, found.frequency)} with no documents.", file=sys.stderr)

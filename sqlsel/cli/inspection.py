@@ -1,17 +1,16 @@
 """Commands that show why an index moves."""
 
-import argparse
 import shutil
 import sys
 import textwrap
 from typing import TYPE_CHECKING, Any
 
 import sqlsel
-from sqlsel.cli.command import QUERY_HELP, Commands, add_command
+from sqlsel.cli.command import Commands, Parser, add_command
 from sqlsel.cli.output import print_frame, print_sql, print_table
 from sqlsel.errors import SqlselError
-from sqlsel.periods import FREQUENCIES
 from sqlsel.sqltext import identifier
+from sqlsel.tabletext import layout, printable
 
 if TYPE_CHECKING:
     import duckdb
@@ -21,13 +20,8 @@ _TERMINAL_ARTICLES = 50
 
 
 def register(commands: Commands) -> None:
-    def add(run: Any, summary: str, example: str, *queries: str) -> argparse.ArgumentParser:
-        name = run.__name__
-        parser = add_command(commands, name, run, summary, f"sqlsel {name} news.duckdb {example}")
-        parser.add_argument("db", metavar="DB")
-        for argument in queries:
-            parser.add_argument(argument, metavar=argument.upper(), help=QUERY_HELP)
-        return parser
+    def add(run: Any, summary: str, example: str, *queries: str) -> Parser:
+        return add_command(commands, run, summary, f"news.duckdb {example}", "db", *queries)
 
     parser = add(articles, "list the documents that a query selects", "inflation --period 2008-10", "query")
     parser.add_argument("--period", help=_PERIOD_HELP)
@@ -60,68 +54,64 @@ def register(commands: Commands) -> None:
         view, "save a selection in the store as a view, or list those saved", "wages 'wage OR salary'"
     )
     parser.add_argument("name", metavar="NAME", nargs="?", help="what to call it in SQL")
-    parser.add_argument("query", metavar="QUERY", nargs="?", help=QUERY_HELP)
+    parser.add_argument("query", metavar="QUERY", nargs="?", help="the documents that it holds")
     parser.add_argument("--overwrite", action="store_true", help="replace a saved view of that name")
     parser.add_argument("--drop", action="store_true", help="remove the saved view NAME")
 
 
-def _add_tables(parser: argparse.ArgumentParser, *tables: str) -> None:
-    parser.add_argument("--frequency", choices=FREQUENCIES, help="length of a period (default: month)")
+def _add_tables(parser: Parser, *tables: str) -> None:
+    parser.add_frequency()
     parser.add_argument("--table", choices=tables, help="print this table alone and in full")
 
 
-def articles(options: argparse.Namespace) -> None:
-    given = {name: getattr(options, name) for name in ("period", "source", "sample", "seed", "spark")}
-    corpus = sqlsel.open(options.db)
-    _print_articles(corpus.articles(options.query, **given))
+def articles(db: str, **options: Any) -> None:
+    _print_articles(sqlsel.open(db).articles(**options))
 
 
-def explain(options: argparse.Namespace) -> None:
-    if options.table in ("words", "typical") and options.period is None:
-        raise SqlselError(f"--table {options.table} describes one period. Add --period.")
-    found = sqlsel.open(options.db).explain(options.query, period=options.period, frequency=options.frequency)
-    _print_findings(found, options.table, "terms")
+def explain(db: str, table: str | None, **options: Any) -> None:
+    if table in ("words", "typical") and options["period"] is None:
+        raise SqlselError(f"--table {table} describes one period. Add --period.")
+    _print_findings(sqlsel.open(db).explain(**options), table, "terms")
 
 
-def topics(options: argparse.Namespace) -> None:
-    corpus = sqlsel.open(options.db)
-    found = corpus.topics(options.query, count=options.count, frequency=options.frequency, seed=options.seed)
-    if options.plot:
+def topics(db: str, table: str | None, plot: str | None, **options: Any) -> None:
+    found = sqlsel.open(db).topics(**options)
+    if plot:
         from sqlsel.report.drawing import save
         from sqlsel.report.figures import topics_figure
 
-        save(topics_figure(found), options.plot)
-    _print_findings(found, options.table, "table")
+        save(topics_figure(found), plot)
+    _print_findings(found, table, "table")
 
 
-def compare(options: argparse.Namespace) -> None:
-    found = sqlsel.open(options.db).compare(options.first, options.second, frequency=options.frequency)
-    if options.table in ("only-first", "only-second"):
-        _print_articles(found.only_first if options.table == "only-first" else found.only_second)
+def compare(db: str, table: str | None, **options: Any) -> None:
+    found = sqlsel.open(db).compare(**options)
+    if table in ("only-first", "only-second"):
+        _print_articles(found.only_first if table == "only-first" else found.only_second)
     else:
-        _print_findings(found, options.table, "table")
+        _print_findings(found, table, "table")
 
 
-def query(options: argparse.Namespace) -> None:
+def query(db: str, sql: str) -> None:
     from sqlsel.inspection.statements import confined
 
-    with confined(options.db, options.sql) as connection:
-        print_sql(connection, options.sql)
+    with confined(db, sql) as connection:
+        print_sql(connection, sql)
 
 
-def view(options: argparse.Namespace) -> None:
+def view(db: str, name: str | None, query: str | None, overwrite: bool, drop: bool) -> None:
     from sqlsel.inspection.views import drop_view, saved_views
 
-    corpus = sqlsel.open(options.db)
-    if options.name is None and not options.drop:
+    corpus = sqlsel.open(db)
+    if name is None and not drop:
         print_table(["name", "query"], iter(saved_views(corpus.store).items()))
-    elif options.name is None or options.drop == (options.query is not None):
+    elif name is None or drop == (query is not None):
         raise SqlselError("Give a NAME and a QUERY to save a view, or a NAME and --drop to remove one.")
-    elif options.drop:
-        drop_view(corpus.store, options.name)
+    elif query is None:
+        drop_view(corpus.store, name)
     else:
-        corpus.save_view(options.name, options.query, overwrite=options.overwrite)
-        print(f'Saved. Read it with: sqlsel query {options.db} "FROM {options.name}"', file=sys.stderr)
+        corpus.save_view(name, query, overwrite=overwrite)
+        print(f'Saved. Read it with: sqlsel query {db} "FROM {name}"', file=sys.stderr)
 
 
 def _print_findings(found: Any, table: str | None, main: str) -> None:
@@ -139,11 +129,8 @@ def _print_articles(relation: "duckdb.DuckDBPyRelation") -> None:
     if not sys.stdout.isatty():
         print_table(relation.columns, relation.select(f"* REPLACE ({joined} AS {terms})").iter_rows())
         return
-    rows = (
-        relation.select(f"doc, date, source, {joined}, title, {snippet}")
-        .limit(_TERMINAL_ARTICLES + 1)
-        .fetchall()
-    )
+    shown = relation.select(f"doc, date, source, {joined}, title, {snippet}")
+    rows = shown.limit(_TERMINAL_ARTICLES + 1).fetchall()
     _print_with_snippets(rows[:_TERMINAL_ARTICLES])
     if len(rows) > _TERMINAL_ARTICLES:
         advice = "Narrow them with --period or --sample, or add > FILE.csv for all."
@@ -154,19 +141,12 @@ def _print_articles(relation: "duckdb.DuckDBPyRelation") -> None:
 
 def _print_with_snippets(rows: list[tuple[Any, ...]]) -> None:
     """Print a table with each title and snippet under its row, since a column would cut them short."""
-    from sqlsel.tabletext import layout
-
     width = shutil.get_terminal_size().columns
-    head, rule, *lines = layout(["doc", "date", "source", "terms"], [row[:4] for row in rows], width).split(
-        "\n"
-    )
+    table = layout(["doc", "date", "source", "terms"], [row[:4] for row in rows], width)
+    head, rule, *lines = table.split("\n")
     print(head, rule, sep="\n")
     for line, row in zip(lines, rows, strict=True):
         print(line)
         for text in filter(None, row[4:]):
-            clean = "".join(character if character.isprintable() else " " for character in text)
-            print(
-                textwrap.indent(
-                    textwrap.fill(clean, max(width - 4, 20), max_lines=8, placeholder=" …"), "    "
-                )
-            )
+            filled = textwrap.fill(printable(text), max(width - 4, 20), max_lines=8, placeholder=" …")
+            print(textwrap.indent(filled, "    "))

@@ -1,105 +1,90 @@
 """Commands that relate a query to a target."""
 
-import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 import sqlsel
-from sqlsel.cli import settings
-from sqlsel.cli.command import QUERY_HELP, Commands, add_command, comma_list
+from sqlsel.cli.command import Commands, Parser, add_command
 from sqlsel.cli.output import print_frame
-from sqlsel.periods import FREQUENCIES
-from sqlsel.runs.folder import CHECKPOINT
+from sqlsel.declarations import comma_list
+from sqlsel.results.folder import CHECKPOINT
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(
-        commands,
-        "optimize",
-        optimize,
-        "find the query whose index best tracks a target",
-        "sqlsel optimize news.duckdb target.csv --benchmark inflation --out best",
-    )
-    parser.add_argument("db", metavar="DB")
-    _add_out(parser)
+    def add(run: Any, summary: str, example: str, *arguments: str) -> Parser:
+        parser = add_command(commands, run, summary, example, *arguments)
+        parser.settings = lambda: getattr(sqlsel, run.__name__).settings
+        if "target" in arguments:
+            parser.add_argument("--config", metavar="FILE.toml", help="any settings; flags win over it")
+        if "--out" in example:
+            parser.add_argument("--out", metavar="DIR", required=True, help="the folder to write the run to")
+            parser.add_argument("--overwrite", action="store_true", help="replace a run that is there")
+            _add_no_text(parser)
+        return parser
+
+    example = "news.duckdb target.csv --benchmark inflation --out best"
+    parser = add(optimize, "find the query whose index best tracks a target", example, "db", "target")
     parser.add_argument("--resume", action="store_true", help="go on with an interrupted run in --out")
-    settings.add_model(parser)
-    settings.add_search(parser)
-
-    parser = add_command(
-        commands,
-        "evaluate",
-        evaluate,
-        "put your own query to the same test",
-        "sqlsel evaluate news.duckdb 'inflation OR price' target.csv --benchmark inflation --out mine",
-    )
-    parser.add_argument("db", metavar="DB")
-    parser.add_argument("query", metavar="QUERY", help=QUERY_HELP)
-    _add_out(parser)
     parser.add_argument(
-        "--drop", type=comma_list, action="extend", metavar="A,B", help="tokens to prune first"
+        "--spark", metavar="MASTER", help="count on Spark; the URL of its master, or local[*]"
     )
-    settings.add_model(parser)
 
-    parser = add_command(
-        commands,
-        "suggest",
-        suggest,
-        "list the best tokens to add to a query and to drop",
-        "sqlsel suggest news.duckdb inflation target.csv",
+    example = "news.duckdb 'inflation OR price' target.csv --benchmark inflation --out mine"
+    parser = add(evaluate, "put your own query to the same test", example, "db", "query", "target")
+    parser.add_argument(
+        "--drop", type=comma_list, action="extend", default=[], metavar="A,B", help="tokens to prune first"
     )
-    parser.add_argument("db", metavar="DB")
-    parser.add_argument("query", metavar="QUERY", help=QUERY_HELP)
-    parser.add_argument("--top", type=int, metavar="N", help="additions to list (default: 10)")
-    settings.add_model(parser)
 
-    parser = add_command(
-        commands,
-        "from-counts",
-        from_counts,
-        "build an index, or an estimate of the target, from an aggregator's counts",
-        "sqlsel from-counts counts.csv --run run",
-    )
+    summary = "list the best tokens to add to a query and to drop"
+    parser = add(suggest, summary, "news.duckdb inflation target.csv", "db", "query", "target")
+    parser.add_argument("--top", type=int, default=10, metavar="N", help="additions to list (default: 10)")
+
+    summary = "build an index, or an estimate of the target, from an aggregator's counts"
+    parser = add(from_counts, summary, "counts.csv --run run")
     parser.add_argument("sources", metavar="FILE", nargs="+", help="hits and totals by period and source")
-    parser.add_argument("--run", dest="folder", metavar="DIR", help="apply this run's model")
-    parser.add_argument("--frequency", choices=FREQUENCIES, help="length of a period (default: month)")
-    parser.add_argument(
-        "--index", choices=("attention", "standardized"), help="its kind (default: attention)"
-    )
-    parser.add_argument(
-        "--base", metavar="FROM:TO", help="base window of a standardized index (default: all)"
-    )
+    parser.add_argument("--run", metavar="DIR", help="apply this run's model")
+    parser.add_frequency()
     parser.add_argument("--target", metavar="FILE[:COLUMN]", help="the target so far, for a model with lags")
     parser.add_argument(
         "--control",
         dest="controls",
         action="append",
+        default=[],
         metavar="FILE[:COLUMN]",
-        help="each of the model's controls",
+        help="each of its controls",
     )
-    settings.add_reading(parser, "reading the counts (needed only where a file leaves a choice)")
+
+    summary = "write a run's report.html, and its figures and tables as files"
+    parser = add_command(commands, report, summary, "run --figures pdf --tables tex")
+    parser.add_argument("folder", metavar="DIR", help="a run's folder")
+    parser.add_argument("--corpus", metavar="DB", help="the store, if it has moved")
+    _add_no_text(parser)
+    for name, formats in (("figures", "png,svg,pdf"), ("tables", "tex,csv")):
+        help = f"also write the {name} into DIR, in any of these formats"
+        parser.add_argument(
+            f"--{name}", type=comma_list, action="extend", default=[], metavar=formats, help=help
+        )
 
 
-def _add_out(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="DIR", required=True, help="the folder to write the run to")
-    parser.add_argument("--overwrite", action="store_true", help="replace a run that is there")
+def _add_no_text(parser: Parser) -> None:
     parser.add_argument(
         "--no-text", dest="text", action="store_false", help="keep articles' text out of the report"
     )
 
 
-def optimize(options: argparse.Namespace) -> None:
+def optimize(db: str, out: str, **options: Any) -> None:
     try:
-        result = sqlsel.optimize(options.db, options.target, **settings.given(options))
+        result = sqlsel.optimize(db, out=out, **options)
     except KeyboardInterrupt:
-        if Path(options.out, CHECKPOINT).exists():
+        if Path(out, CHECKPOINT).exists():
             print("\nThe search so far is saved. Repeat the command with --resume to go on.", file=sys.stderr)
         raise
-    show(result, options.out)
+    show(result, out)
 
 
-def evaluate(options: argparse.Namespace) -> None:
-    show(sqlsel.evaluate(options.db, options.query, options.target, **settings.given(options)), options.out)
+def evaluate(db: str, out: str, **options: Any) -> None:
+    show(sqlsel.evaluate(db, out=out, **options), out)
 
 
 def show(result: "sqlsel.Result", folder: str | Path) -> None:
@@ -110,11 +95,17 @@ def show(result: "sqlsel.Result", folder: str | Path) -> None:
     )
 
 
-def suggest(options: argparse.Namespace) -> None:
-    print_frame(sqlsel.suggest(options.db, options.query, options.target, **settings.given(options)))
+def suggest(db: str, **options: Any) -> None:
+    print_frame(sqlsel.suggest(db, **options))
 
 
-def from_counts(options: argparse.Namespace) -> None:
-    given = settings.given(options)
-    run = given.pop("folder", None)
-    print_frame(sqlsel.from_counts(run=run, target=options.target, **given))
+def from_counts(**options: Any) -> None:
+    print_frame(sqlsel.from_counts(**options))
+
+
+def report(folder: str, text: bool, **options: Any) -> None:
+    print(*sqlsel.load(folder).report(folder, text=text, **options), sep="\n")
+    if text:
+        print(
+            "note: the report quotes the documents that it lists, unless you add --no-text.", file=sys.stderr
+        )

@@ -1,1 +1,1 @@
-"""Query to counts per period."""
+"""The counts of many selection matrices, behind one protocol."""

@@ -6,11 +6,11 @@ from threading import Lock
 
 import numpy as np
 
-from sqlsel.corpus.store import Store
 from sqlsel.engines.block import Block
 from sqlsel.engines.coding import Population
 from sqlsel.engines.protocol import Counts, Opening
 from sqlsel.engines.scope import Scope
+from sqlsel.store.store import Store
 
 _BATCH_ROWS = 1_000_000
 _WORDS_WORTH_THREADS = 1_000_000  # below this, waking a thread costs more than it saves

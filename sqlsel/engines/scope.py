@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from sqlsel.corpus.store import Store
-from sqlsel.engines.compile import selection_sql
-from sqlsel.engines.scores import scores_sql
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.compiler.scores import scores_sql
 from sqlsel.periods import Frequency, last_day
 from sqlsel.query.matrix import token_query
 from sqlsel.query.nodes import Query
 from sqlsel.sqltext import literal, sql_file
+from sqlsel.store.store import Store
 
 # Scores are summed as integers, so that the order of summing cannot make two engines differ.
 _LARGEST_WEIGHT = 1 << 24

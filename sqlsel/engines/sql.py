@@ -7,11 +7,11 @@ from uuid import uuid4
 
 import numpy as np
 
-from sqlsel.corpus.store import Store
 from sqlsel.engines.coding import EMPTY, SHIFT, TOKEN, Population, encode
 from sqlsel.engines.protocol import Counts, Opening
 from sqlsel.engines.scope import Scope
 from sqlsel.sqltext import sql_file
+from sqlsel.store.store import Store
 
 _EVERY_DOCUMENT = TOKEN  # a token that all documents hold, which stands in for a matrix with none
 _MEMBERS_A_QUERY = 512

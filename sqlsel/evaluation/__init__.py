@@ -1,1 +1,1 @@
-"""Regressions, forecast comparisons, placebo targets and the verdict."""
+"""A query put to the test: regressions, comparisons, placebos and the verdict."""

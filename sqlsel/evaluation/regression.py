@@ -11,7 +11,7 @@ import pandas as pd
 from sqlsel.indices.formulas import Array
 
 
-def design(columns: Mapping[str, Array], rows: int) -> pd.DataFrame:
+def regressors_of(columns: Mapping[str, Array], rows: int) -> pd.DataFrame:
     return pd.DataFrame({"const": np.ones(rows), **columns})
 
 
@@ -19,8 +19,8 @@ def predict(target: Array, columns: Mapping[str, Array], fitted_rows: int) -> Ar
     """Fit least squares on the first rows, and predict all. A row that lacks a regressor gets NaN."""
     from statsmodels.regression.linear_model import OLS
 
-    regressors = design(columns, len(target)).to_numpy()
-    with _singular_allowed():
+    regressors = regressors_of(columns, len(target)).to_numpy()
+    with singular_allowed():
         return regressors @ OLS(target[:fitted_rows], regressors[:fitted_rows], missing="drop").fit().params
 
 
@@ -30,13 +30,13 @@ def newey_west(target: pd.Series, regressors: pd.DataFrame, horizon: int) -> Any
 
     model = OLS(target, regressors)
     index = regressors["index"].to_numpy()
-    with _singular_allowed():
+    with singular_allowed():
         moments = model.fit().resid.to_numpy() * (index - index.mean())
         return model.fit(cov_type="HAC", cov_kwds={"maxlags": bandwidth(moments, horizon)})
 
 
 @contextmanager
-def _singular_allowed() -> Iterator[None]:
+def singular_allowed() -> Iterator[None]:
     """A constant index gets no slope. Callers say so in plainer words than statsmodels does."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*(rank|singular).*")

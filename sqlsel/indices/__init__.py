@@ -1,1 +1,1 @@
-"""Counts to series: attention, content and per-source standardization."""
+"""Counts to a series."""

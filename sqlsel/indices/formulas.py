@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 
-def attention(selected: Array, totals: Array) -> Array:
-    """Return the share of each period's documents that are selected."""
-    return selected / totals[:, None]
+def shares_by_source(selected: Array, totals: Array) -> Array:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return selected / totals[:, :, None]
 
 
 def source_deviations(selected: Array, totals: Array, base: Array) -> tuple[Array, Array]:
@@ -20,7 +20,7 @@ def source_deviations(selected: Array, totals: Array, base: Array) -> tuple[Arra
     source has no documents, and a deviation is NaN where the source does not vary in the base window.
     """
     with np.errstate(invalid="ignore", divide="ignore"):
-        shares = selected / totals[:, :, None]
+        shares = shares_by_source(selected, totals)
         seen = (totals[base] > 0).sum(axis=0)[:, None]
         centred = shares[base] - np.nansum(shares[base], axis=0) / seen
         deviations = np.sqrt(np.nansum(centred**2, axis=0) / (seen - 1))

@@ -7,8 +7,8 @@ import numpy as np
 
 from sqlsel.indices import formulas
 from sqlsel.indices.formulas import Array
+from sqlsel.indices.kind import Kind
 
-Kind = Literal["attention", "standardized", "content"]
 Transform = Literal["none", "log", "diff", "log-diff"]
 
 
@@ -17,7 +17,7 @@ class Regressor:
     """The search and the final regression both build their index with this."""
 
     kind: Kind
-    totals: Array  # documents by period and source; one column unless standardized
+    totals: Array  # documents by period and source; one column unless the kind counts by source
     rows: Array  # for each observation, the period that its index is taken from
     base: Array  # the periods of the base window, as a mask
     transform: Transform = "none"
@@ -26,30 +26,18 @@ class Regressor:
     @property
     def is_share(self) -> bool:
         """Tell whether the index is just counts over totals, which the search has a faster way to fit."""
-        return self.kind == "attention" and self.transform == "none"
+        return self.kind.is_share and self.transform == "none"
 
     def selected(self, counts: Array) -> Array:
         """Return the documents selected in each period."""
         return counts[: self.totals.size].reshape(*self.totals.shape, -1).sum(axis=1, dtype=counts.dtype)
 
-    def index(self, counts: Array) -> Array:
-        """Return the index in each period, before any transform."""
-        cells = self.totals.size
-        if self.kind == "standardized":
-            by_source = counts.reshape(*self.totals.shape, -1)
-            if counts.shape[1] == 1:  # not worth loading numba for
-                return formulas.standardized(by_source, self.totals, self.base)
-            from sqlsel.indices.kernels import standardized
-
-            return standardized(by_source, self.totals, self.base)
-        if self.kind == "content":
-            return formulas.content(counts[:cells], counts[cells:] * self.score_unit)
-        return formulas.attention(counts, self.totals[:, 0])
-
     def values(self, counts: Array) -> Array:
         """Return the regressor for each observation. An undefined index counts as its base window's mean."""
-        index = self.index(counts)
-        if self.kind != "attention" and np.isnan(index).any():
+        cells = self.totals.size
+        selected, scores = counts[:cells].reshape(*self.totals.shape, -1), counts[cells:] * self.score_unit
+        index = self.kind.series(selected, self.totals, scores, self.base)
+        if not self.kind.is_share and np.isnan(index).any():
             index = np.where(np.isfinite(index), index, np.nan_to_num(formulas.base_mean(index, self.base)))
         return transformed(index, self.totals.sum(axis=1), self.transform)[self.rows]
 

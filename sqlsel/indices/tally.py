@@ -1,22 +1,21 @@
-"""A query's counts by period and source, from SQL or from a table, and the index that they make."""
+"""A query's counts by period and source, from SQL or from a table."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from sqlsel.corpus.store import Store
-from sqlsel.engines.compile import Route, counts_sql, selection_sql
-from sqlsel.engines.scores import scores_sql
+from sqlsel.compiler.compile import Route, counts_sql, selection_sql
+from sqlsel.compiler.scores import scores_sql
 from sqlsel.errors import SqlselError, warn
-from sqlsel.indices import formulas
 from sqlsel.indices.formulas import Array
-from sqlsel.indices.regressor import Kind, Regressor
-from sqlsel.periods import Frequency, span
+from sqlsel.periods import FREQUENCIES, Frequency, check_frequency, period_of
 from sqlsel.query.nodes import Query
 from sqlsel.sqltext import sql_file
+from sqlsel.store.store import Store
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Tally:
 
     @property
     def counts(self) -> Array:
-        """The same numbers as an engine lays them out, for a `Regressor`."""
+        """The same numbers as an engine lays them out."""
         return np.concatenate([self.selected.ravel(), [] if self.scores is None else self.scores])[:, None]
 
     def mask(self, first: date, last: date) -> Array:
@@ -57,12 +56,12 @@ def tally(
     store: Store,
     query: Query,
     frequency: Frequency,
-    kind: Kind,
+    by_source: bool = False,
     weights: Mapping[str, float] | None = None,
     route: Route = str,
 ) -> Tally:
-    """Count a resolved query in SQL, as finely as that kind of index needs."""
-    sql = counts_sql(store, query, frequency, by_source=kind == "standardized")
+    """Count a resolved query in SQL. With weights, sum the selected documents' scores too."""
+    sql = counts_sql(store, query, frequency, by_source=by_source)
     counted = Tally.from_table(store.connection.execute(route(sql)).df())
     if weights is None:
         return counted
@@ -71,43 +70,41 @@ def tally(
     )
     sums = dict(store.connection.execute(route(sql)).fetchall())
     scores = np.array([sums.get(period, 0.0) for period in counted.periods], dtype=float)
-    return Tally(counted.periods, counted.sources, counted.selected, counted.totals, scores)
+    return replace(counted, scores=scores)
 
 
-def base_window(text: str | None) -> tuple[date, date]:
-    """Read `1985:2009`. Either end may be left open, and no text at all means every period."""
-    if text is not None and str(text).count(":") != 1:
-        raise SqlselError(f'"{text}" is not a base window. Write its first and last period: 1985:2009-12.')
-    first, last = (text or ":").split(":")
-    return span(first)[0] if first else date.min, span(last)[1] if last else date.max
-
-
-def index_table(counted: Tally, kind: Kind, base: str | None = None) -> pd.DataFrame:
-    """Return period, selected, total and index."""
-    if base is not None and kind != "standardized":
-        raise SqlselError("--base applies only to --index standardized.")
-    mask = counted.mask(*base_window(base))
-    if kind == "standardized":
-        source_scales(counted, mask)
-    every = np.arange(len(counted.periods))
-    index = Regressor(kind, counted.totals, every, mask).index(counted.counts)[:, 0]
-    if kind == "content" and (empty := int(np.isnan(index).sum())):
-        warn(f"{empty} periods select no document, so their content index is missing.")
-    return counted.table(index)
-
-
-def source_scales(counted: Tally, base: Array) -> dict[str, float]:
-    """Return what each source's share is divided by, so that their mean is the standardized index."""
-    if base.sum() < 2:
+def tally_counts(table: pd.DataFrame, frequency: Frequency | None, by_source: bool) -> Tally:
+    """Sum an aggregator's counts to periods: months by default, or the counts' own if those are longer."""
+    days = sorted(set(table["period"].dt.date))
+    each = [sorted(set(periods.dt.date)) for _, periods in table.groupby("source")["period"]]
+    own = _own_frequency(days)
+    # A source may just be sparse, so it is coarser only if all its dates are first days of such periods.
+    for seen in each:
+        longer = _own_frequency(seen)
+        if len(seen) > 3 and all(day == period_of(day, longer) for day in seen):
+            own = max(own, longer, key=FREQUENCIES.index)
+    unnamed = table["source"] == ""
+    if twice := set(table["period"][unnamed]) & set(table["period"][~unnamed]):
         raise SqlselError(
-            f"The base window holds {base.sum()} of the periods from {counted.periods[0]} to "
-            f"{counted.periods[-1]}, and a standard deviation needs two. Widen --base."
+            f"{min(twice):%Y-%m-%d} has counts by source and counts with no source, which may be their sum. "
+            "Give one kind, or name a source in every row."
         )
-    shares, deviations = formulas.source_deviations(counted.selected[:, :, None], counted.totals, base)
-    usable = np.isfinite(deviations[:, 0])
-    if not usable.any():
-        raise SqlselError("No source's share varies in the base window. Widen --base, or the query.")
-    if flat := [source or "(none)" for source, fine in zip(counted.sources, usable, strict=True) if not fine]:
-        warn(f"These sources are left out, since they do not vary in the base window: {', '.join(flat)}.")
-    level = formulas.base_mean(formulas.mean_over_sources(shares / deviations), base)[0]
-    return {counted.sources[at]: float(deviations[at, 0] * level / 100) for at in np.flatnonzero(usable)}
+    frequency = check_frequency(frequency or max(own, "month", key=FREQUENCIES.index))
+    if FREQUENCIES.index(own) > FREQUENCIES.index(frequency):
+        raise SqlselError(
+            f"The counts are by {own}, and cannot be split by {frequency}. Get counts by {frequency}."
+        )
+    periods = {day: period_of(day, frequency) for day in days}
+    if len(set(periods.values())) < len(days):
+        warn(f"Counts for shorter periods were summed to each {frequency}, by their dates.")
+    if not by_source:
+        table = table.drop(columns="source")
+    return Tally.from_table(table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods))))
+
+
+def _own_frequency(days: Sequence[date]) -> Frequency:
+    """Tell the length of period from the shortest step. A few rows do not show that it is over a month."""
+    step = min(((later - earlier).days for earlier, later in pairwise(days)), default=1)
+    if step >= 89 and len(days) > 3:
+        return "year" if step >= 365 else "quarter"
+    return "month" if step >= 28 else "week" if step >= 7 else "day"

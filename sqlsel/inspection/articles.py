@@ -1,20 +1,19 @@
 """The documents that a query selects, with the terms that hit them."""
 
 from hashlib import sha256
-from typing import TYPE_CHECKING
 
-from sqlsel.engines.compile import Route, selection_sql
-from sqlsel.engines.resolve import resolve
+import duckdb
+
+from sqlsel.compiler.compile import Route, selection_sql
+from sqlsel.compiler.resolve import resolve
 from sqlsel.inspection.hits import Period, check_count, dimensions, hits_steps, in_period, shuffled
 from sqlsel.inspection.snippets import Marker
 from sqlsel.query.nodes import Query, Source, all_of, leaves
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 
 def chosen_sql(
-    store: "Store",
+    store: Store,
     query: Query,
     period: Period | None = None,
     source: str | None = None,
@@ -32,7 +31,7 @@ def chosen_sql(
     return route(f"{sql} ORDER BY {shuffled(seed)} LIMIT {min(sample, 2**31 - 1)}")
 
 
-def articles_sql(store: "Store", query: Query, chosen: str) -> str:
+def articles_sql(store: Store, query: Query, chosen: str) -> str:
     """Return a SELECT of the `chosen` documents, then their terms, a list a dimension, then a snippet.
 
     It runs on the store's own connection only, where the snippet is a function.
@@ -64,9 +63,7 @@ def _free(name: str, taken: set[str]) -> str:
     return _free(f"{name}_", taken) if name in taken else name
 
 
-def _snippet_function(store: "Store", query: Query) -> str:
-    import duckdb
-
+def _snippet_function(store: Store, query: Query) -> str:
     name = "snippet_" + sha256(f"{store.fingerprint} {query}".encode()).hexdigest()[:16]
     try:
         store.connection.execute(f"SELECT {name}(NULL)").fetchall()

@@ -1,20 +1,16 @@
 """Two queries side by side."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+import duckdb
 import pandas as pd
 
-from sqlsel.engines.compile import counts_sql
+from sqlsel.compiler.compile import counts_sql
 from sqlsel.inspection.articles import articles_sql, chosen_sql
 from sqlsel.inspection.display import Findings
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import Not, Query, all_of
-
-if TYPE_CHECKING:
-    import duckdb
-
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 _EXAMPLES = 5
 
@@ -24,7 +20,7 @@ class Overlap(Findings):
     first: Query
     second: Query
     series: pd.DataFrame  # period, total, in_both, only_first, only_second, first_index, second_index
-    _store: "Store"
+    _store: Store
 
     @property
     def correlation(self) -> float:
@@ -44,18 +40,18 @@ class Overlap(Findings):
         return pd.DataFrame([{"correlation": self.correlation, "jaccard": self.jaccard, **self._counts()}])
 
     @property
-    def only_first(self) -> "duckdb.DuckDBPyRelation":
+    def only_first(self) -> duckdb.DuckDBPyRelation:
         """The documents that only the first query selects, as `articles` gives them."""
         return self._only(self.first, self.second)
 
     @property
-    def only_second(self) -> "duckdb.DuckDBPyRelation":
+    def only_second(self) -> duckdb.DuckDBPyRelation:
         return self._only(self.second, self.first)
 
     def _counts(self) -> pd.Series:
         return self.series[["in_both", "only_first", "only_second"]].sum()
 
-    def _only(self, wanted: Query, barred: Query, sample: int | None = None) -> "duckdb.DuckDBPyRelation":
+    def _only(self, wanted: Query, barred: Query, sample: int | None = None) -> duckdb.DuckDBPyRelation:
         chosen = chosen_sql(self._store, all_of([wanted, Not(barred)]), sample=sample)
         return self._store.connection.sql(articles_sql(self._store, wanted, chosen))
 
@@ -70,7 +66,7 @@ class Overlap(Findings):
         return sections
 
 
-def compare(store: "Store", first: Query, second: Query, frequency: Frequency) -> Overlap:
+def compare(store: Store, first: Query, second: Query, frequency: Frequency) -> Overlap:
     one, two, both = (
         store.connection.execute(counts_sql(store, query, frequency)).df()
         for query in (first, second, all_of([first, second]))

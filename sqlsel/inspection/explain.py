@@ -2,24 +2,21 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from sqlsel.engines.compile import counts_sql
+from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import SqlselError
 from sqlsel.inspection.articles import chosen_sql
 from sqlsel.inspection.display import Findings
-from sqlsel.inspection.hits import Period, days_of, dimensions, hits_steps, in_period, period_sql
+from sqlsel.inspection.hits import Period, dimensions, hits_steps, in_period, period_sql
 from sqlsel.inspection.macros import define_macros, doc_list
 from sqlsel.inspection.snippets import Marker
-from sqlsel.periods import Frequency
+from sqlsel.periods import Frequency, days_of
 from sqlsel.query.matrix import query_token
 from sqlsel.query.nodes import Query, alternatives
 from sqlsel.sqltext import sql_file
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 _PEAKS, _WORDS, _TYPICAL, _SOURCES_SHOWN = 5, 15, 5, 15
 
@@ -55,7 +52,7 @@ class Explanation(Findings):
         }
 
 
-def explain(store: "Store", query: Query, period: Period | None, frequency: Frequency) -> Explanation:
+def explain(store: Store, query: Query, period: Period | None, frequency: Frequency) -> Explanation:
     def frame(sql: str) -> pd.DataFrame:
         return store.connection.execute(sql).df()
 
@@ -64,7 +61,9 @@ def explain(store: "Store", query: Query, period: Period | None, frequency: Freq
     arguments = f"{doc_list(store, query)}, '{first}', '{last}'"
     sources = frame(f"FROM source_contributions({arguments})")
     if sources.empty:
-        raise SqlselError(f"The corpus has no documents in {period}. `sqlsel info` lists its dates and gaps.")
+        raise SqlselError(
+            f"The corpus has no documents in {period}. The corpus's info lists its dates and gaps."
+        )
     # With no period there is nothing to set apart, and an empty list gives tables with no rows.
     contrasted = arguments if period is not None else f"[]::INTEGER[], '{first}', '{last}'"
     typical = frame(
@@ -92,7 +91,7 @@ def explain(store: "Store", query: Query, period: Period | None, frequency: Freq
     )
 
 
-def term_totals(store: "Store", query: Query, period: Period | None = None) -> pd.DataFrame:
+def term_totals(store: Store, query: Query, period: Period | None = None) -> pd.DataFrame:
     """Return a row for every term, those that hit nothing too, the largest of each dimension first."""
     found = (
         store.connection.execute(_contributions_sql(store, query, period, "0")).df().drop(columns="period")
@@ -110,7 +109,7 @@ def _groups(query: Query) -> list[tuple[Query, ...]]:
     return [alternatives(dimension) for dimension in dimensions(query)] or [(query,)]
 
 
-def _contributions_sql(store: "Store", query: Query, period: Period | None, group: str) -> str:
+def _contributions_sql(store: Store, query: Query, period: Period | None, group: str) -> str:
     return sql_file("inspection/contributions").format(
         chosen=chosen_sql(store, query, period),
         hits=hits_steps(store, _groups(query)),

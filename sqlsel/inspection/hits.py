@@ -2,18 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
-from sqlsel.engines.compile import selection_sql
-from sqlsel.engines.matching import phrase_join, word_conditions
-from sqlsel.errors import SqlselError
-from sqlsel.periods import Frequency, check_frequency, span
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.compiler.matching import phrase_join, word_conditions
+from sqlsel.errors import Option, SqlselError
+from sqlsel.periods import Frequency, check_frequency, days_of
 from sqlsel.query.matrix import query_token
 from sqlsel.query.nodes import Leaf, Query, Term, conjuncts, leaves
 from sqlsel.sqltext import literal
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 Period = str | date
 
@@ -21,21 +18,6 @@ Period = str | date
 def dimensions(query: Query) -> list[Query]:
     """Return the parts of an AND that look for words. Those that only bar or filter are no dimensions."""
     return [part for part in conjuncts(query) if leaves(part)]
-
-
-def days_of(period: Period) -> tuple[date, date]:
-    """Return the first and last day of a period, or of a range of them.
-
-    >>> [str(day) for day in days_of("2008Q4:2009")]
-    ['2008-10-01', '2009-12-31']
-    """
-    if isinstance(period, date) or ":" not in str(period):
-        return span(period)
-    start, _, end = period.partition(":")
-    first, last = span(start)[0] if start else date.min, span(end)[1] if end else date.max
-    if first > last:
-        raise SqlselError(f'The period "{period}" ends before it starts. Write it like 2008-09:2009-03.')
-    return first, last
 
 
 def in_period(period: Period | None) -> str:
@@ -49,7 +31,7 @@ def period_sql(frequency: Frequency) -> str:
 
 def check_count(name: str, value: object, least: int) -> None:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
-        raise SqlselError(f"--{name} must be a whole number, {least} or more, not {value!r}.")
+        raise SqlselError(f"{Option(name)} must be a whole number, {least} or more, not {value!r}.")
 
 
 def shuffled(seed: int) -> str:
@@ -58,7 +40,7 @@ def shuffled(seed: int) -> str:
     return f"md5('{seed} ' || doc)"
 
 
-def hits_steps(store: "Store", groups: Sequence[Sequence[Query]]) -> str:
+def hits_steps(store: Store, groups: Sequence[Sequence[Query]]) -> str:
     """Return the steps of a WITH clause that end in `hits(doc, dimension, term)`.
 
     They read an earlier step, `chosen(doc)`. `groups` holds each dimension's terms.

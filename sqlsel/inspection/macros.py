@@ -1,19 +1,15 @@
 """The store's macros over lists of documents, run from Python."""
 
-from typing import TYPE_CHECKING
-
-from sqlsel.engines.compile import selection_sql
+from sqlsel.compiler.compile import selection_sql
 from sqlsel.query.nodes import Query
 from sqlsel.sqltext import sql_file
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 
-def define_macros(store: "Store") -> None:
+def define_macros(store: Store) -> None:
     """Define them on this connection, since the store's own may be from another version of sqlsel."""
     store.connection.execute(sql_file("macros/2_documents").replace("REPLACE MACRO", "REPLACE TEMP MACRO"))
 
 
-def doc_list(store: "Store", query: Query) -> str:
+def doc_list(store: Store, query: Query) -> str:
     return f"(SELECT list(doc) FROM ({selection_sql(store, query)}))"

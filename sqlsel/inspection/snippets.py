@@ -4,14 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from sqlsel.engines.matching import word_conditions
+from sqlsel.compiler.matching import word_conditions
 from sqlsel.inspection.hits import dimensions
 from sqlsel.query.nodes import Leaf, Near, Query, leaves
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 _ELLIPSIS = "…"
 _FRAGMENTS = 4  # of one snippet, however many dimensions the query has
@@ -27,7 +25,7 @@ class Hit(NamedTuple):
 class Marker:
     """Marks a query's terms in texts. It keeps their written forms, and so needs the store no more."""
 
-    def __init__(self, store: "Store", query: Query) -> None:
+    def __init__(self, store: Store, query: Query) -> None:
         self._starting: dict[str, list[tuple[int, list[set[str]]]]] = {}
         groups = list(_groups(query))
         forms = _forms(store, [leaf for group in groups for leaf in group])
@@ -82,7 +80,7 @@ def _groups(query: Query) -> Iterator[tuple[Leaf, ...]]:
         yield from map(leaves, sides)
 
 
-def _forms(store: "Store", terms: list[Leaf]) -> dict[str, set[str]]:
+def _forms(store: Store, terms: list[Leaf]) -> dict[str, set[str]]:
     """Return the written words that meet each condition of the terms."""
     conditions = list(dict.fromkeys(condition for term in terms for condition in word_conditions(term)))
     if not conditions:

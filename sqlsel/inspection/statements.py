@@ -7,9 +7,9 @@ from os import PathLike
 
 import duckdb
 
-from sqlsel.corpus.store import Store
 from sqlsel.errors import SqlselError
 from sqlsel.sqltext import literal
+from sqlsel.store.store import Store
 
 # The kind of statement is not enough: a SELECT can call a function that writes a file.
 _CONFINE = """

@@ -1,14 +1,13 @@
 """The topics of the selected documents, and the index split among them."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from sqlsel.engines.compile import counts_sql, selection_sql
-from sqlsel.errors import SqlselError, warn
+from sqlsel.compiler.compile import counts_sql, selection_sql
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.inspection.articles import chosen_sql
 from sqlsel.inspection.display import Findings
@@ -17,9 +16,7 @@ from sqlsel.inspection.hits import check_count, period_sql
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import Query
 from sqlsel.sqltext import sql_file
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
 
 _SAMPLE, _TOKENS = 10_000, 3_000  # that topics are learned from; every selected document is then split
 _MOST_TOPICS, _WORDS = 50, 10
@@ -44,10 +41,12 @@ class Topics(Findings):
         }
 
 
-def topics(store: "Store", query: Query, count: int, frequency: Frequency, seed: int) -> Topics:
+def topics(store: Store, query: Query, count: int, frequency: Frequency, seed: int) -> Topics:
     check_count("count", count, 2)
     if count > _MOST_TOPICS:
-        raise SqlselError(f"--count is {count}, and the limit is {_MOST_TOPICS} topics. Ask for fewer.")
+        raise SqlselError(
+            f"{option.count} is {count}, and the limit is {_MOST_TOPICS} topics. Ask for fewer."
+        )
     idf, loadings = _learn(store, query, count, seed)
     chosen, shares = _split(store, query, frequency, idf, loadings)
     order = np.argsort(-shares.sum(axis=0), kind="stable")[: np.count_nonzero(shares.any(axis=0))]
@@ -71,7 +70,7 @@ def topics(store: "Store", query: Query, count: int, frequency: Frequency, seed:
     )
 
 
-def _learn(store: "Store", query: Query, count: int, seed: int) -> tuple[pd.Series, Array]:
+def _learn(store: Store, query: Query, count: int, seed: int) -> tuple[pd.Series, Array]:
     """Return each token's idf, and its loadings on the topics."""
     sample = chosen_sql(store, query, sample=_SAMPLE, seed=seed)
     rows = store.connection.execute(
@@ -81,7 +80,7 @@ def _learn(store: "Store", query: Query, count: int, seed: int) -> tuple[pd.Seri
     if min(len(idf), rows["doc"].nunique()) < 2 * count:
         raise SqlselError(
             f"{query} selects too few documents, or too alike, for {count} topics. "
-            "Widen the query, or lower --count."
+            f"Widen the query, or lower {option.count}."
         )
     lengths = np.sqrt((rows["weight"] ** 2).groupby(rows["doc"]).transform("sum"))
     places = pd.factorize(rows["doc"])[0], idf.index.get_indexer(rows["token"])
@@ -90,7 +89,7 @@ def _learn(store: "Store", query: Query, count: int, seed: int) -> tuple[pd.Seri
 
 
 def _split(
-    store: "Store", query: Query, frequency: Frequency, idf: pd.Series, loadings: Array
+    store: Store, query: Query, frequency: Frequency, idf: pd.Series, loadings: Array
 ) -> tuple[pd.DataFrame, Array]:
     """Return every selected document and its shares. SQL multiplies, so that no posting is held in memory."""
     names = [f"topic_{at}" for at in range(loadings.shape[1])]

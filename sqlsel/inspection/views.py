@@ -1,23 +1,20 @@
 """Selections kept in the store as views."""
 
 import re
-from typing import TYPE_CHECKING
 
-from sqlsel.corpus.writing import rewrite
-from sqlsel.engines.compile import selection_sql
-from sqlsel.errors import SqlselError
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.errors import SqlselError, option
 from sqlsel.query.nodes import Query
 from sqlsel.sqltext import identifier, literal
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.store.store import Store
+from sqlsel.store.writing import rewrite
 
 _MARK = "sqlsel: "  # opens the comment of a saved view, which tells it from the store's and the user's own
 # Not `*`: a later ingest may add a column to documents, and DuckDB then refuses the view.
 _COLUMNS = "doc, id, date, month, source, title, text, passage"
 
 
-def save_view(store: "Store", name: str, query: Query, *, overwrite: bool) -> None:
+def save_view(store: Store, name: str, query: Query, *, overwrite: bool) -> None:
     keywords = (
         "FROM duckdb_keywords() "
         f"WHERE keyword_name = {literal(name.lower())} AND keyword_category <> 'unreserved'"
@@ -27,27 +24,29 @@ def save_view(store: "Store", name: str, query: Query, *, overwrite: bool) -> No
             f'"{name}" cannot name a view. Use letters, digits and _, and no word of SQL: wage_news, say.'
         )
     if _is_saved(store, name) and not overwrite:
-        raise SqlselError(f"{store.path} already has a view {name}. Choose another name, or add --overwrite.")
+        raise SqlselError(
+            f"{store.path} already has a view {name}. Choose another name, or add {option.overwrite:True}."
+        )
     select = f"SELECT {_COLUMNS} FROM documents WHERE doc IN ({selection_sql(store, query)})"
     with rewrite(store.path) as connection:
         connection.execute(f"CREATE OR REPLACE VIEW {identifier(name)} AS {select}")
         connection.execute(f"COMMENT ON VIEW {identifier(name)} IS {literal(_MARK + str(query))}")
 
 
-def drop_view(store: "Store", name: str) -> None:
+def drop_view(store: Store, name: str) -> None:
     if not _is_saved(store, name):
         raise SqlselError(f"{store.path} has no saved view {name}. `sqlsel view DB` lists them.")
     with rewrite(store.path) as connection:
         connection.execute(f"DROP VIEW {identifier(name)}")
 
 
-def saved_views(store: "Store") -> dict[str, str]:
+def saved_views(store: Store) -> dict[str, str]:
     """Return each saved view's query, by name."""
     sql = f"SELECT view_name, comment FROM duckdb_views() WHERE comment LIKE '{_MARK}%' ORDER BY 1"
     return {name: comment.removeprefix(_MARK) for name, comment in store.connection.execute(sql).fetchall()}
 
 
-def _is_saved(store: "Store", name: str) -> bool:
+def _is_saved(store: Store, name: str) -> bool:
     """Tell a saved view from a free name, and refuse a name that anything else has."""
     if name.lower() in map(str.lower, saved_views(store)):
         return True

@@ -8,6 +8,7 @@ from datetime import date
 from sqlsel import limits
 from sqlsel.errors import SqlselError
 from sqlsel.query.nodes import Dates, Leaf, Near, Query, Term, alternatives
+from sqlsel.tabletext import printable
 
 _SPACE = re.compile(r"\s*")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
@@ -47,7 +48,7 @@ class Cursor:
     def error(self, problem: str, at: int | None = None) -> SqlselError:
         at = self.at if at is None else at
         start, end = max(0, at - _CONTEXT), at + _CONTEXT
-        shown = "".join(c if c.isprintable() else " " for c in self.text[start:end])
+        shown = printable(self.text[start:end])
         before, after = "..." * (start > 0), "..." * (end < len(self.text))
         caret = " " * (len(before) + at - start) + "^"
         return SqlselError(f"Query, character {at + 1}: {problem}\n  {before}{shown}{after}\n  {caret}")

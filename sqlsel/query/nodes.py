@@ -1,8 +1,14 @@
-"""The parts of a query. All are immutable values."""
+"""The parts of a query, which are immutable values, and their Boolean text."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from html import escape
+
+from sqlsel.periods import span
+
+_OPERATORS = {"and", "or", "not", "near"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -10,16 +16,12 @@ class Query:
     """A rule that selects documents. It prints as Boolean text that parses back to an equal value."""
 
     def __str__(self) -> str:
-        from sqlsel.query.printer import to_text  # the printer needs the classes below
-
-        return to_text(self)
+        return _to_text(self)
 
     def __repr__(self) -> str:
         return f"<Query {self}>"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         return f"<code>{escape(str(self))}</code>"
 
 
@@ -172,3 +174,49 @@ def leaves(query: Query) -> tuple[Leaf, ...]:
             yield from positive(child, wanted != isinstance(part, Not))
 
     return tuple(dict.fromkeys(positive(query, True)))
+
+
+def _to_text(query: Query) -> str:
+    match query:
+        case Term():
+            return ("=" if query.exact else "") + _term(query)
+        case Regex(pattern):
+            return "/" + re.sub(r"(?s)\\.|/", lambda m: r"\/" if m[0] == "/" else m[0], pattern) + "/"
+        case And(parts):
+            return " AND ".join(map(_operand, parts))
+        case Or(parts):
+            return " OR ".join(map(_operand, parts))
+        case Not(part):
+            return f"NOT {_operand(part)}"
+        case Near(left, right, distance):
+            return f"{_operand(left)} NEAR/{distance} {_operand(right)}"
+        case Source(name):
+            return f"source:{quoted(name)}"
+        case Dates(first, last):
+            start, end = _bound(first, 0), _bound(last, 1)
+            return f"date:{start}" if start and start == end else f"date:{start}..{end}"
+    raise TypeError(f"{type(query).__name__} is not a part of a query")
+
+
+def quoted(text: str) -> str:
+    """Put text in double quotes, with a backslash before each quote and backslash in it."""
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _operand(query: Query) -> str:
+    return f"({_to_text(query)})" if isinstance(query, And | Or | Near) else _to_text(query)
+
+
+def _term(term: Term) -> str:
+    text = " ".join(term.words)
+    return quoted(text) if len(term.words) > 1 or text in _OPERATORS else text
+
+
+def _bound(day: date | None, end: int) -> str:
+    """Write a day as the year or month that it opens (end 0) or closes (end 1), if there is one."""
+    if day is None:
+        return ""
+    text = day.isoformat()
+    if day.year == date.max.year:  # no period follows it, so `span` cannot measure it
+        return text
+    return next(text[:length] for length in (4, 7, 10) if span(text[:length])[end] == day)

@@ -15,6 +15,7 @@ from sqlsel.query.nodes import And, Near, Not, Or, Query, Regex, Source
 from sqlsel.query.presets import preset_text
 from sqlsel.query.words import is_word_character, split_words
 
+FIELDS = ("source", "date", "preset")
 _ENDS = r'(?![^\s()"“”„])'
 _BARE = r'[^\s()"“”„]+'
 _AND, _OR, _NOT = (f"(?i:{word}){_ENDS}" for word in ("and", "or", "not"))
@@ -144,7 +145,7 @@ def _value(cursor: Cursor) -> str:
 
 
 def _field(cursor: Cursor, name: str, start: int) -> Query:
-    if name not in ("source", "date", "preset"):
+    if name not in FIELDS:
         raise cursor.error(f'"{name}:" is not a filter. Use source:, date: or preset:.', start)
     at = cursor.at
     value = _value(cursor)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from sqlsel import limits
-from sqlsel.errors import SqlselError, warn
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.readers.files import BLOCK_BYTES, File, reading
 
 _MARKS = {
@@ -24,21 +24,11 @@ _WESTERN_UTF8 = re.compile("([\xa0-\xff\u2000-\u20ac]+)")
 WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
-def check_encoding(encoding: str | None) -> None:
-    try:
-        b"    ".decode(encoding or "utf-8", "ignore")
-    except (LookupError, ValueError):
-        raise SqlselError(
-            f'"{encoding}" is not an encoding. Give --encoding a name such as utf-8, cp1252 or mac_roman.'
-        ) from None
-
-
 def utf8_blocks(file: File, encoding: str | None, *, words_matter: bool = True) -> Iterator[bytes]:
     """Yield a file as valid UTF-8 with no byte-order mark.
 
     Where the words do not matter, as in a file of numbers, a doubtful code page is no reason to stop.
     """
-    check_encoding(encoding)
     with reading(file.name), file.open() as stream:
         block = stream.read(BLOCK_BYTES)
         encoding = _marked(block) or encoding
@@ -52,7 +42,7 @@ def utf8_blocks(file: File, encoding: str | None, *, words_matter: bool = True) 
                 except UnicodeError as error:
                     raise SqlselError(
                         f"{file.name} is not in {encoding}: see byte {start + getattr(error, 'start', 0):,}. "
-                        "Name its encoding with --encoding, or save it as UTF-8."
+                        f"Name its encoding with {option.encoding}, or save it as UTF-8."
                     ) from None
             else:
                 ready, rest = _whole_characters(rest + block) if following else (rest + block, b"")
@@ -75,7 +65,6 @@ def read_text(file: File, encoding: str | None, most: int, *, words_matter: bool
 
 def preview(file: File, encoding: str | None, size: int = 200_000) -> str:
     """Return the start of a file, decoded well enough to tell its layout."""
-    check_encoding(encoding)
     head = file.head(size)
     text = head.decode(_marked(head) or encoding or "utf-8", "replace").removeprefix("\ufeff")
     return re.sub(r"\r\n?", "\n", text)
@@ -140,17 +129,15 @@ def _western(name: str, data: bytes, words_matter: bool, warned: bool) -> str:
         text = "".join(map(_western_line, escaped.splitlines(keepends=True)))
     sample = " ".join(text[max(0, strays[0] - 15) : strays[0] + 15].split())
     if words_matter and not is_mostly_utf8 and sum(map(len, _NOT_WESTERN.findall(text))) > len(strays) / 20:
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(data[max(0, strays[0] - 1000) : strays[0] + 100_000]).best()
         raise SqlselError(
             f"{name} is neither UTF-8 nor Windows-1252, in which it would read {sample!r}. Name its encoding "
-            f"with --encoding{f' (perhaps {guess.encoding})' if guess else ''}, or save it as UTF-8."
+            f"with {option.encoding}, such as mac_roman, cp1250, cp1251, gbk or shift_jis, or save it as "
+            "UTF-8."
         )
     if not warned:
         warn(
             f"{name} is not UTF-8 and was read as Windows-1252, giving {sample!r}. "
-            "If that is wrong, use --encoding."
+            f"If that is wrong, use {option.encoding}."
         )
     return text
 

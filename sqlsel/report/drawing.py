@@ -21,6 +21,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sqlsel.errors import SqlselError, warn
 from sqlsel.periods import Frequency, ordinal
+from sqlsel.tabletext import printable
 
 FORMATS = ("png", "svg", "pdf")
 PAGE, COLUMN = 6.8, 3.4  # inches: the width of a journal's page, and of one of its two columns
@@ -79,7 +80,7 @@ def canvas(width: float, height: float) -> tuple[Figure, Axes]:
 
 def label(text: object, longest: int = 40, lines: int = 1) -> str:
     """Fit a user's text to a figure. Control characters would make an SVG unreadable."""
-    clean = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+    clean = " ".join(printable(str(text)).split())
     if lines > 1:
         return textwrap.fill(clean, longest, max_lines=lines, placeholder=" …")
     return clean if len(clean) <= longest else clean[: longest - 1] + "…"

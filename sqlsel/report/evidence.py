@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from sqlsel.evaluation.assessment import BASELINE, BENCHMARK
 from sqlsel.report.drawing import (
     COLOURS,
     COLUMN,
@@ -23,8 +24,9 @@ from sqlsel.report.drawing import (
     style,
     time_axis,
 )
-from sqlsel.runs.run import BASELINE, BENCHMARK, Run
-from sqlsel.runs.summary import describe_target
+from sqlsel.results.record import kind_of
+from sqlsel.results.run import Run
+from sqlsel.results.summary import describe_target
 
 _TOKENS = 20
 _LIGHT = "#b9b9b6"
@@ -61,7 +63,7 @@ def fit(run: Run, width: float = PAGE) -> Figure:
         ),
     ]
     plot_series(bottom, periods, series["index"], frequency, COLOURS[0], linewidth=thin)
-    if record.settings["index"] == "attention" and record.settings["index_transform"] == "none":
+    if kind_of(record, run.weights).is_share and record.settings["index_transform"] == "none":
         share_axis(bottom, ticks=3)
     else:
         bottom.yaxis.set_major_locator(MaxNLocator(3))

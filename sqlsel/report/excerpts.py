@@ -3,17 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sqlsel.engines.compile import counts_sql, selection_sql
+from sqlsel.compiler.compile import counts_sql, selection_sql
 from sqlsel.inspection.hits import dimensions, hits_steps, period_sql, shuffled
 from sqlsel.inspection.snippets import Marker
 from sqlsel.periods import Frequency, first_day, last_day, ordinal
 from sqlsel.query.nodes import Query, leaves
-from sqlsel.runs.run import Run
-
-if TYPE_CHECKING:
-    from sqlsel.corpus.store import Store
+from sqlsel.results.run import Run
+from sqlsel.store.store import Store
 
 DOCUMENTS = 4000  # in all, which keeps the file to a size that can be mailed
 PER_PERIOD = 50
@@ -60,7 +58,7 @@ def cap_for(counts: Sequence[int]) -> int:
 
 
 def with_documents(
-    store: "Store", query: Query, frequency: Frequency, periods: list[dict[str, Any]], *, text: bool
+    store: Store, query: Query, frequency: Frequency, periods: list[dict[str, Any]], *, text: bool
 ) -> list[dict[str, Any]]:
     """Add to each period its counts, and its selected documents or a seeded sample of them."""
     rows = store.connection.execute(counts_sql(store, query, frequency)).fetchall()

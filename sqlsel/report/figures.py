@@ -1,13 +1,12 @@
 """Figures of any query's index."""
 
 import math
-import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sqlsel.inspection.topics import Topics
 from sqlsel.periods import Frequency
 from sqlsel.report.drawing import (
     COLOURS,
@@ -15,28 +14,18 @@ from sqlsel.report.drawing import (
     canvas,
     label,
     plot_series,
-    save,
     share_axis,
     style,
     time_axis,
 )
 
-if TYPE_CHECKING:
-    from sqlsel.inspection.topics import Topics
-
 _PANELS = 24
 _SHARE = "Share of documents"
 
 
-def save_index_plot(
-    table: pd.DataFrame, frequency: Frequency, title: str, path: str | os.PathLike[str]
-) -> None:
-    """Draw a table of period, [source,] selected, total and index, as PNG, SVG or PDF."""
-    save(index_figure(table, frequency, title), path)
-
-
 @style()
 def index_figure(table: pd.DataFrame, frequency: Frequency, title: str) -> Figure:
+    """Draw a table of period, [source,] selected, total and index."""
     if "source" in table:
         sources = table.assign(source=table["source"].fillna("(no source)")).groupby("source")
         largest = sources["total"].sum().nlargest(_PANELS).index
@@ -57,7 +46,7 @@ def index_figure(table: pd.DataFrame, frequency: Frequency, title: str) -> Figur
 
 
 @style()
-def topics_figure(topics: "Topics") -> Figure:
+def topics_figure(topics: Topics) -> Figure:
     """Draw each topic's part of the index in a panel of its own, on one scale."""
     table, series = topics.table, topics.series
     panels = [

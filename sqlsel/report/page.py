@@ -11,10 +11,10 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sqlsel.aggregators.export import DIALECTS, export
-from sqlsel.corpus.store import Store
-from sqlsel.engines.compile import selection_sql
-from sqlsel.engines.resolve import resolve
+from sqlsel.aggregators.dialect import DIALECTS
+from sqlsel.aggregators.export import export
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.compiler.resolve import resolve
 from sqlsel.errors import SqlselError, SqlselWarning, warn
 from sqlsel.inspection.explain import term_totals
 from sqlsel.inspection.hits import dimensions
@@ -26,9 +26,10 @@ from sqlsel.report import evidence
 from sqlsel.report.drawing import COLUMN, PAGE, render
 from sqlsel.report.excerpts import cap_reached, period_name, periods_of, with_documents
 from sqlsel.report.tables import shown
-from sqlsel.runs.run import Run
-from sqlsel.runs.summary import describe_fit, describe_search, describe_target
-from sqlsel.runs.tables import tables
+from sqlsel.results.record import counting_of
+from sqlsel.results.run import Run
+from sqlsel.results.summary import describe_fit, describe_search, describe_target
+from sqlsel.store.store import Store
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _WEIGHTS = 10  # shown at each end
@@ -69,7 +70,7 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
                 warn(notice)
             query = resolve(store, query, quiet=True)
             periods = with_documents(store, query, frequency, periods, text=text)
-            found = _from_store(store, query, frequency)
+            found = _from_store(store, query, counting_of(record))
     figures, chart = _figures(run)
     script = (_TEMPLATES / "report.js").read_text(encoding="utf-8")
     return _template("report.html").render(
@@ -115,7 +116,7 @@ def _common(run: Run, query: Query) -> dict[str, Any]:
     return {
         "record": run.record,
         "target": describe_target(run.record),
-        "tables": {name: shown(table) for name, table in tables(run.record, run.regression).items()},
+        "tables": {name: shown(table) for name, table in run.tables.items()},
         "lists": [[(query_token(term), _readable(term)) for term in alternatives(part)] for part in lists],
         "conditions": [str(part) for part in conjuncts(query) if part not in lists],
     }
@@ -125,23 +126,22 @@ def _readable(term: Query) -> str:
     return " ".join(term.words) if isinstance(term, Term) and not term.exact else str(term)
 
 
-def _from_store(store: Store, query: Query, frequency: str) -> dict[str, Any]:
+def _from_store(store: Store, query: Query, counting: dict[str, Any]) -> dict[str, Any]:
     terms = term_totals(store, query)
     selection = selection_sql(store, query)
     [(selected,)] = store.connection.execute(f"SELECT count(*) FROM ({selection})").fetchall()
     return {
         "selection": selection,
         "shares": {(row.dimension, row.term): row.documents / max(selected, 1) for row in terms.itertuples()},
-        "exports": [_export(store, query, name, frequency) for name in DIALECTS],
+        "exports": [_export(store, query, name, counting) for name in DIALECTS],
     }
 
 
-def _export(store: Store, query: Query, name: str, frequency: str) -> Export:
+def _export(store: Store, query: Query, name: str, counting: dict[str, Any]) -> Export:
     dialect = DIALECTS[name]
-    options = {"frequency": frequency} if "frequency" in dialect.options else {}
     with warnings.catch_warnings(record=True, action="always", category=SqlselWarning) as caught:
         try:
-            written = export(store, query, name, **options)
+            written = export(store, query, name, counting)
         except SqlselError as error:
             return Export(dialect.title, None, [str(error)])
     notes = [str(warning.message) for warning in caught if warning.category is SqlselWarning]
@@ -160,9 +160,8 @@ def _figures(run: Run) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:
                 top, bottom = (axes.get_position() for axes in figure.axes)
                 days = run.series["period"].iloc[[0, -1]].to_numpy()
                 start, end = figure.axes[0].get_xlim()
-                first, last = top.x0 + top.width * (figure.axes[0].convert_xunits(days) - start) / (
-                    end - start
-                )
+                shares = (figure.axes[0].convert_xunits(days) - start) / (end - start)
+                first, last = top.x0 + top.width * shares
                 chart.append({"first": first, "last": last, "top": 1 - top.y1, "bottom": bottom.y0})
     return images, chart
 

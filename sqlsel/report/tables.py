@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sqlsel.tabletext import plain
+from sqlsel.tabletext import plain, printable
 
 _HEADINGS = {
     "train": "Training",
@@ -83,4 +83,4 @@ def _number(cell: str) -> str:
 
 
 def _text(cell: str) -> str:
-    return "".join(_LATEX.get(sign, sign) if sign.isprintable() else " " for sign in cell)
+    return "".join(_LATEX.get(sign, sign) for sign in printable(cell))

@@ -2,10 +2,11 @@
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import stdtrit
 
 from sqlsel.indices.formulas import Array
 
-_BLOCKS, _T_QUANTILE = 8, 2.365  # Student's 97.5% quantile with 7 degrees of freedom
+_BLOCKS = 8
 
 
 def memory(series: Array) -> int:
@@ -46,6 +47,5 @@ def reliably_lower(ours: Array, theirs: Array) -> bool:
     blocks = np.array_split(np.column_stack([ours, theirs]), _BLOCKS)
     sums = np.array([block.sum(axis=0) for block in blocks]) + 1e-12
     gains = np.log(sums[:, 1] / sums[:, 0])
-    return bool(
-        ours.sum() < theirs.sum() - 1e-9 and gains.mean() > _T_QUANTILE * gains.std(ddof=1) / _BLOCKS**0.5
-    )
+    margin = stdtrit(_BLOCKS - 1, 0.975) * gains.std(ddof=1) / _BLOCKS**0.5
+    return bool(ours.sum() < theirs.sum() - 1e-9 and gains.mean() > margin)

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from sqlsel.engines.coding import Matrix, encode
+from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.engines.protocol import Counts, Opening
 from sqlsel.indices.formulas import Array
 from sqlsel.search.problem import EXACT, Problem, Regression
+
+Front = list[tuple[int, float, Matrix]]  # for each cost, the least loss and its matrix
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ def tokens_of(matrix: Matrix) -> frozenset[int]:
 def fill(opening: Opening, token: int | None) -> Matrix:
     tokens = opening.tokens if token is None else tuple(sorted((*opening.tokens, token)))
     return tuple(sorted((*opening.others, tokens))) if tokens else opening.others
+
+
+def cheapest(front: Front, price: float) -> Matrix:
+    return canonical(min(front, key=lambda entry: entry[1] / price + entry[0])[2]) if front else ()
 
 
 class Landscape:
@@ -86,8 +92,10 @@ class Landscape:
 
     def best(self, price: float) -> Matrix:
         """Return the matrix met so far whose loss and cost add up to the least, or nothing."""
-        charges = {matrix: loss / price + cost for cost, (loss, matrix) in sorted(self.front.items())}
-        return min(charges, key=charges.__getitem__, default=())
+        return cheapest(self.listed(), price)
+
+    def listed(self) -> Front:
+        return [(cost, loss, matrix) for cost, (loss, matrix) in sorted(self.front.items())]
 
     @property
     def solved(self) -> bool:
@@ -97,10 +105,6 @@ class Landscape:
     def is_exact(self, loss: float) -> bool:
         return bool(loss < np.log(2 * EXACT / self._regression.null_error))
 
-    def reaches_floor(self, matrix: Matrix) -> bool:
-        fits = self._regression.fit(self.problem.engine.counts(encode([matrix])))
-        return bool(fits.selected[0] >= self.rules.min_selected)
-
     def _note(self, matrix: Matrix, loss: float) -> None:
         cost = self.rules.cost(matrix)
         if loss < self.front.get(cost, (0.0,))[0] and self.rules.allow(matrix):
@@ -109,8 +113,6 @@ class Landscape:
     def _losses(self, counts: Counts) -> Array:
         fits = self._regression.fit(counts)
         losses = np.log(fits.errors / self._regression.null_error)
-        unfit = fits.selected < self.rules.min_selected
-        if self.problem.sign != "any":
-            unfit |= (fits.slopes > 0) != (self.problem.sign == "positive")
+        unfit = (fits.selected < self.rules.min_selected) | self.problem.has_wrong_sign(fits.slopes)
         losses[unfit] = 0  # useless but finite, so that a chain can pass through
         return losses

@@ -1,18 +1,19 @@
 """All that a search is told. Every array ends where the validation window does."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from sqlsel.design.settings import Sign
 from sqlsel.engines.cache import CacheUse
+from sqlsel.engines.coding import Matrix, encode
 from sqlsel.engines.protocol import Counts, Engine
-from sqlsel.errors import SqlselError
+from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.kernels import regress
-
-Sign = Literal["positive", "negative", "any"]
 
 EXACT = 1e-12  # a mean squared error below this is rounding, and counts as this
 
@@ -21,7 +22,8 @@ class NothingFits(SqlselError):
     def __init__(self, min_selected: float) -> None:
         super().__init__(
             f"The search found no query with a slope of the wanted sign that selects {min_selected:.3g} "
-            "documents a period. Lower --min-selected or --dimensions, or try --sign any."
+            f"documents a period. Lower {option.min_selected} or {option.dimensions}, or try "
+            f"{option.sign:any}."
         )
 
 
@@ -33,12 +35,32 @@ class Problem:
     target: Array
     controls: Array  # one row an observation; the first column is the constant
     training: int  # the observations before this one are the training window, the rest validation
+    vectors: Callable[[str | None], Array]  # of the tokens, from a file or else from the corpus
     sign: Sign = "positive"
+    start: Matrix = ()  # a query to improve
+    pinned: frozenset[int] = frozenset()  # tokens that the query must hold
     cache_megabytes: float = 256
     cache_use: CacheUse = field(default_factory=CacheUse)
 
     def close(self) -> None:
         self.engine.close()
+
+    def need(self, tokens: int) -> None:
+        if len(self.tokens) < tokens:
+            raise SqlselError(
+                f"There are only {len(self.tokens)} candidate tokens, and the search needs {tokens}. Widen "
+                f"{option.min_share} and {option.max_share}, or lower {option.max_tokens} and "
+                f"{option.dimensions}."
+            )
+
+    def selected(self, matrix: Matrix) -> float:
+        """Return how many documents a matrix selects in the mean period."""
+        return float(
+            self.regressor.selected(self.engine.counts(encode([matrix])))[self.regressor.rows].mean()
+        )
+
+    def has_wrong_sign(self, slopes: Array) -> Array:
+        return ((slopes > 0) != (self.sign == "positive")) & (self.sign != "any")
 
     def window(self, first: int = 0, end: int | None = None) -> Array:
         """Return weights that are 1 on a range of observations and 0 elsewhere."""

@@ -1,7 +1,7 @@
-"""English parts of speech, from the lexicon of Brill's tagger, and its second opinion on lemmas."""
+"""English parts of speech, from the lexicon of Brill's tagger (see NOTICE), and its opinion on lemmas."""
 
+import gzip
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
 # Words whose dictionary lemma means something else in news: fed is not feed, nor goods good.
@@ -21,10 +21,8 @@ _ENDINGS = {
 
 @cache
 def _tags() -> dict[str, str]:
-    # TextBlob's file is read directly, since importing TextBlob imports NLTK, which takes seconds.
-    package = Path(str(getattr(find_spec("textblob"), "origin", ""))).parent
-    lines = (package / "en" / "en-lexicon.txt").read_text(encoding="utf-8").splitlines()
-    return dict(line.split()[:2] for line in lines if " " in line and not line.startswith(";;;"))
+    table = gzip.decompress(Path(__file__).with_name("english_tags.txt.gz").read_bytes())
+    return dict(line.split() for line in table.decode().splitlines())
 
 
 def part_of_speech(word: str) -> str:

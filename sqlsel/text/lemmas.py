@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
+from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError
 from sqlsel.query.words import split_words
 from sqlsel.text import english
@@ -12,7 +13,7 @@ NO_LANGUAGE = "none"  # every word is its own lemma
 CAPITALIZED_NOUNS = ("de", "lb")
 
 
-def check_language(language: str) -> None:
+def check_language(language: str) -> str:
     from simplemma.strategies.dictionaries.dictionary_factory import SUPPORTED_LANGUAGES
 
     if language != NO_LANGUAGE and language not in SUPPORTED_LANGUAGES:
@@ -20,15 +21,23 @@ def check_language(language: str) -> None:
             f'There are no lemmas for the language "{language}". Use {NO_LANGUAGE} to keep words as they '
             f"are written, or one of {', '.join(sorted(SUPPORTED_LANGUAGES))}."
         )
+    return language
 
 
-def check_overrides(overrides: Mapping[str, str]) -> dict[str, str]:
-    """Return a user's overrides in lower case."""
+def check_overrides(overrides: Mapping[str, str] | str) -> dict[str, str]:
+    """Return a user's overrides in lower case. As text, they are written `a=b,c=d`."""
     checked = {}
-    for word, lemma in overrides.items():
+    pairs = (
+        [pair.partition("=")[::2] for pair in comma_list(overrides)]
+        if isinstance(overrides, str)
+        else overrides.items()
+    )
+    for word, lemma in pairs:
         sides = split_words(str(word)), split_words(str(lemma))
         if any(len(side) != 1 for side in sides):
-            raise SqlselError(f'The lemma override "{word}={lemma}" must have one word on each side.')
+            raise SqlselError(
+                f'"{word}={lemma}" must have one word on each side. {word}={word} keeps a word as it is.'
+            )
         checked[sides[0][0]] = sides[1][0]
     return checked
 

@@ -8,7 +8,7 @@ from datetime import date
 import pytest
 
 from sqlsel.aggregators.export import export
-from sqlsel.aggregators.imports import SYNTAXES, read_query
+from sqlsel.aggregators.imports import read_query, vendors
 from sqlsel.errors import SqlselError
 from sqlsel.query.nodes import Near, Source, Term, walk
 from sqlsel.query.parser import parse
@@ -100,7 +100,7 @@ def test_awkward_words_stay_text_in_search_engines(store, word):
         assert system(ROWS)(export(store, query, to)) == expected(query) != set()
 
 
-@pytest.mark.parametrize("vendor", SYNTAXES)
+@pytest.mark.parametrize("vendor", vendors())
 def test_export_then_import_gives_an_equivalent_query(store, vendor):
     kinds = set()
     for query, text, _ in exports(store, vendor, 40):

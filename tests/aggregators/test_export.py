@@ -7,17 +7,19 @@ import pytest
 import sqlglot
 
 from sqlsel import limits
-from sqlsel.aggregators import sql
-from sqlsel.aggregators.export import DIALECTS, export
-from sqlsel.aggregators.imports import SYNTAXES
-from sqlsel.cli import export as commands
+from sqlsel.aggregators.dialect import DIALECTS, Options
+from sqlsel.aggregators.export import export
 from sqlsel.cli import main
-from sqlsel.engines.resolve import resolve
+from sqlsel.compiler.resolve import resolve
+from sqlsel.declarations import declared
 from sqlsel.errors import SqlselError, SqlselWarning
 from sqlsel.query.parser import parse
 from tests.query.corpora import cases, token_store
 
-TARGETS = [*(name for name in DIALECTS if name != "sql"), *(f"sql-{name}" for name in sql.DATABASES)]
+TARGETS = [
+    *(name for name in DIALECTS if name != "sql"),
+    *(f"sql-{name}" for name in declared(Options)["dialect"].choices),
+]
 
 
 def transcript(store, text, target):
@@ -71,10 +73,10 @@ def test_too_many_spellings_are_refused(news, monkeypatch, text):
 @pytest.mark.parametrize(
     ("to", "options", "message"),
     [
-        ("bing", {}, "Use one of factiva"),
+        ("bing", {}, "Use one of .*factiva"),
         ("factiva", {"table": "t"}, "does not apply to factiva"),
-        ("sql", {"dialect": "oracle"}, "Use one of duckdb"),
-        ("sql", {"frequency": "hour"}, "not a length of period"),
+        ("sql", {"dialect": "oracle"}, "should be 'duckdb'"),
+        ("sql", {"frequency": "hour"}, "should be 'day'"),
         ("sql", {"table": "a..b"}, "cannot be the name"),
     ],
 )
@@ -113,11 +115,6 @@ def test_sql_that_we_cannot_run_parses_and_keeps_a_source_as_text(news, dialect)
 def test_operators_words_and_signs_in_terms_stand_in_quotes(news, to):
     text = export(news, parse(r'="and" OR ="or" OR ="not" OR s&p OR ="say \"no\" a\\b"'), to)
     assert re.findall('"([^"]*)"', text) == ["and", "not", "or", "say no a b", "s&p"]
-
-
-def test_the_command_lines_choices_are_the_packages():
-    assert (tuple(DIALECTS), tuple(SYNTAXES)) == (commands.SYSTEMS, commands.VENDORS)
-    assert tuple(sql.DATABASES) == commands.DATABASES
 
 
 def test_the_commands_print_the_query_alone(news, capsys):

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
 from sqlsel.evaluation.placebo import p_value, surrogate
-from sqlsel.evaluation.regression import bandwidth, design, newey_west
+from sqlsel.evaluation.regression import bandwidth, newey_west, regressors_of
 
 
 def persistent(rng, rho, n):
@@ -64,7 +64,7 @@ def test_equal_forecasts_are_no_evidence():
 def test_newey_west_errors_match_the_sandwich_formula():
     rng = np.random.default_rng(0)
     index = persistent(rng, 0.8, 80)
-    regressors, target = design({"index": index}, 80), pd.Series(index + persistent(rng, 0.8, 80))
+    regressors, target = regressors_of({"index": index}, 80), pd.Series(index + persistent(rng, 0.8, 80))
     results, x = newey_west(target, regressors, 0), regressors.to_numpy()
     bread = np.linalg.inv(x.T @ x)
     moments = x * (target.to_numpy() - x @ bread @ x.T @ target.to_numpy())[:, None]

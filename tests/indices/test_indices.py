@@ -92,10 +92,10 @@ def test_the_content_index_matches_a_case_worked_by_hand(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"index": "content"}, "--lexicon"),
-        ({"base": "2000:2001"}, "--base applies only"),
-        ({"index": "standardized", "base": "1900:1901"}, "Widen --base"),
-        ({"index": "standardized", "base": "2000"}, "not a base window"),
+        ({"index": "content"}, "`lexicon"),
+        ({"base": "2000:2001"}, "`base` applies only"),
+        ({"index": "standardized", "base": "1900:1901"}, "Widen `base"),
+        ({"index": "standardized", "base": "2000"}, "first and last period"),
         ({"index": "joint"}, "fitted to a target"),
         ({"frequency": "decade"}, "length of period"),
         ({"lexicon": {"zzz": 1}}, "No word of the lexicon"),

@@ -45,7 +45,7 @@ def test_a_seed_repeats(corpus):
     ("query", "count"), [("onerror", 2), ("wage AND NOT wage", 2), (QUERY, 1), (QUERY, 51)]
 )
 def test_what_cannot_be_split_is_refused(corpus, query, count):
-    with pytest.raises(sqlsel.SqlselError, match="--count"):
+    with pytest.raises(sqlsel.SqlselError, match="`count`"):
         corpus.topics(query, count=count)
 
 

@@ -4,17 +4,16 @@ import warnings
 
 import pandas as pd
 
-from sqlsel.corpus.ingest import ingest
-from sqlsel.corpus.settings import TextSettings
-from sqlsel.corpus.store import Store
+from sqlsel.api.ingest import write_store as ingest
+from sqlsel.store.store import Store
 from tests.reference import random_documents
 
 DOCUMENTS, TEXTS = random_documents(160)
 
 
-def make_store(folder, table, settings=None):
+def make_store(folder, table, **settings):
     with warnings.catch_warnings(action="ignore"):
-        ingest(folder / "corpus.duckdb", pd.DataFrame(table), settings)
+        ingest(folder / "corpus.duckdb", pd.DataFrame(table), **settings)
     return Store(folder / "corpus.duckdb")
 
 
@@ -26,7 +25,7 @@ def random_store(folder):
         "source": [document.source for document in DOCUMENTS],
         "text": TEXTS,
     }
-    return make_store(folder, table, TextSettings(min_bigrams=8, min_trigrams=4))
+    return make_store(folder, table, min_bigrams=8, min_trigrams=4)
 
 
 def news_store(folder):

@@ -3,24 +3,30 @@
 import openpyxl
 import pytest
 
-from sqlsel.readers.articles import ArticleOptions, read_articles
+from sqlsel.declarations import build
+from sqlsel.readers.articles.sources import read_articles
+from sqlsel.readers.options import ArticleOptions, SeriesReading
 
 # A test that does not expect a warning fails on one.
 strict = pytest.mark.filterwarnings("error::sqlsel.errors.SqlselWarning")
 
 
-def rows(sources, *columns, **options):
+def rows(sources, *columns, **given):
     """Return the articles' cells in some columns, with dates as text."""
     return [
         tuple(str(row[name]) if name == "date" else row[name] for name in columns)
-        for batch in read_articles(sources, ArticleOptions(**options))
+        for batch in read_articles(sources, build(ArticleOptions, given))
         for row in batch.table.to_pylist()
     ]
 
 
-def skipped(sources, **options):
-    batches = read_articles(sources, ArticleOptions(**options))
+def skipped(sources, **given):
+    batches = read_articles(sources, build(ArticleOptions, given))
     return [(one.origin, one.row, one.reason) for batch in batches for one in batch.skipped]
+
+
+def options(**given):
+    return build(SeriesReading, given)
 
 
 def workbook(path, **sheets):

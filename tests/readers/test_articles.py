@@ -7,8 +7,9 @@ import pyarrow as pa
 import pytest
 
 from sqlsel.errors import SqlselError, SqlselWarning
-from sqlsel.readers import delimited, records
-from sqlsel.readers.articles import ArticleOptions, count_rows, read_articles
+from sqlsel.readers import rows as records
+from sqlsel.readers.articles.sources import ArticleOptions, count_rows, read_articles
+from sqlsel.readers.formats import csv as delimited
 from tests.readers.reading import rows, skipped, strict, workbook
 
 pytestmark = strict
@@ -64,7 +65,7 @@ def test_further_columns_keep_their_types_and_never_clash():
         [["2008-10-15"], ["a"], [3], [1.5], [True], ["x"]], ["date", "text", "Passage", "tone", "TONE", "row"]
     )
     with pytest.warns(SqlselWarning, match="is kept as"):
-        (batch,) = read_articles(table)
+        (batch,) = read_articles(table, ArticleOptions())
     assert batch.table.select(range(6, 10)).to_pylist() == [
         {"Passage_2": 3, "tone": 1.5, "TONE_2": True, "row_2": "x"}
     ]
@@ -80,15 +81,15 @@ def test_columns_can_be_named_and_dates_can_come_in_parts(write):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("date,words\n2008-10-15,a", {}, '"date", "words".*--text-column'),
-        ("when,text\n2008-10-15,a", {}, "--date-column"),
-        ("date,body,content\n2008-10-15,a,b", {}, "several columns.*--text-column"),
+        ("date,words\n2008-10-15,a", {}, '"date", "words".*`text_column'),
+        ("when,text\n2008-10-15,a", {}, "`date_column"),
+        ("date,body,content\n2008-10-15,a,b", {}, "several columns.*`text_column"),
         ("date,text\n2008-10-15,a", {"id_column": "txt"}, 'no column "txt".*Did you mean "text"'),
-        ('date,text\n2008-10-15,"a\nb"\nsoon,c', {}, 'a.csv, line 4: "soon".*--skip-bad'),
-        ("date,text\n01/02/2008,a", {}, "line 2.*--date-order"),
+        ('date,text\n2008-10-15,"a\nb"\nsoon,c', {}, 'a.csv, line 4: "soon".*`skip_bad'),
+        ("date,text\n01/02/2008,a", {}, "line 2.*`date_order"),
         ("date,text\n13/02/2008,a\n02/13/2008,b", {}, 'line 3: "02/13/2008"'),
         ("date,text\n2008-10-15,a", {"timezone": "Mars"}, "not a time zone"),
-        ("date,text\n2008-10-15,a", {"encoding": "zip"}, "not an encoding"),
+        ("date,text\n2008-10-15,a", {"encoding": "zip"}, "no such encoding"),
     ],
 )
 def test_bad_input_names_the_cause_and_the_way_out(write, content, options, message):
@@ -122,7 +123,7 @@ def test_a_date_is_the_one_on_its_own_clock_unless_a_zone_is_given():
 
 def test_all_paths_are_checked_before_the_first_batch(write):
     with pytest.raises(SqlselError, match=r"no file or folder.*missing\.csv"):
-        read_articles([write("a.csv", "date,text\n2008-10-15,a"), "missing.csv"])
+        read_articles([write("a.csv", "date,text\n2008-10-15,a"), "missing.csv"], ArticleOptions())
 
 
 def test_a_folder_accounts_for_every_file(write, tmp_path):
@@ -176,7 +177,7 @@ def test_archives_and_patterns_are_opened(write, tmp_path):
 def test_a_workbook_with_two_sheets_of_articles_asks_which(tmp_path):
     table = [["date", "text"], [datetime(2008, 10, 15), "a"]]
     path = workbook(tmp_path / "a.xlsx", notes=[["Read me"]], one=table, two=[*table, [date(2009, 1, 1), 12]])
-    with pytest.raises(SqlselError, match=r'"one", "two".*--sheet'):
+    with pytest.raises(SqlselError, match=r'"one", "two".*`sheet`'):
         rows(path)
     assert rows(path, "row", "date", "text", sheet="two") == [(2, "2008-10-15", "a"), (3, "2009-01-01", "12")]
 
@@ -191,7 +192,9 @@ def test_json_may_be_wrapped_nested_and_uneven(write):
 
 
 def test_a_table_of_tokens_is_recognized(write):
-    (batch,) = read_articles(write("t.csv", "doc,token,month\n1,Stock_Market,2008-10\n1,null,2008-10\n"))
+    (batch,) = read_articles(
+        write("t.csv", "doc,token,month\n1,Stock_Market,2008-10\n1,null,2008-10\n"), ArticleOptions()
+    )
     assert batch.is_tokens
     assert batch.table.to_pylist()[0] == {
         "row": 2,

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sqlsel.query.words import split_words
-from sqlsel.readers.cleaning import clean_texts, mend, normalize
+from sqlsel.readers.cells.cleaning import clean_texts, mend, normalize
 
 
 def clean(text):

@@ -1,7 +1,7 @@
 import pytest
 
 from sqlsel.errors import SqlselError, SqlselWarning
-from sqlsel.readers.counts import read_counts
+from sqlsel.readers.tables.counts import read_counts
 from tests.readers.reading import strict
 
 pytestmark = strict

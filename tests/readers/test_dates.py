@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sqlsel.readers.dates import DateReader, OrderUnknownError, date_in_name, time_zone
+from sqlsel.readers.cells.dates import DateReader, OrderUnknownError, date_in_name, time_zone
 
 MONTHS = "2008M10|2008m10|2008-10|2008/10|2008.10|200810|10/2008|10.2008|Oct-08|October 2008|2008 Oct|2008Q4"
 MONTHS += "|2008-Q4|Q4 2008|4Q08|2008年10月|39722|39722.0|Okt. 2008"

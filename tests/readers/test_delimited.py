@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sqlsel.errors import SqlselError, SqlselWarning
-from sqlsel.readers import decoding, delimited
+from sqlsel.readers import decoding
 from sqlsel.readers.files import File
+from sqlsel.readers.formats import csv as delimited
 from tests.readers.reading import rows, skipped, strict
 
 pytestmark = strict
@@ -54,7 +55,7 @@ def test_titles_above_the_header_and_long_cells_are_read(write):
 
 def test_windows_text_is_read_with_a_warning_even_among_utf8(write):
     content = "date,text\n2008-10-15,“Café”\n".encode("cp1252") + "2008-10-16,Zürich’s\n".encode()
-    with pytest.warns(SqlselWarning, match="Windows-1252.*--encoding"):
+    with pytest.warns(SqlselWarning, match="Windows-1252.*`encoding`"):
         assert rows(write("a.csv", content), "text") == [("“Café”",), ("Zürich’s",)]
 
 
@@ -71,6 +72,6 @@ def test_windows_text_is_read_with_a_warning_even_among_utf8(write):
 )
 def test_other_code_pages_are_refused_until_named(write, text, encoding):
     path = write("a.csv", f'date,text\n2008-10-15,"{text}"\n', encoding)
-    with pytest.raises(SqlselError, match="--encoding"):
+    with pytest.raises(SqlselError, match="`encoding`"):
         rows(path)
     assert rows(path, "text", encoding=encoding) == [(text,)]

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from sqlsel.errors import SqlselError, SqlselWarning
-from sqlsel.readers.lexicon import read_lexicon
-from tests.readers.reading import strict, workbook
+from sqlsel.readers.tables.lexicon import read_lexicon
+from tests.readers.reading import options, strict, workbook
 
 pytestmark = strict
 EXPECTED = {"long_run": 1.0, "null": -1.0, "true": 0.0}
@@ -31,9 +31,9 @@ def test_objects_and_workbooks_are_read(tmp_path):
 
 def test_several_columns_of_scores_are_a_choice(write):
     path = write("l.csv", "word,tone,risk\nloss,-1,0.5")
-    with pytest.raises(SqlselError, match=r'"tone", "risk".*--column'):
+    with pytest.raises(SqlselError, match=r'"tone", "risk".*`column`'):
         read_lexicon(path)
-    assert read_lexicon(path, column="risk") == {"loss": 0.5}
+    assert read_lexicon(path, options(column="risk")) == {"loss": 0.5}
 
 
 @pytest.mark.parametrize(

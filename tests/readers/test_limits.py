@@ -7,7 +7,7 @@ import pytest
 from benchmarks.fuzz_readers import fuzz
 from sqlsel import limits
 from sqlsel.errors import SqlselError
-from sqlsel.readers.series import read_series
+from sqlsel.readers.tables.series import read_series
 from tests.readers.reading import rows, skipped
 
 

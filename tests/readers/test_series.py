@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from sqlsel.errors import SqlselError, SqlselWarning
-from sqlsel.readers.series import read_series, to_periods
+from sqlsel.readers.tables.series import read_series, to_periods
+from tests.readers import reading
 from tests.readers.reading import strict, workbook
 
 quiet = pytest.mark.filterwarnings("ignore::sqlsel.errors.SqlselWarning")
@@ -62,23 +63,23 @@ def test_titles_notes_and_missing_values_are_left_out_aloud(fixtures):
 @pytest.mark.parametrize(
     ("content", "message", "options", "values"),
     [
-        ("date,a,b\n2008-10,1,2", '"a", "b".*--column', {"column": "B"}, {"2008-10-01": 2}),
-        ("date,a\n01/02/2008,1", "line 2.*--date-order", {"date_order": "dmy"}, {"2008-02-01": 1}),
-        ("date;a\n2008-10;1.234", '"1.234".*--decimal', {"decimal": ","}, {"2008-10-01": 1234}),
-        ('date,a\n2008-10,"1,234"', '"1,234".*--decimal', {"decimal": ","}, {"2008-10-01": 1.234}),
+        ("date,a,b\n2008-10,1,2", '"a", "b".*`column', {"column": "B"}, {"2008-10-01": 2}),
+        ("date,a\n01/02/2008,1", "line 2.*`date_order", {"date_order": "dmy"}, {"2008-02-01": 1}),
+        ("date;a\n2008-10;1.234", '"1.234".*`decimal', {"decimal": ","}, {"2008-10-01": 1234}),
+        ('date,a\n2008-10,"1,234"', '"1,234".*`decimal', {"decimal": ","}, {"2008-10-01": 1.234}),
         (
             "date,a\n2008-10,1\n2008-10,2",
-            "lines 2 and 3.*--repeated",
+            "lines 2 and 3.*`repeated",
             {"repeated": "mean"},
             {"2008-10-01": 1.5},
         ),
-        ("date,a\n2008-10,3\n2008-10,2", "--repeated", {"repeated": "last"}, {"2008-10-01": 2}),
+        ("date,a\n2008-10,3\n2008-10,2", "`repeated", {"repeated": "last"}, {"2008-10-01": 2}),
     ],
 )
 def test_ambiguity_names_the_option_that_settles_it(write, content, message, options, values):
     with pytest.raises(SqlselError, match=message):
         read_series(write("t.csv", content))
-    assert plain(read_series(write("t.csv", content), **options)) == values
+    assert plain(read_series(write("t.csv", content), reading.options(**options))) == values
 
 
 @pytest.mark.parametrize(
@@ -123,11 +124,11 @@ def test_the_sheet_with_data_is_found_and_two_are_a_choice(tmp_path):
     first = [["Prices"], [], ["date", "a"], [datetime(2008, 10, 1), 1.5], ["2008-11-01", "-2"]]
     assert plain(read_series(workbook(tmp_path / "t.xlsx", notes=[["Read me"]], one=first))) == EXPECTED
     path = workbook(tmp_path / "t.xlsx", one=first, two=[["date", "b"], [39722, 7]])
-    with pytest.raises(SqlselError, match=r'"one", "two".*--sheet'):
+    with pytest.raises(SqlselError, match=r'"one", "two".*`sheet`'):
         read_series(path)
     for choice in ({"sheet": "two"}, {"sheet": "2"}, {"column": "b"}):
         with pytest.warns(SqlselWarning, match="Excel's dates"):
-            assert plain(read_series(path, **choice)) == {"2008-10-01": 7}
+            assert plain(read_series(path, reading.options(**choice))) == {"2008-10-01": 7}
 
 
 def test_a_finer_series_is_averaged_and_says_so():
@@ -144,7 +145,7 @@ def test_ends_of_periods_become_first_days():
 
 @pytest.mark.parametrize(("step", "own", "asked"), [("QS", "quarter", "month"), ("W-FRI", "week", "day")])
 def test_a_coarser_series_is_never_filled_in(step, own, asked):
-    with pytest.raises(SqlselError, match=f"--frequency {own}"):
+    with pytest.raises(SqlselError, match=f"frequency=.{own}"):
         to_periods(pd.Series(1.0, pd.date_range("2008", periods=8, freq=step)), asked)
 
 
@@ -168,7 +169,7 @@ def test_published_workbooks_give_what_another_library_sees(real_data, name, opt
         for line in lines
         if line[at] not in (None, "")
     }
-    assert plain(read_series(path, **options)) == expected
+    assert plain(read_series(path, reading.options(**options))) == expected
 
 
 @quiet

@@ -10,9 +10,10 @@ import pytest
 
 import sqlsel
 from sqlsel.cli import main
+from sqlsel.evaluation.findings import Epoch, Placebo, Rmse, TokenEvidence
+from sqlsel.report.drawing import save
 from sqlsel.report.evidence import squared_error_gains
-from sqlsel.report.figures import index_figure, save_index_plot
-from sqlsel.runs.record import Epoch, Placebo, Rmse, TokenEvidence
+from sqlsel.report.figures import index_figure
 from tests.inspection.news import MARKUP
 
 
@@ -48,7 +49,7 @@ def test_a_line_breaks_at_every_gap_and_only_a_short_one_is_bridged():
 )
 def test_odd_tables_and_titles_make_a_valid_file_and_leave_the_style_alone(table, tmp_path):
     before = dict(matplotlib.rcParams.copy())
-    save_index_plot(table, "month", MARKUP + "\x00", tmp_path / "index.svg")
+    save(index_figure(table, "month", MARKUP + "\x00"), tmp_path / "index.svg")
     assert MARKUP in list(ElementTree.parse(tmp_path / "index.svg").getroot().itertext())
     assert matplotlib.rcParams["font.size"] == before["font.size"] != 8
 
@@ -56,12 +57,12 @@ def test_odd_tables_and_titles_make_a_valid_file_and_leave_the_style_alone(table
 @pytest.mark.parametrize("name", ["index.jpg", "index", "missing/index.png"])
 def test_a_file_that_cannot_be_made_is_a_users_error(tmp_path, name):
     with pytest.raises(sqlsel.SqlselError, match="index"):
-        save_index_plot(table_of(1, 2), "month", "", tmp_path / name)
+        save(index_figure(table_of(1, 2), "month", ""), tmp_path / name)
 
 
 def test_letters_that_the_font_lacks_are_declared(tmp_path):
     with pytest.warns(sqlsel.SqlselWarning, match="Use SVG"):
-        save_index_plot(table_of(1, 2), "month", "物価", tmp_path / "index.png")
+        save(index_figure(table_of(1, 2), "month", "物価"), tmp_path / "index.png")
 
 
 def test_topics_are_drawn_with_their_words(corpus, tmp_path):
@@ -93,7 +94,7 @@ def test_figures_draw_the_records_own_numbers(result):
             for e, r in zip((1, 2, None), errors, strict=True)
         ],
     }
-    figures = replace(result, record=result.record.model_copy(update=evidence)).figures()
+    figures = replace(result, _record=result.record.model_copy(update=evidence)).figures()
     axes = {name: figure.axes[0] for name, figure in figures.items()}
     bars = axes["placebo"].patches
     assert [
@@ -107,7 +108,7 @@ def test_figures_draw_the_records_own_numbers(result):
 
 
 def test_opening_a_corpus_and_the_commands_import_nothing_heavy():
-    code = "import sys, sqlsel.api.corpus, sqlsel.cli.inspection, sqlsel.cli.report; print(*sys.modules)"
+    code = "import sys, sqlsel.api.corpus, sqlsel.cli.inspection, sqlsel.cli.runs; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -4,6 +4,7 @@ import numpy as np
 
 from sqlsel.engines.block import Block
 from sqlsel.engines.coding import encode
+from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.problem import Problem
 
@@ -25,11 +26,12 @@ def make_problem(truth, noise=0.0, seed=0, **changes):
     fields = {
         "engine": engine,
         "regressor": Regressor(
-            "attention", np.full((PERIODS, 1), DOCUMENTS), np.arange(PERIODS), np.ones(PERIODS, bool)
+            Attention(), np.full((PERIODS, 1), DOCUMENTS), np.arange(PERIODS), np.ones(PERIODS, bool)
         ),
         "tokens": tuple(f"t{number}" for number in range(TOKENS)),
         "target": (index - index.mean()) / index.std() + noise * rng.normal(size=PERIODS),
         "controls": np.ones((PERIODS, 1)),
         "training": 65,
+        "vectors": lambda path: np.ones((TOKENS, 1)),
     }
     return Problem(**fields | changes)

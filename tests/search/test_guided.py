@@ -7,21 +7,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sqlsel.engines.coding import canonical, encode, size
-from sqlsel.search import guided
 from sqlsel.search.evolution import open_slot
 from sqlsel.search.folds import reliably_lower
 from sqlsel.search.landscape import Rules, fill, tokens_of
+from sqlsel.search.methods import guided
 from sqlsel.search.problem import Regression
 from sqlsel.search.tasks import Tasks
 from tests.search.problems import PERIODS, TOKENS, make_problem
 
-PLAN = guided.GuidedPlan(
-    Rules((1, 2, 3), 15, 0), population=6, iterations=40, folds=4, ensemble=0, price=None
-)
 
-
-def search(problem, price=None, **rules):
-    return guided.search(problem, replace(PLAN, price=price, rules=replace(PLAN.rules, **rules)), Tasks(0))
+def search(problem, **settings):
+    return guided.Guided(population=6, iterations=40, ensemble=0, min_selected=0, **settings).search(
+        problem, Tasks(0)
+    )
 
 
 @pytest.mark.parametrize("truth", [((1, 5, 9, 30),), ((2, 3, 4), (7, 8)), ((0, 11), (12, 13, 14), (20, 21))])
@@ -43,7 +41,7 @@ def test_it_reaches_the_optimum_that_trying_every_small_matrix_gives():
 def test_noise_earns_few_tokens_and_no_held_out_skill():
     found = [search(make_problem(((1,),), noise=1000.0, seed=seed)) for seed in range(5)]
     assert np.mean([size(one.matrix) for one in found]) <= 2
-    assert np.mean([one.held_out_r2 for one in found]) < 0
+    assert np.mean([one.statistic for one in found]) < 0
 
 
 def test_a_token_costs_more_for_a_persistent_target_and_less_where_more_tokens_keep_paying():

@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 
 from sqlsel.engines.coding import canonical, encode, size
-from sqlsel.search import paper
+from sqlsel.search.methods import paper
 from sqlsel.search.problem import Fits
 from sqlsel.search.tasks import Tasks
-from tests.search.problems import TOKENS, make_problem
+from tests.search.problems import make_problem
 
-PLAN = paper.PaperPlan((1, 2), 5, 60, 40, 0.05, 3, 0.05, 0.05, 0.25, 1.0, 0.2, 0.0)
-ALIKE = np.ones((TOKENS, 2))
+PLAN = paper.Paper(dimensions=(1, 2), max_tokens=5, population=60, iterations=40)
 
 
 @pytest.mark.parametrize(
@@ -26,7 +25,7 @@ def test_the_objective_adds_each_penalty_as_worked_by_hand(sign, expected):
 
 def test_it_finds_a_planted_matrix_and_its_number_of_dimensions():
     truth = ((3, 9), (20, 31))
-    found, stages = paper.search(make_problem(truth), PLAN, ALIKE, Tasks(0))
+    found, *_, stages, _ = PLAN.search(make_problem(truth), Tasks(0))
     assert found == truth
     assert [stage.epoch for stage in stages] == [1, 2, 3, 4, 5, None, 1, 2, 3, 4, None]
     for dimensions, epoch, matrix in stages:
@@ -35,7 +34,7 @@ def test_it_finds_a_planted_matrix_and_its_number_of_dimensions():
 
 def test_an_epoch_keeps_the_previous_winner_unless_validation_improves():
     problem = make_problem(((3, 9, 12),), noise=2.0)
-    _, stages = paper.search(problem, replace(PLAN, dimensions=(1,), max_tokens=8), ALIKE, Tasks(0))
+    stages = replace(PLAN, dimensions=(1,), max_tokens=8).search(problem, Tasks(0)).stages
     counts = problem.engine.counts(encode([stage.matrix for stage in stages[:-1]]))
     misses = problem.target[:, None] - problem.predictions(counts, problem.window(end=65))
     assert (np.diff((misses[65:] ** 2).mean(axis=0)) <= 1e-12).all()

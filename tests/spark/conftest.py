@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from sqlsel.corpus.spark_session import spark_session
+from sqlsel.spark.session import spark_session
 
 MASTER = "local-cluster[2,1,1024]"
 # These short jobs would never repay the work of Java's optimizing compiler, or of Spark's.

@@ -5,8 +5,8 @@ import pytest
 
 from sqlsel.engines.coding import encode
 from sqlsel.engines.scope import Scope
-from sqlsel.engines.spark import SparkEngine
-from sqlsel.engines.spark_blocks import remove
+from sqlsel.spark.blocks import remove
+from sqlsel.spark.engine import SparkEngine
 from tests.engines.suite import MONTHS, TOKENS, EngineSuite, brute_force
 
 

@@ -3,7 +3,7 @@ from threading import Event
 
 import pytest
 
-from sqlsel.engines.merging import Merger
+from sqlsel.spark.merging import Merger
 
 
 def while_busy(work, callers):

@@ -12,11 +12,11 @@ import pytest
 import sqlsel
 from sqlsel.api.demo import synthetic_articles
 from sqlsel.cli import main
-from sqlsel.corpus import spark_reading
-from sqlsel.engines.spark import SparkEngine
 from sqlsel.errors import SqlselError
 from sqlsel.periods import FREQUENCIES
 from sqlsel.query.nodes import Source, any_of
+from sqlsel.spark import reading as spark_reading
+from sqlsel.spark.engine import SparkEngine
 from tests.engines.suite import EngineSuite, articles
 from tests.spark.conftest import MASTER
 

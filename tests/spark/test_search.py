@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import sqlsel
-from sqlsel.engines.spark import SparkEngine
+from sqlsel.spark.engine import SparkEngine
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 

@@ -1,0 +1,32 @@
+"""What the examples in the API's docstrings take for granted."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import sqlsel
+from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
+
+
+@pytest.fixture(scope="session")
+def example_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("docstrings")
+    with sqlsel.ingest(folder / "news.duckdb", synthetic_articles(months=120)) as corpus:
+        noisy_target(corpus.index(PLANTED)).to_csv(folder / "target.csv", index=False)
+        sqlsel.evaluate(corpus, PLANTED, folder / "target.csv", out=folder / "run")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def examples_in_docstrings(request):
+    if not request.node.name.startswith("sqlsel.api."):
+        yield
+        return
+    files, work, patch, names = map(
+        request.getfixturevalue, ("example_files", "tmp_path", "monkeypatch", "doctest_namespace")
+    )
+    patch.chdir(shutil.copytree(files, work / "examples"))
+    with sqlsel.open("news.duckdb") as corpus:
+        names.update(sqlsel=sqlsel, pd=pd, corpus=corpus)
+        yield

@@ -1,0 +1,70 @@
+"""An index from an aggregator's counts."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Unpack
+
+import pandas as pd
+
+from sqlsel.api.keywords import CountKeywords
+from sqlsel.api.series import read_controls, read_named
+from sqlsel.api.signatures import takes
+from sqlsel.api.types import Controls, PathLike, SeriesLike
+from sqlsel.declarations import build, catalogue, known_only
+from sqlsel.errors import Option, SqlselError, option
+from sqlsel.indices.kind import KINDS, choose_kind
+from sqlsel.indices.tally import tally_counts
+from sqlsel.periods import Frequency
+from sqlsel.readers.options import TableReading
+from sqlsel.readers.tables.counts import read_counts
+from sqlsel.results.folder import find_run
+from sqlsel.results.record import kind_class
+from sqlsel.results.run import Run
+from sqlsel.workflows.estimate import estimate
+
+_KINDS = {name: kind for name, kind in KINDS.items() if not kind.reads_text}
+
+
+@takes([*_KINDS.values(), TableReading])
+def from_counts(
+    sources: PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame],
+    *,
+    run: PathLike | Run | None = None,
+    frequency: Frequency | None = None,
+    target: SeriesLike | None = None,
+    controls: Controls = (),
+    **settings: Unpack[CountKeywords],
+) -> pd.DataFrame:
+    """Build an index from hits and totals by period, and perhaps by source, as a news service reports them.
+
+    With a `run`, a result or its folder, the index is built as the run's was, and its model adds an
+    `estimate` of the target. A model with lags or controls needs the `target` or the `controls` too.
+
+    >>> counts = pd.DataFrame({"month": ["2008-10", "2008-11"], "hits": [3, 8], "total": [40, 50]})
+    >>> sqlsel.from_counts(counts)["index"].tolist()
+    [0.075, 0.16]
+    """
+    given = known_only(settings, [*_KINDS.values(), TableReading])
+    table = read_counts(sources, build(TableReading, given))
+    if run is None:
+        if target is not None or len(read_controls(controls)):
+            raise SqlselError(
+                f"{option.target} and {option.controls} feed a run's model. Add {option.run}, or leave them "
+                "out."
+            )
+        if given.get("index", "attention") not in _KINDS:
+            raise SqlselError(f"Counts hold no text, so {option.index} must be one of {', '.join(_KINDS)}.")
+        kind = choose_kind(given)
+        counted = tally_counts(table, frequency, kind.by_source)
+        return counted.table(kind.of(counted))
+    if settled := ["frequency"] * bool(frequency) + [
+        name for name in catalogue(_KINDS.values()) if name in given
+    ]:
+        raise SqlselError(f"The run settles {Option(settled[0])}. Leave it out.")
+    if isinstance(run, str | os.PathLike) and (found := find_run(Path(run))):
+        run = Run._load(found[0])
+    if not isinstance(run, Run):
+        raise SqlselError(f"{option.run} must be a result or a run's folder.")
+    counted = tally_counts(table, run.record.settings["frequency"], kind_class(run.record).by_source)
+    return estimate(run, counted, None if target is None else read_named(target), read_controls(controls))

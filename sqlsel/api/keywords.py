@@ -1,0 +1,111 @@
+"""Each function's settings, for type checkers. scripts/generate.py writes this file."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, TypedDict
+
+from sqlsel.api.types import Controls, LexiconLike, PathLike, QueryLike, When
+
+System = Literal["elasticsearch", "factiva", "fts5", "gdelt", "lucene", "nexis", "proquest", "sql"]
+
+
+class IngestKeywords(TypedDict, total=False):
+    passage: int | None
+    language: str | None
+    with_title: bool | None
+    min_bigrams: int | None
+    min_trigrams: int | None
+    lemmas: Mapping[str, str] | None
+    drop_duplicates: bool | None
+    memory: str | None
+    sheet: str | int | None
+    encoding: str | None
+    date_order: Literal["dmy", "mdy"] | None
+    text_column: str | int | None
+    date_column: str | int | None
+    id_column: str | int | None
+    source_column: str | int | None
+    title_column: str | int | None
+    token_column: str | int | None
+    count_column: str | int | None
+    timezone: str | None
+    skip_bad: bool | None
+
+
+class IndexKeywords(TypedDict, total=False):
+    index: Literal["attention", "content", "joint", "standardized"] | None
+    lexicon: LexiconLike | None
+    base: str | None
+
+
+class ExportKeywords(TypedDict, total=False):
+    dialect: Literal["duckdb", "postgres", "bigquery", "snowflake"] | None
+    table: str | int | None
+    text_column: str | int | None
+    date_column: str | int | None
+    source_column: str | int | None
+    frequency: Literal["day", "week", "month", "quarter", "year"] | None
+    by_source: bool | None
+
+
+class CountKeywords(TypedDict, total=False):
+    index: Literal["attention", "content", "joint", "standardized"] | None
+    base: str | None
+    sheet: str | int | None
+    encoding: str | None
+    date_order: Literal["dmy", "mdy"] | None
+    decimal: Literal[".", ","] | None
+
+
+class ModelKeywords(CountKeywords, total=False):
+    column: str | int | None
+    date_column: str | int | None
+    repeated: Literal["mean", "first", "last"] | None
+    frequency: Literal["day", "week", "month", "quarter", "year"] | None
+    start: When | None
+    train_end: When | None
+    validation_end: When | None
+    end: When | None
+    within: QueryLike | None
+    benchmarks: QueryLike | Iterable[QueryLike] | None
+    controls: Controls | None
+    lags: int | None
+    horizon: int | None
+    transform: Literal["none", "log", "diff", "log-diff"] | None
+    index_transform: Literal["none", "log", "diff", "log-diff"] | None
+    sign: Literal["positive", "negative", "any"] | None
+    fit_on: Literal["train+validation", "train"] | None
+    lexicon: LexiconLike | None
+    min_share: float | None
+    max_share: float | None
+    include: str | Iterable[str] | None
+    exclude: str | Iterable[str] | None
+    ban: str | Iterable[str] | None
+
+
+class SearchKeywords(ModelKeywords, total=False):
+    rounds: int | None
+    method: Literal["guided", "paper"] | None
+    seed: int | None
+    dimensions: int | str | Iterable[int] | None
+    max_tokens: int | None
+    min_selected: float | None
+    placebos: int | None
+    walk_forward: int | None
+    population: int | None
+    iterations: int | None
+    ensemble: int | None
+    folds: int | None
+    price: float | None
+    start_from: QueryLike | None
+    pin: str | Iterable[str] | None
+    elite_share: float | None
+    tournament: int | None
+    switch_rate: float | None
+    ngram_rate: float | None
+    overlap_penalty: float | None
+    sign_penalty: float | None
+    similarity: float | None
+    vectors: PathLike | None
+    engine: Literal["bitmap", "sql", "spark"] | None
+    threads: int | None
+    cache_megabytes: float | None

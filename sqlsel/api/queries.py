@@ -1,0 +1,90 @@
+"""A query argument, read once: text, a preset, a vendor's syntax, a matrix, a result or a run's folder."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from sqlsel.compiler.resolve import resolve
+from sqlsel.declarations import comma_list
+from sqlsel.errors import SqlselError, warn
+from sqlsel.indices.kind import Weights
+from sqlsel.periods import Frequency, check_frequency
+from sqlsel.query.given import GivenQuery
+from sqlsel.query.matrix import SelectionMatrix, token_query
+from sqlsel.query.nodes import Query, Term
+from sqlsel.query.parser import FIELDS, parse
+from sqlsel.query.words import split_words
+from sqlsel.results.folder import find_run
+from sqlsel.store.store import Store
+
+if TYPE_CHECKING:
+    from sqlsel.results.record import Record
+
+
+@dataclass(frozen=True)
+class Selection(GivenQuery):
+    """A query, with the record and the weights of the run that it comes from, if it does."""
+
+    record: "Record | None" = None
+    weights: Weights | None = None
+
+    def frequency(self, given: str | None) -> Frequency:
+        return check_frequency(given or (self.record.settings["frequency"] if self.record else "month"))
+
+
+def select(store: Store, given: Any) -> Selection:
+    """Read a query argument, put it in the store's lemmas, and warn of terms that occur nowhere."""
+    if isinstance(given, Selection):
+        return given
+    if isinstance(given, SelectionMatrix | Query):
+        return Selection(str(given), resolve(store, given if isinstance(given, Query) else given.query))
+    if hasattr(given, "record"):
+        return _of_run(store, given.query, given.query, given.record, given.weights)
+    if not isinstance(given, str | os.PathLike):
+        raise SqlselError(
+            f"A query is text, a matrix, a result or a run's folder, not {type(given).__name__}."
+        )
+    if not (found := find_run(given)):
+        return Selection(str(given), resolve(store, _parse(str(given))))
+    from sqlsel.results.record import read_record
+
+    if isinstance(given, str) and given.isalpha() and store.has_token(store.lemma(given.lower())):
+        warn(f"{given} was read as a run's folder, ./{given}. For the word, write '\"{given}\"'.")
+    (folder, member), (record, weights) = found, read_record(found[0])
+    members = record.ensemble.members if record.ensemble else []
+    if member is not None and not 1 <= member <= len(members):
+        raise SqlselError(
+            f"The run in {folder} has {len(members)} ensemble members, so there is no #{member}."
+        )
+    return _of_run(store, str(given), members[member - 1] if member else record.query, record, weights)
+
+
+def read_tokens(store: Store, entries: Any) -> tuple[GivenQuery, ...]:
+    """Read each entry as one word or phrase, even if it is spelled like an operator."""
+    tokens, listed = [], comma_list(entries)
+    for entry in listed if hasattr(listed, "__iter__") else [listed]:
+        if not isinstance(entry, str) or not (words := split_words(entry, keep="*?")):
+            raise SqlselError(f'"{entry}" holds no word. List tokens like this: inflation,interest_rate')
+        term = token_query(entry) if entry.startswith(("=", "/")) else Term(tuple(words))
+        tokens.append(GivenQuery(str(entry), resolve(store, term)))
+    return tuple(tokens)
+
+
+def _parse(text: str) -> Query:
+    prefix, colon, rest = text.partition(":")
+    if colon and (name := prefix.strip().lower()).isidentifier() and name not in FIELDS:
+        from sqlsel.aggregators.imports import read_query, vendors
+
+        if name in vendors():
+            return read_query(rest, name)
+    return parse(text)
+
+
+def _of_run(store: Store, name: str, text: str, record: "Record", weights: Weights | None) -> Selection:
+    if record.corpus.fingerprint != store.fingerprint:
+        warn(
+            f"{store.path} has changed since the run was made, or is another corpus. Its counts may differ "
+            "from the run's."
+        )
+    within = resolve(store, parse(record.within), quiet=True) if record.within else None
+    return Selection(name, resolve(store, parse(text)), within, record.model.searched_until, record, weights)

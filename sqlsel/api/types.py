@@ -1,0 +1,20 @@
+"""What a Python caller may pass."""
+
+import os
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sqlsel.query.matrix import SelectionMatrix
+from sqlsel.query.nodes import Query
+from sqlsel.results.run import Run
+
+PathLike = str | os.PathLike[str]
+QueryLike = PathLike | Query | SelectionMatrix | Run
+SeriesLike: TypeAlias = PathLike | pd.Series | pd.DataFrame
+Controls: TypeAlias = SeriesLike | Sequence[SeriesLike] | Mapping[str, SeriesLike]
+LexiconLike: TypeAlias = SeriesLike | Mapping[str, float]
+When: TypeAlias = str | int | date | pd.Period | np.integer | np.datetime64

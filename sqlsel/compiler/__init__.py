@@ -1,0 +1,1 @@
+"""A query, resolved against a store's vocabulary, to SQL."""

@@ -1,0 +1,82 @@
+"""SQL conditions for one word of a term, and the corpus's words that meet them."""
+
+import re
+from collections.abc import Iterable
+
+import duckdb
+
+from sqlsel import limits
+from sqlsel.errors import SqlselError
+from sqlsel.query.nodes import Leaf, Regex, Term, has_wildcard
+from sqlsel.sqltext import literal
+from sqlsel.store.store import Store
+
+
+def one_of(column: str, values: Iterable[str]) -> str:
+    quoted = [literal(value) for value in dict.fromkeys(values)]
+    return f"{column} = {quoted[0]}" if len(quoted) == 1 else f"{column} IN ({', '.join(quoted)})"
+
+
+def wildcard_regex(pattern: str, character: str = ".") -> str:
+    """Turn `*` and `?` into a regular expression, in which `character` matches one of a word's."""
+    wild = {"*": f"{character}*", "?": character}
+    return "".join(wild.get(sign) or re.escape(sign) for sign in re.sub(r"\*+", "*", pattern))
+
+
+def written_as(column: str, pattern: str | Regex) -> str:
+    """Compare a column with a written word, a wildcard or a regular expression."""
+    if isinstance(pattern, Regex):
+        return f"regexp_matches({column}, {literal(f'^(?:{pattern.pattern})$')})"
+    if not has_wildcard(pattern):
+        return one_of(column, [pattern])
+    # LIKE reads best, but `_` is a wildcard in it, and it backtracks over many stars.
+    if pattern.count("*") > 2 or "_" in pattern:
+        return written_as(column, Regex(wildcard_regex(pattern)))
+    return f"{column} LIKE {literal(pattern.replace('*', '%').replace('?', '_'))}"
+
+
+def word_conditions(leaf: Leaf) -> list[str]:
+    """Give, for each word of a term, its condition on the columns `word` and `token`.
+
+    >>> word_conditions(Term(("price", "hik*")))
+    ["token = 'price'", "word LIKE 'hik%'"]
+    """
+    if isinstance(leaf, Regex):
+        return [written_as("word", leaf)]
+    return [written_as("word" if leaf.exact or has_wildcard(word) else "token", word) for word in leaf.words]
+
+
+def phrase_join(table: str, phrase: Term) -> str:
+    """Return the FROM clause that finds a phrase. Its words are w1, w2..., and `position` is its first's."""
+    # Plain equalities on shifted positions: with `w2.position = w1.position + 1`, the planner may first
+    # join two other words on the document alone, and a long phrase then runs out of memory.
+    lines = []
+    for shift, condition in enumerate(word_conditions(phrase)):
+        position = f"position - {shift} AS position" if shift else "position"
+        word = f"(SELECT doc, {position}, word FROM {table} WHERE {condition}) AS w{shift + 1}"
+        lines.append(f"JOIN {word} USING (doc, position)" if shift else f"FROM {word}")
+    return "\n".join(lines)
+
+
+def matching_words(store: Store, pattern: str | Regex) -> list[str]:
+    """List the written words that match, or the tokens in a store without text."""
+    table, column = ("words", "word") if store.has_text else ("vocabulary", "token")
+    try:
+        if isinstance(pattern, Regex):  # alone, since `a)|(b` would pass inside our own parentheses
+            store.connection.execute(f"SELECT regexp_matches('', {literal(pattern.pattern)})").fetchall()
+        rows = store.connection.execute(
+            f"SELECT DISTINCT {column} FROM {table} WHERE {written_as(column, pattern)} "
+            f"ORDER BY 1 LIMIT {limits.WILDCARD_WORDS + 1}"
+        ).fetchall()
+    except duckdb.InvalidInputException as error:
+        reason = str(error).removeprefix("Invalid Input Error: ").partition("\n")[0]
+        raise SqlselError(
+            f"{pattern} is not a valid regular expression: {reason}. "
+            "The syntax is RE2's, which has no look-around and no back-references."
+        ) from None
+    if len(rows) > limits.WILDCARD_WORDS:
+        raise SqlselError(
+            f"{pattern} matches more words of the corpus than the limit of {limits.WILDCARD_WORDS:,}. "
+            "Spell out more of the word."
+        )
+    return [word for (word,) in rows]

@@ -1,0 +1,129 @@
+"""A query as the user wrote it to the same query in one corpus's lemmas."""
+
+from difflib import get_close_matches
+
+from sqlsel.compiler.compile import check_runnable, selection_sql
+from sqlsel.compiler.matching import matching_words
+from sqlsel.errors import warn
+from sqlsel.query.matrix import query_token, token_query
+from sqlsel.query.nodes import (
+    And,
+    Leaf,
+    Near,
+    Not,
+    Or,
+    Query,
+    Regex,
+    Source,
+    Term,
+    alternatives,
+    has_wildcard,
+    quoted,
+    rewrite,
+    walk,
+)
+from sqlsel.store.store import Store
+
+
+def resolve(store: Store, query: Query, *, quiet: bool = False) -> Query:
+    """Put lemmas in place of words and the parts in canonical order; warn of terms that occur nowhere."""
+    check_runnable(store, query)
+    written: dict[Query, Query] = {}  # each resolved term and source, and how the user first wrote it
+
+    def change(part: Query) -> Query:
+        match part:
+            case And(parts) | Or(parts):
+                return type(part)(tuple(sorted(parts, key=_order)))
+            case Near(left, right, distance):
+                left, right = sorted((left, right), key=_order)
+                return Near(left, right, distance)
+            case Not(Not(inner)):
+                return inner
+            case Term() | Regex() | Source():
+                resolved = _lemmas(store, part) if isinstance(part, Term) else part
+                resolved = _source(store, part) if isinstance(part, Source) else resolved
+                written.setdefault(resolved, part)
+                return resolved
+        return part
+
+    resolved = rewrite(query, change)
+    for pattern in dict.fromkeys(p for part in walk(resolved) for p in _patterns(store, part)):
+        matching_words(store, pattern)  # refuses one that is invalid or too wide
+    if not quiet:
+        for part, original in written.items():
+            if isinstance(part, Source):
+                _check_source(store, part)
+            elif isinstance(part, Leaf) and not _occurs(store, part):
+                warn(f"{_shown(original)} occurs nowhere in the corpus.{_advice(store, part)}")
+    return resolved
+
+
+def _order(query: Query) -> tuple[bool, tuple[str, ...]]:
+    """Sort groups of terms as a selection matrix does, and everything else after them."""
+    parts = alternatives(query)
+    return not all(isinstance(part, Leaf) for part in parts), tuple(map(query_token, parts))
+
+
+def _lemmas(store: Store, term: Term) -> Term:
+    if all(map(has_wildcard, term.words)) or not store.has_text:
+        return Term(term.words)
+    if term.exact:
+        return term
+    lemmas = tuple(word if has_wildcard(word) else store.lemma(word) for word in term.words)
+    return Term(lemmas, typed=term.typed or term.words)
+
+
+def _patterns(store: Store, part: Query) -> list[str | Regex]:
+    if isinstance(part, Term):
+        return [word for word in (part.words if store.has_text else [part.token]) if has_wildcard(word)]
+    return [part] if isinstance(part, Regex) else []
+
+
+def _occurs(store: Store, leaf: Leaf) -> bool:
+    if isinstance(leaf, Regex):
+        return bool(matching_words(store, leaf))
+    if leaf.plain and store.has_token(leaf.token):
+        return True
+    if len(leaf.words) == 1 or not store.has_text:
+        return not leaf.plain and bool(matching_words(store, leaf.token))
+    if not all(_occurs(store, Term((word,), leaf.exact)) for word in leaf.words):
+        return False
+    return bool(store.connection.execute(f"{selection_sql(store, leaf)} LIMIT 1").fetchall())
+
+
+def _shown(leaf: Query) -> str:
+    text = str(leaf)
+    return quoted(text) if isinstance(leaf, Term) and not leaf.exact and '"' not in text else text
+
+
+def _advice(store: Store, leaf: Leaf) -> str:
+    if isinstance(leaf, Regex):
+        return " It must match a whole word, in lower case."
+    if has_wildcard(leaf.token):
+        return ""
+    near = [token_query(token) for token in store.near_spellings(leaf.token)]
+    if not near and store.has_text and len(leaf.words) > 1:
+        mended = [[word] if store.has_token(word) else store.near_spellings(word) for word in leaf.words]
+        if all(mended):
+            near = [token_query("_".join(spellings[0] for spellings in mended))]
+    others = [str(term) for term in near if term != leaf]
+    return f" Near spellings: {', '.join(others)}." if others else ""
+
+
+def _sources(store: Store) -> list[str]:
+    sql = "SELECT source FROM calendar WHERE source IS NOT NULL GROUP BY 1 ORDER BY sum(documents) DESC, 1"
+    return [name for (name,) in store.connection.execute(sql).fetchall()]
+
+
+def _source(store: Store, source: Source) -> Source:
+    """Take the corpus's spelling of a source that differs only by case."""
+    same = [name for name in _sources(store) if name.casefold() == source.name.casefold()]
+    return Source(same[0]) if len(same) == 1 else source
+
+
+def _check_source(store: Store, source: Source) -> None:
+    names = _sources(store)
+    if source.name not in names:
+        near = get_close_matches(source.name, names) or names[:5]
+        advice = f"Its sources include {', '.join(map(quoted, near))}." if near else "It names no sources."
+        warn(f"No document of the corpus has the source {quoted(source.name)}. {advice}")

@@ -1,1 +1,0 @@
-"""The DuckDB store: schema, ingest and vocabulary."""

@@ -1,0 +1,1 @@
+"""The regression's data: the target, its transforms, the controls and the windows."""

@@ -1,0 +1,178 @@
+"""A query put to the test window. Every number here comes from SQL and statsmodels, none from a search."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqlsel.design.design import Design
+from sqlsel.design.sample import WINDOWS
+from sqlsel.evaluation import findings as parts
+from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
+from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse
+from sqlsel.evaluation.verdict import verdict
+from sqlsel.indices.formulas import Array
+from sqlsel.indices.kind import Kind
+from sqlsel.query.matrix import SelectionMatrix
+from sqlsel.query.nodes import Query
+
+CONTROL, BENCHMARK, BASELINE = "control: ", "benchmark: ", "baseline: "  # prefixes of the columns of `models`
+CONSTANT = "never varies where the regression is fitted: it selects nothing there, or everything"
+_FEW_DOCUMENTS = 20  # a period, below which a share is too coarse to track much
+
+
+class Assessment:
+    def __init__(self, design: Design, query: Query, kind: Kind, rivals_kind: Kind) -> None:
+        """The benchmarks get `rivals_kind`, which is `kind` less any weights that were fitted."""
+        self.design, self.query, self.kind, self.rivals_kind = design, query, kind, rivals_kind
+        self.settings, self.sample = settings, sample = design.settings, design.sample
+        self.rows = sample.training if settings.fit_on == "train" else sample.validation
+        self.notes = list(sample.notes)
+        if np.linalg.matrix_rank(sample.design[: self.rows]) < sample.design.shape[1]:
+            self.notes.append(
+                "A control is constant or repeats the others, so their coefficients mean little."
+            )
+        self.index, self.counted = design.index(query, kind)
+        self.is_constant = bool(np.ptp(self.index[: self.rows]) < 1e-14)
+        self.fitted = self.fit(self.index)
+        self.models: dict[str, Array] = {CONTROL + name: values for name, values in sample.controls.items()}
+        self.series: dict[str, Array] = {}  # further columns of the run's series
+
+    def fit(self, index: Array, rows: int | None = None) -> Array:
+        return predict(self.sample.target, {"index": index, **self.sample.controls}, rows or self.rows)
+
+    def fit_query(self, query: Query, kind: Kind, rows: int | None = None) -> Array:
+        return self.fit(self.design.index(query, kind)[0], rows)
+
+    def rmse(self, fitted: Array) -> parts.Rmse:
+        errors = self.sample.target - fitted
+        return parts.Rmse(**{window: rmse(errors[self.sample.windows == window]) for window in WINDOWS})
+
+    def compare(self, ours: Array, theirs: Array, *, nested: bool = False) -> parts.Comparison:
+        test, rows = clark_west if nested else diebold_mariano, slice(self.sample.validation, None)
+        outcome = test(self.sample.target[rows], ours[rows], theirs[rows], self.settings.horizon)
+        return parts.Comparison(test="Clark-West" if nested else "Diebold-Mariano", **outcome._asdict())
+
+    def rival(self, name: str, query: Query, kind: Kind) -> parts.Benchmark:
+        index = self.design.index(query, kind)[0]
+        if is_constant := bool(np.ptp(index[: self.rows]) < 1e-14):
+            index = np.zeros_like(index)
+        fitted = self.models[BENCHMARK + name] = self.fit(index)
+        comparison = self.compare(self.fitted, fitted)
+        return parts.Benchmark(
+            name=name,
+            query=str(query),
+            is_constant=is_constant,
+            rmse=self.rmse(fitted),
+            comparison=comparison,
+        )
+
+    @cached_property
+    def benchmarks(self) -> list[parts.Benchmark]:
+        named = {given.name: given.query for given in self.settings.benchmarks}
+        return [self.rival(name, query, self.rivals_kind) for name, query in named.items()]
+
+    def baselines(self) -> list[parts.Baseline]:
+        """Fit the models with no text in them, and each again with the index added."""
+        sample = self.sample
+        nested: dict[str, Mapping[str, Array]] = {"mean": {}}
+        if sample.controls:
+            nested["controls"] = sample.controls
+        if not sample.lags:
+            nested["own lag"] = {**sample.controls, "lag 1": sample.own_lag}
+        baselines = []
+        for name, columns in nested.items():
+            alone = self.models[BASELINE + name] = predict(sample.target, columns, self.rows)
+            joined = predict(sample.target, {"index": self.index, **columns}, self.rows)
+            comparison = self.compare(joined, alone, nested=True)
+            baselines.append(
+                parts.Baseline(
+                    name=name, rmse=self.rmse(alone), rmse_with_index=self.rmse(joined), comparison=comparison
+                )
+            )
+        return baselines
+
+    def stability(
+        self, matrix: SelectionMatrix | None, members: Sequence[SelectionMatrix]
+    ) -> list[parts.TokenEvidence]:
+        """Say how often repeated searches chose each token, and what each of the query's is worth."""
+        if matrix is None:
+            return []
+        seen, rows = self.sample.validation, []
+        error = rmse((self.sample.target - self.fit(self.index, seen))[:seen])
+        for token in sorted({*matrix.tokens, *(token for member in members for token in member.tokens)}):
+            cost = None
+            if token in matrix.tokens:
+                fitted = self.fit_query(self.design.query(matrix.without(token).query), self.kind, seen)
+                cost = rmse((self.sample.target - fitted)[:seen]) - error
+            chosen = sum(token in member.tokens for member in members) / len(members) if members else None
+            rows.append(
+                parts.TokenEvidence(token=token, in_query=cost is not None, chosen=chosen, drop_cost=cost)
+            )
+        return sorted(rows, key=lambda row: (not row.in_query, -(row.chosen or 0), -(row.drop_cost or 0)))
+
+    def findings(
+        self, matrix: SelectionMatrix | None, searched_until: date | None, **evidence: Any
+    ) -> parts.Findings:
+        """`searched_until` is the last period that an earlier search saw. `evidence` holds further parts."""
+        sample = self.sample
+        if "search" in evidence or self.rivals_kind.fits_weights:
+            searched_until = max(searched_until or date.min, sample.periods[sample.validation - 1])
+        edges = pairwise([0, sample.training, sample.validation, len(sample.periods)])
+        findings = parts.Findings(
+            query=str(self.query),
+            matrix=None if matrix is None else [list(tokens) for tokens in matrix.dimensions],
+            within=None if self.design.within is None else str(self.design.within),
+            rmse=self.rmse(self.fitted),
+            benchmarks=self.benchmarks,
+            baselines=self.baselines(),
+            windows={
+                name: parts.Window(
+                    start=sample.periods[first], end=sample.periods[end - 1], periods=end - first
+                )
+                for name, (first, end) in zip(WINDOWS, edges, strict=True)
+            },
+            target=parts.Target(name=sample.name, mean=sample.mean, deviation=sample.deviation),
+            model=self._model(searched_until),
+            notes=self.notes,
+            **evidence,
+        )
+        return findings.model_copy(update={"verdict": verdict(findings, self.settings.sign)})
+
+    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return the run's series, and what its other models predict."""
+        sample, period = self.sample, {"period": pd.to_datetime(self.sample.periods)}
+        series = {
+            "window": sample.windows,
+            "target": sample.target,
+            "index": self.index,
+            "fitted": self.fitted,
+        }
+        return pd.DataFrame(period | series | self.series), pd.DataFrame(period | self.models)
+
+    def _model(self, searched_until: date | None) -> parts.Model:
+        sample, counted = self.sample, self.counted
+        regressors = regressors_of({"index": self.index, **sample.controls}, len(self.index))[: self.rows]
+        results = newey_west(pd.Series(sample.target[: self.rows]), regressors, self.settings.horizon)
+        used = np.isin(
+            np.array(counted.periods, "datetime64[D]"), np.array(sample.index_periods, "datetime64[D]")
+        )
+        selected, documents = counted.selected.sum(axis=1)[used], counted.totals[used].sum(axis=1).mean()
+        own, notes = self.kind.fitted(counted, self.design.base, used)
+        self.notes += notes
+        if documents < _FEW_DOCUMENTS and self.design.store.has_text:
+            self.notes.append(
+                f"A period has only {documents:.0f} documents on average. If they are long, ingest them into "
+                "a new store as passages of 5 sentences."
+            )
+        return parts.Model(
+            coefficients=results.params.to_dict(),
+            selected_per_period=selected.mean(),
+            empty_periods=int((selected == 0).sum()),
+            searched_until=searched_until,
+            **own,
+        )

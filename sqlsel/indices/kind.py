@@ -1,0 +1,105 @@
+"""What a kind of index is. This module and the kinds import numpy late, so that plain counts need none."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from sqlsel.compiler.compile import Route, counts_sql
+from sqlsel.declarations import Form, build, declared, refuse_foreign, setting
+from sqlsel.errors import Option, SqlselError, option
+from sqlsel.periods import Frequency
+from sqlsel.query.nodes import Query
+from sqlsel.registry import Registry
+from sqlsel.store.store import Store
+
+if TYPE_CHECKING:
+    from sqlsel.indices.formulas import Array
+    from sqlsel.indices.tally import Tally
+
+Weights = Mapping[str, float]
+KINDS: "Registry[type[Kind]]" = Registry("sqlsel.indices.kinds", "KIND")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A way from counts to a series. A subclass gives `series`, and its fields are its own settings."""
+
+    title: ClassVar[str] = "the index"
+    by_source: ClassVar[bool] = False  # whether it counts each source apart
+    is_share: ClassVar[bool] = False  # whether it is just selected over total, which is fastest to search
+    reads_text: ClassVar[bool] = False  # whether it weighs the documents' tokens; a run stores the weights
+    fits_weights: ClassVar[bool] = False  # whether those weights come from the target
+    needs: ClassVar[str | None] = None  # a setting that it cannot do without, and that implies it
+
+    index: str = setting("attention", "The kind of index.", Form("KIND"), choices=KINDS)
+
+    @property
+    def weights(self) -> Weights | None:
+        return None
+
+    @property
+    def base_window(self) -> tuple[date, date] | None:
+        """The periods that set the index's scale, if the user named them."""
+        return None
+
+    @property
+    def searches(self) -> int:
+        """How often the search is repeated under fitted weights."""
+        return 0
+
+    def with_weights(self, weights: Weights | None) -> "Kind":
+        """Return the index that fitted or stored weights make."""
+        return self
+
+    def series(self, selected: "Array", totals: "Array", scores: "Array", base: "Array") -> "Array":
+        """Return the index by period and query, with NaN where it is undefined.
+
+        `selected` is by period, source and query, and `totals` by period and source; there is one source
+        unless the kind is `by_source`. `scores` sums the selected documents' weights by period and query.
+        `base` marks the periods of the base window.
+        """
+        raise NotImplementedError
+
+    def sql(self, store: Store, query: Query, frequency: Frequency) -> str:
+        return counts_sql(store, query, frequency, by_source=self.by_source)
+
+    def count(self, store: Store, query: Query, frequency: Frequency, route: Route = str) -> "Tally":
+        from sqlsel.indices.tally import tally
+
+        return tally(store, query, frequency, self.by_source, self.weights, route)
+
+    def of(self, counted: "Tally") -> "Array":
+        """Return one query's index in every period, outside any regression."""
+        counts, cells = counted.counts, counted.totals.size
+        base = counted.mask(*self.base_window or (date.min, date.max))
+        return self.series(counted.selected[:, :, None], counted.totals, counts[cells:], base)[:, 0]
+
+    def fitted(
+        self, counted: "Tally", base: tuple[date, date], used: "Array"
+    ) -> tuple[dict[str, Any], list[str]]:
+        """Return what a run stores in its `model`, and notes on the periods that it `used`."""
+        return {}, []
+
+    def carried(self, counted: "Tally", model: Any) -> "Array":
+        """Return a run's index from another archive's counts, given the run's `model`."""
+        return self.of(counted)
+
+
+def choose_kind(
+    given: Mapping[str, Any],
+    readers: Mapping[Form, Callable[[Any], Any]] = {},
+    places: Mapping[str, str] = {},
+) -> Kind:
+    implied = (name for name, kind in KINDS.items() if kind.needs in given)
+    name = given.get("index") or next(implied, Kind.index)
+    kind = KINDS.named(name, "kind of index")
+    if kind.needs and kind.needs not in given:
+        raise SqlselError(f"{option.index:{name}} needs {Option(kind.needs)}.")
+    # A run stores every kind's settings, and may be given them back, so a default is no fault.
+    defaults = {key: one.default for other in KINDS.values() for key, one in declared(other).items()}
+    changed = (
+        key for key in defaults if key in given and (defaults[key] is None or given[key] != defaults[key])
+    )
+    refuse_foreign(changed, kind, KINDS, "index")
+    return build(kind, {**given, "index": name}, readers, places)

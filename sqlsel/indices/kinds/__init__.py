@@ -1,0 +1,1 @@
+"""One module a kind of index, each with a `KIND`."""

@@ -1,0 +1,1 @@
+"""Articles into a store. It cannot be called `ingest`, which would hide the function `sqlsel.ingest`."""

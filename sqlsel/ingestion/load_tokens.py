@@ -1,0 +1,92 @@
+"""Loading a ready token table from a user's own pipeline. Its tokens are respelled, never lemmatized."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sqlsel.ingestion.ledger import ALREADY_LOADED, Ledger, insert
+from sqlsel.ingestion.tables import add_documents, summarize, write_words
+from sqlsel.query.words import split_words
+from sqlsel.readers.articles.batches import Batch
+from sqlsel.readers.rows import Skipped
+from sqlsel.sqltext import sql_file
+from sqlsel.store.writing import Draft
+from sqlsel.text.kinds import kind_of
+
+_DOCUMENTS_AT_ONCE = 200_000
+
+
+def load_tokens(draft: Draft, batches: Iterable[Batch], ledger: Ledger, meta: dict[str, str]) -> None:
+    """Store the documents of a token table. A document is the rows that share an id, a date and a source."""
+    connection = draft.connection
+    _stage(draft, batches, ledger)
+    connection.execute(sql_file("token_table"))
+    copies = connection.execute("SELECT id FROM token_parts WHERE is_copy ORDER BY file, id").fetchall()
+    ledger.skip(
+        [Skipped("", None, id_, ALREADY_LOADED, "from another file of this ingest") for (id_,) in copies]
+    )
+    [(size,)] = connection.execute("SELECT count(*) FROM token_documents").fetchall()
+    for start in range(0, size, _DOCUMENTS_AT_ONCE):
+        part = f"SELECT * FROM token_documents LIMIT {_DOCUMENTS_AT_ONCE} OFFSET {start}"
+        table = connection.sql(part).to_arrow_table()
+        table = ledger.admit(table.drop_columns("origin"), table["origin"].to_pylist())
+        if len(table):
+            add_documents(
+                connection, ledger, table.drop_columns("text").append_column("text", table["title"])
+            )
+    if not ledger.documents:
+        return
+    connection.execute(
+        f"""
+        INSERT INTO doc_tokens
+        SELECT doc, token, month, n
+        FROM token_counts AS t
+        JOIN documents AS d ON t.id = d.id AND t.date = d.date AND t.source IS NOT DISTINCT FROM d.source
+        WHERE doc >= {ledger.first_doc}
+        ORDER BY token, doc"""
+    )
+    totals = connection.execute(
+        f"""
+        SELECT token, count(*) FILTER (doc >= {ledger.first_doc}) AS documents, sum(n)::BIGINT AS n
+        FROM doc_tokens GROUP BY token ORDER BY min(doc), token"""
+    ).fetchnumpy()
+    tokens = list(totals["token"])
+    write_words(connection, tokens, tokens, np.asarray(totals["n"]))
+    kinds = {token: kind_of(token, meta["language"]) for token in tokens}
+    summarize(connection, kinds, tokens, np.asarray(totals["documents"]))
+
+
+def _stage(draft: Draft, batches: Iterable[Batch], ledger: Ledger) -> None:
+    draft.connection.execute(
+        'CREATE TEMP TABLE token_rows (origin VARCHAR, "row" BIGINT, id VARCHAR, token VARCHAR, date DATE, '
+        "source VARCHAR, n BIGINT, file INTEGER)"
+    )
+    changed: dict[str, str] = {}
+    rows = 0
+    for batch in batches:
+        coded = batch.table["token"].combine_chunks().dictionary_encode()
+        written = coded.dictionary.to_pylist()
+        spelled = ["_".join(split_words(token)) for token in written]
+        changed |= {old: new for old, new in zip(written, spelled, strict=True) if new and new != old}
+        tokens = pa.array(spelled, pa.string()).take(coded.indices)
+        empty = pc.equal(tokens, "")
+        ledger.skip(
+            [
+                Skipped(batch.origin, row["row"], row["id"], "no letter or digit in the token", row["token"])
+                for row in batch.table.filter(empty).to_pylist()
+            ]
+        )
+        table = batch.table.select(["row", "id", "date", "source", "n"]).append_column("token", tokens)
+        table = table.append_column("origin", pa.repeat(batch.origin, len(table))).filter(pc.invert(empty))
+        insert(
+            draft.connection, "token_rows", table.append_column("file", pa.repeat(ledger.files, len(table)))
+        )
+        rows += len(table)
+    ledger.notes.append(f"An article here is a document of the token table, which gave {rows:,} usable rows.")
+    if changed:
+        old, new = next(iter(changed.items()))
+        ledger.notes.append(
+            f'Respelled {len(changed):,} tokens as queries spell them, such as "{old}" to "{new}".'
+        )

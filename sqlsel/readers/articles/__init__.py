@@ -1,0 +1,1 @@
+"""Files and DataFrames to batches of clean articles."""

@@ -1,0 +1,198 @@
+"""Articles from any source, as a stream of clean batches."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from sqlsel.errors import SqlselError, warn
+from sqlsel.readers.articles.batches import Batch, batches_of, only_skipped
+from sqlsel.readers.articles.roles import header_score
+from sqlsel.readers.articles.singles import text_batches
+from sqlsel.readers.articles.vendor import VENDORS, Vendor
+from sqlsel.readers.cells.columns import NoColumnError, as_text, several_sheets
+from sqlsel.readers.cells.dates import date_in_name, time_zone
+from sqlsel.readers.decoding import lines_of, preview, utf8_blocks
+from sqlsel.readers.files import File, reading
+from sqlsel.readers.folders import files_in, find_paths
+from sqlsel.readers.format import format_of
+from sqlsel.readers.formats.csv import HEADER_LINES, csv_chunks, find_header
+from sqlsel.readers.formats.json import json_chunks
+from sqlsel.readers.frames import frame_table, table_chunks
+from sqlsel.readers.options import ArticleOptions
+from sqlsel.readers.rows import Chunk, Rows, Skipped, chunks_of
+
+_EXCEL_CELL = 32_767  # characters; Excel cuts a longer text in silence
+
+
+def read_articles(sources: Any, options: ArticleOptions) -> Iterator[Batch]:
+    """Read paths, patterns, folders, DataFrames or Arrow tables. Paths and options are checked at once."""
+    time_zone(options.timezone)
+    return _stream(resolve_sources(sources), options)
+
+
+def count_rows(sources: Any) -> int | None:
+    """Return the number of rows if it can be had without reading them."""
+    import pyarrow.parquet
+
+    total = 0
+    for source in resolve_sources(sources):
+        if not isinstance(source, Path):
+            total += len(source)
+            continue
+        try:
+            if not source.is_file():
+                return None
+            total += pyarrow.parquet.read_metadata(source).num_rows
+        except (pa.ArrowException, OSError, ValueError):
+            return None
+    return total
+
+
+def resolve_sources(sources: Any) -> list[Any]:
+    if isinstance(sources, str | os.PathLike):
+        return list(find_paths(sources))
+    if isinstance(sources, pa.Table) or (hasattr(sources, "iloc") and hasattr(sources, "columns")):
+        return [sources]
+    if hasattr(sources, "__arrow_c_stream__") and not hasattr(sources, "iloc"):  # Polars, DuckDB
+        return [pa.table(sources)]
+    if isinstance(sources, Sequence | Iterator) and not isinstance(sources, bytes):
+        if found := [one for source in sources for one in resolve_sources(source)]:
+            return found
+        raise SqlselError("No articles were given. Give a path or a DataFrame.")
+    raise SqlselError(f"Articles cannot be read from a {type(sources).__name__}. Give a path or a DataFrame.")
+
+
+def _stream(sources: list[Any], options: ArticleOptions) -> Iterator[Batch]:
+    for is_text, group in groupby(sources, is_dated_text):
+        if is_text:  # the thousands that a pattern may match share their batches
+            yield from _path_batches(list(group), options)
+            continue
+        for source in group:
+            if isinstance(source, Path):
+                yield from _path_batches([source], options)
+                continue
+            origin = "table" if isinstance(source, pa.Table) else "DataFrame"
+            with reading(origin):
+                table = source if isinstance(source, pa.Table) else frame_table(source)
+                yield from batches_of(origin, partial(table_chunks, table), options)
+
+
+def is_dated_text(source: Any) -> bool:
+    return isinstance(source, Path) and source.suffix.lower() == ".txt" and bool(date_in_name(source.name))
+
+
+def _path_batches(paths: list[Path], options: ArticleOptions) -> Iterator[Batch]:
+    """Read all under some paths. In a folder or an archive, what is not articles is passed over."""
+    passed: list[Skipped] = []
+    errors: list[SqlselError] = []
+
+    def batches() -> Iterator[Batch]:
+        found = ((file, _chunks_for(file, options)) for path in paths for file in files_in(path))
+        for is_single, group in groupby(found, lambda pair: pair[1] is None):
+            if is_single:
+                yield from text_batches(paths, (file for file, _ in group), options, passed)
+            else:
+                for file, chunks in group:
+                    yield from _table_batches(file, chunks, options, passed, errors)
+
+    path, is_empty, is_tokens = paths[0], True, False
+    for batch in batches():
+        is_empty, is_tokens = False, batch.is_tokens
+        yield batch
+    if is_empty and errors:
+        raise errors[0]
+    if is_empty and (path.is_dir() or passed):
+        example = f" {passed[0].origin} was passed over: {passed[0].reason}." if passed else ""
+        raise SqlselError(
+            f"{path} holds no articles.{example} Give tables, Nexis downloads, or text files with a date in "
+            "their names, like 2008-10-15-times.txt."
+        )
+    if is_empty:
+        warn(f"{path.name} has no rows.")
+    for error in errors:
+        warn(f"Passed over: {error}")
+    if passed:
+        yield only_skipped(passed[0].origin.partition("/")[0], tuple(passed), is_tokens)
+
+
+def _table_batches(
+    file: File, chunks: Any, options: ArticleOptions, passed: list[Skipped], errors: list[SqlselError]
+) -> Iterator[Batch]:
+    if getattr(chunks, "func", None) is _vendor_chunks:
+        options = options.without_columns()
+    try:
+        with reading(file.name):
+            yield from batches_of(file.name, chunks, options)
+    except NoColumnError as error:
+        if not file.within:
+            raise
+        errors.append(error)
+        passed.append(Skipped(file.name, None, None, "not articles", str(error)))
+
+
+def _chunks_for(file: File, options: ArticleOptions) -> Callable[[], Iterator[Chunk]] | None:
+    """Return a way to read a file of many articles, or None for a single text or a file of no use."""
+    own = format_of(file)
+    if own.chunks:
+        return partial(own.chunks, file, options)
+    if read_sheets := own.sheets:
+        return lambda: _sheet_chunks(file, read_sheets(file, options), options)
+    if own.document:
+        text = own.document(file, options)
+        return _of_vendor(text, partial(text.split, "\n"), "paragraph")
+    if file.kind in ("other", "hidden") or (file.kind == "unknown" and file.within and file.suffix):
+        return None
+    start = preview(file, options.encoding)
+    if file.kind != "csv":
+        if found := _of_vendor(
+            start, lambda: lines_of(utf8_blocks(file, options.encoding), file.name), "line"
+        ):
+            return found
+        if start.lstrip().startswith(('{"', "[{")):
+            return partial(json_chunks, file, options)
+        if file.within and header_score(start[:300].replace("\t", ",").split(","), options) == 0:
+            return None
+    header = find_header(file, options.encoding, partial(header_score, options=options))
+    is_table = file.kind == "csv" or header.score == 2 or not (file.within or date_in_name(file.name))
+    if file.kind == "text" and header.score == 0:
+        is_table = False
+    return partial(csv_chunks, file, options.encoding, header) if is_table else None
+
+
+def _of_vendor(
+    start: str, lines: Callable[[], Iterable[str]], unit: str
+) -> Callable[[], Iterator[Chunk]] | None:
+    found = (vendor for vendor in VENDORS.values() if vendor.recognizes(start))
+    return next((partial(_vendor_chunks, vendor, start, lines, unit) for vendor in found), None)
+
+
+def _vendor_chunks(
+    vendor: Vendor, start: str, lines: Callable[[], Iterable[str]], unit: str
+) -> Iterator[Chunk]:
+    return chunks_of(vendor.articles(lines(), start), vendor.columns, unit)
+
+
+def _sheet_chunks(file: File, read: dict[str, Rows], options: ArticleOptions) -> Iterator[Chunk]:
+    sheets = {}
+    for name, rows in read.items():
+        if rows := [(number, cells) for number, cells in rows if any(c is not None for c in cells)]:
+            scores = [header_score([as_text(c) for c in cells], options) for _, cells in rows[:HEADER_LINES]]
+            sheets[name] = (max(scores), rows[scores.index(max(scores)) :])
+    if not sheets:
+        return
+    best = max(score for score, _ in sheets.values())
+    chosen = [name for name, (score, _) in sheets.items() if score == best]
+    if len(chosen) > 1 and best == 2:
+        raise several_sheets(file.name, chosen)
+    (_, header), *rows = sheets[chosen[0]][1]
+    if cut := [n for n, cells in rows if any(isinstance(c, str) and len(c) == _EXCEL_CELL for c in cells)]:
+        warn(f"{file.name}: Excel has probably cut {len(cut)} texts short, the first in row {cut[0]}.")
+    records = (
+        (n, [int(c) if isinstance(c, float) and c % 1 == 0 else c for c in cells]) for n, cells in rows
+    )
+    yield from chunks_of(records, [as_text(cell).strip() for cell in header], "row")

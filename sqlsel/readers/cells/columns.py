@@ -1,0 +1,119 @@
+"""Finding columns by their usual names, and cells as text."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from datetime import datetime, time
+
+from sqlsel.errors import Option, SqlselError, option
+from sqlsel.readers.cells.dates import MONTHS
+from sqlsel.readers.cells.numbers import read_number
+from sqlsel.tabletext import printable
+
+# Each list is in order of preference, written as `key` writes names.
+DATE = (
+    *("date", "observationdate", "publicationdate", "pubdate", "publishdate", "publisheddate", "published"),
+    *("datepublished", "publishedat", "webpublicationdate", "articledate", "datum", "fecha", "datetime"),
+    *("timestamp", "timeperiod", "period", "createdat", "dates", "yearmonth", "yyyymm", "ym", "day", "week"),
+    *("month", "quarter", "time", "year"),
+)
+SOURCE = ("source", "sourcename", "newspaper", "publication", "outlet", "publisher", "medianame", "quelle")
+_YEAR = ("year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno", "jaar")
+_MONTH = ("month", "mon", "mo", "mm", "monat", "mois", "mes", "mese", "maand", "period")
+_QUARTER = ("quarter", "qtr", "q", "quartal", "trimestre")
+_DAY = ("day", "dd", "tag", "jour", "día", "dia", "giorno", "dag")
+
+
+class NoColumnError(SqlselError):
+    """A table lacks a column that is needed."""
+
+
+def key(name: object) -> str:
+    """Reduce a name to what matters: `Pub. Date` and `pub_date` are the same."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def listing(names: Sequence[str], most: int = 12) -> str:
+    shown = ", ".join(f'"{shorten(name)}"' for name in names[:most])
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def shorten(value: object) -> str:
+    text = printable(as_text(value)[:61])
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def as_text(value: object) -> str:
+    """Write a cell as a spreadsheet shows it: 12.0 is 12, and midnight is left off a date."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
+        return value.date().isoformat()
+    return "" if value is None else str(value)
+
+
+def named_column(where: str, names: Sequence[str], wanted: str, asked_by: Option) -> int:
+    """Return the position of the column that the user asked for."""
+    for same in (str, lambda name: str(name).strip().casefold(), key):
+        found = [at for at, name in enumerate(names) if same(name) == same(wanted)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise SqlselError(f'{where} has {len(found)} columns named "{wanted}". Rename all but one.')
+    near = difflib.get_close_matches(str(wanted), names, 1)
+    raise NoColumnError(
+        f'{where} has no column "{wanted}" ({asked_by}). Its columns are {listing(names)}.'
+        + (f' Did you mean "{near[0]}"?' if near else "")
+    )
+
+
+def several_sheets(name: str, sheets: list[str]) -> SqlselError:
+    return SqlselError(
+        f"{name} has data on several sheets: {listing(sheets)}. Choose one with {option.sheet}."
+    )
+
+
+def usual_columns(names: Sequence[str], usual: Sequence[str]) -> list[int]:
+    """Return the positions of the columns with a usual name, the most usual first."""
+    keys = [key(name) for name in names]
+    return sorted((at for at in range(len(names)) if keys[at] in usual), key=lambda at: usual.index(keys[at]))
+
+
+def date_columns(where: str, names: Sequence[str], wanted: str | None) -> dict[str, int]:
+    """Find one column of dates, or else a year with a quarter, or with a month and perhaps a day."""
+    if wanted:
+        return {"date": named_column(where, names, wanted, option.date_column)}
+    whole = usual_columns(names, DATE)
+    if whole and DATE.index(key(names[whole[0]])) < DATE.index("period"):
+        return {"date": whole[0]}
+    year, month, quarter, day = (usual_columns(names, usual) for usual in (_YEAR, _MONTH, _QUARTER, _DAY))
+    if year and month:
+        return {"year": year[0], "month": month[0]} | ({"day": day[0]} if day else {})
+    if year and quarter:
+        return {"year": year[0], "quarter": quarter[0]}
+    return {"date": (whole or year or month)[0]} if whole or year or month else {}
+
+
+def join_date(parts: dict[str, object]) -> object:
+    """Make one cell of the cells that `date_columns` found.
+
+    >>> join_date({"year": 2008.0, "month": "Oct"}), join_date({"year": "2008", "quarter": 4})
+    ('2008-10', '2008Q4')
+    """
+    if "date" in parts:
+        return parts["date"]
+    numbers = {part: read_number(value, ".") or read_number(value, ",") for part, value in parts.items()}
+    texts = {part: as_text(numbers[part] or value).strip() for part, value in parts.items()}
+    if len(year := re.sub(r"[., ]", "", as_text(parts["year"]))) == 4:  # 2,008
+        texts["year"] = year
+    year, within = texts["year"], texts.get("month") or texts.get("quarter", "")
+    if not any(texts.values()):
+        return None
+    for part in ("day", "month", "quarter"):
+        if len(year) == 4 and year in texts.get(part, ""):  # a whole date, with its year beside it
+            return parts[part]
+    if "quarter" in texts or within.upper().startswith("Q"):
+        number = within.upper().strip("Q")
+        return f"{year}Q{({'I': 1, 'II': 2, 'III': 3, 'IV': 4}).get(number, number)}"
+    month = MONTHS.get(key(within).translate(str.maketrans("äéûç", "aeuc"))) or within.lstrip("Mm")
+    return f"{year}-{month}" + (f"-{texts['day']}" if "day" in texts else "")

@@ -1,0 +1,61 @@
+"""The options that settle what a file leaves open. Each is needed only where sqlsel cannot tell."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from sqlsel.declarations import NAME, Form, setting
+from sqlsel.errors import SqlselError
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"    ".decode(name, "ignore")
+    except (LookupError, TypeError, ValueError):
+        raise SqlselError("There is no such encoding. Name one such as utf-8, cp1252 or mac_roman.") from None
+    return name
+
+
+@dataclass(frozen=True)
+class Reading:
+    title: ClassVar[str] = "reading a file"
+
+    sheet: str | None = setting(None, "The sheet of a workbook, by name or by number from 1.", NAME)
+    encoding: str | None = setting(
+        None, "A text file's encoding, such as cp1252.", Form("NAME", read=_encoding)
+    )
+    date_order: Literal["dmy", "mdy"] | None = setting(
+        None, "Whether 03/04/2008 has the day or the month first."
+    )
+
+
+@dataclass(frozen=True)
+class TableReading(Reading):
+    decimal: Literal[".", ","] | None = setting(None, "The decimal mark: a point or a comma.", Form("MARK"))
+
+
+@dataclass(frozen=True)
+class SeriesReading(TableReading):
+    column: str | None = setting(None, "The target's column of values.", NAME)
+    date_column: str | None = setting(None, "The target's column of dates.", NAME)
+    repeated: Literal["mean", "first", "last"] | None = setting(
+        None, "The value to take where a date repeats."
+    )
+
+
+@dataclass(frozen=True)
+class ArticleOptions(Reading):
+    text_column: str | None = setting(None, "The column that holds an article's text.", NAME)
+    date_column: str | None = setting(None, "The column that holds its date.", NAME)
+    id_column: str | None = setting(None, "The column that holds its identifier.", NAME)
+    source_column: str | None = setting(None, "The column that names its newspaper or other source.", NAME)
+    title_column: str | None = setting(None, "The column that holds its title.", NAME)
+    token_column: str | None = setting(None, "In a ready table of tokens, the column of tokens.", NAME)
+    count_column: str | None = setting(None, "In such a table, the column that counts each token.", NAME)
+    timezone: str | None = setting(
+        None, "Date articles by this clock, such as America/New_York.", Form("ZONE")
+    )
+    skip_bad: bool = setting(False, "Skip and record the rows that cannot be read, and go on.")
+
+    def without_columns(self) -> "ArticleOptions":
+        """Set aside the names of columns, for files that have none and are read in one call with tables."""
+        return ArticleOptions(date_order=self.date_order, timezone=self.timezone, skip_bad=self.skip_bad)

@@ -1,0 +1,1 @@
+"""Small tables to a series, counts or a lexicon."""

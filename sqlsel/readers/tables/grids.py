@@ -1,0 +1,232 @@
+"""Small tables, read whole as rows of cells: targets, counts and lexicons."""
+
+import csv
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar
+
+from sqlsel import limits
+from sqlsel.errors import SqlselError, option, warn
+from sqlsel.readers.cells.columns import NoColumnError, as_text, key, listing, several_sheets, shorten
+from sqlsel.readers.cells.numbers import decimal_mark, is_missing, read_number, whole_mark
+from sqlsel.readers.decoding import read_text
+from sqlsel.readers.files import File, reading, unsupported
+from sqlsel.readers.folders import files_in, find_paths
+from sqlsel.readers.format import format_of
+from sqlsel.readers.formats.csv import SEPARATORS, small_rows
+from sqlsel.readers.frames import frame_table, table_chunks
+from sqlsel.readers.options import Reading
+from sqlsel.readers.rows import Chunk, Rows
+
+Found = TypeVar("Found")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a file or a sheet that are not empty, each with its number."""
+
+    name: str
+    rows: Rows
+    unit: str = "line"
+    header: list[str] | None = None  # where the format has one of its own, or once it is found
+    separator: str = ""
+    sheet: str = ""
+
+    def where(self, number: int) -> str:
+        return f"{self.name}, {self.unit} {number}"
+
+    def under(self, at: int | None) -> "Grid":
+        """Take the row at position `at` for the header; with None, number the columns."""
+        rows = self.rows if at is None else self.rows[at + 1 :]
+        top = [] if at is None else [as_text(cell).strip() for cell in self.rows[at][1]]
+        if self.separator and at is not None:
+            for number, cells in rows:
+                if any(map(is_filled, cells[len(top) :])) and any(re.fullmatch(r"\d+", c) for c in cells[1:]):
+                    raise SqlselError(
+                        f"{self.where(number)} has {len(cells)} cells, and the header {len(top)}. "
+                        f'Name every column, and put quotes around a value that holds "{self.separator}".'
+                    )
+        width = max([len(top), *(len(cells) for _, cells in rows)])
+        top += [""] * (width - len(top))
+        header = [" ".join(name.split()) or f"column {n}" for n, name in enumerate(top, 1)]
+        rows = [(number, cells + [None] * (width - len(cells))) for number, cells in rows]
+        return Grid(self.name, rows, self.unit, header, self.separator, self.sheet)
+
+    def numbers(self, at: int, rows: Rows, decimal: str | None, *, whole: bool = False) -> list[float | None]:
+        """Read a column of some rows. A missing value is None; anything else must be a number.
+
+        In a column of `whole` numbers, 1,234 and 1.234 are both over a thousand.
+        """
+        name = (self.header or [])[at]
+        values = [cells[at] for _, cells in rows]
+        others = (cell for _, cells in rows for cell in cells[1:])
+        if whole and not decimal:
+            decimal = whole_mark(values)
+        mark = decimal or decimal_mark(f"{self.name}, column {name}", values, others, self.separator)
+        numbers = [read_number(value, mark) for value in values]
+        for (line, _), value, number in zip(rows, values, numbers, strict=True):
+            if number is None and not is_missing(value):
+                if read_number(value, "," if mark == "." else ".") is not None:
+                    raise SqlselError(
+                        f'{self.where(line)}: "{shorten(value)}" in column {name} is not a number with '
+                        f'"{mark}" as the decimal mark. Use one mark throughout, and name it with '
+                        f"{option.decimal}."
+                    )
+                raise SqlselError(
+                    f'{self.where(line)}: "{shorten(value)}" in column {name} is not a number. '
+                    "Leave the cell empty if it is missing."
+                )
+        return numbers
+
+    def is_row_numbers(self, at: int) -> bool:
+        """Tell the column of row numbers that R and pandas write."""
+        cells = [as_text(cells[at]) for _, cells in self.rows[:5]]
+        is_unnamed = key((self.header or [])[at]) in (
+            f"column{at + 1}",
+            "unnamed0",
+            "index",
+            "x",
+            "id",
+            "obs",
+        )
+        counts = any(cells == [str(start + n) for n in range(len(cells))] for start in (0, 1))
+        is_first = at == 0 and (self.header or [])[0] == "column 1" and all(map(str.isdecimal, cells))
+        return (is_unnamed and counts) or is_first
+
+    def report_notes(self, notes: Rows) -> None:
+        if notes:
+            number, cells = notes[0]
+            text = shorten(" ".join(as_text(cell) for cell in cells if is_filled(cell)))
+            more = f", with {len(notes) - 1} more" if len(notes) > 1 else ""
+            warn(f'{self.where(number)} ("{text}") was left out as a note{more}.')
+
+
+def is_filled(cell: object) -> bool:
+    return cell is not None and not (isinstance(cell, str) and not cell.strip())
+
+
+def read_grids(source: Any, options: Reading, *, words: bool) -> list[list[Grid]]:
+    """Return, for each file that `source` names, its sheets. `words` says whether its text matters."""
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        with reading("DataFrame"):
+            return [[_typed_grid("DataFrame", list(table_chunks(frame_table(source))))]]
+    if not isinstance(source, str | os.PathLike):
+        raise SqlselError(
+            f"A table cannot be read from a {type(source).__name__}. Give a path or a DataFrame."
+        )
+    found = []
+    for path in find_paths(source):
+        for file in files_in(path):
+            if not file.within or not (
+                file.kind in ("hidden", "other", "unknown") or format_of(file).document
+            ):
+                found.append(_sheets(file, options, words))
+            elif file.kind != "hidden":
+                warn(f"{file.name} is not a table and was passed over.")
+    if not found:
+        raise SqlselError(f"{source} holds no table. Give a CSV, Excel, Parquet or Stata file.")
+    return found
+
+
+def one_file(files: list[list[Grid]]) -> list[Grid]:
+    if len(files) > 1:
+        raise SqlselError(f"That is several files: {listing([grids[0].name for grids in files])}. Give one.")
+    return files[0]
+
+
+def choose_sheet(grids: Sequence[Grid], find: Callable[[Grid], Found]) -> Found:
+    """Return what `find` makes of the one sheet on which it finds its columns."""
+    found, errors = {}, []
+    for grid in sorted(grids, key=lambda grid: -len(grid.rows)):
+        try:
+            found[grid.sheet] = find(grid)
+        except NoColumnError as error:
+            errors.append(error)
+    if len(found) > 1:
+        name = grids[0].name.removesuffix(f', sheet "{grids[0].sheet}"')
+        raise several_sheets(name, [grid.sheet for grid in grids if grid.sheet in found])
+    if not found:
+        raise errors[0]
+    return next(iter(found.values()))
+
+
+def _sheets(file: File, options: Reading, words: bool) -> list[Grid]:
+    own = format_of(file)
+    if file.kind == "other" or own.document:
+        raise unsupported(file)
+    if own.sheets:
+        sheets = own.sheets(file, options)
+        grids = [
+            Grid(f'{file.name}, sheet "{name}"' if len(sheets) > 1 else file.name, rows, "row", sheet=name)
+            for name, all_rows in sheets.items()
+            if (rows := _filled(all_rows))
+        ]
+    elif own.chunks:
+        with reading(file.name):
+            grids = [_typed_grid(file.name, list(own.chunks(file, options)))]
+    else:
+        grids = [_text_grid(file, options.encoding, words)]
+    if not any(grid.rows for grid in grids):
+        raise SqlselError(f"{file.name} has no rows. Check that it was saved or downloaded whole.")
+    return grids
+
+
+def _filled(rows: Rows) -> Rows:
+    return [(number, cells) for number, cells in rows if any(map(is_filled, cells))]
+
+
+def _typed_grid(name: str, chunks: list[Chunk]) -> Grid:
+    header = chunks[-1].table.column_names if chunks else []
+    rows: Rows = []
+    for chunk in chunks:
+        for bad in chunk.malformed:
+            raise SqlselError(f"{name}, {chunk.unit} {bad.row}: {bad.detail}. Correct it.")
+        columns = [column.to_pylist() for column in chunk.table.columns]
+        columns += [[None] * len(chunk.rows)] * (len(header) - len(columns))
+        rows += [(int(number), list(cells)) for number, *cells in zip(chunk.rows, *columns, strict=False)]
+    return Grid(name, _filled(rows), chunks[0].unit if chunks else "row", header)
+
+
+def _text_grid(file: File, encoding: str | None, words: bool) -> Grid:
+    text = read_text(file, encoding, limits.TABLE_BYTES, words_matter=words)
+    if text is None:
+        raise SqlselError(
+            f"{file.name} is past the limit of {limits.TABLE_BYTES:,} bytes for a table of this kind."
+        )
+    if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
+        raise SqlselError(f"{file.name} is a web page, not a table. Download it again, or save it as CSV.")
+    text = re.sub(r'\A"?sep=."?(?=\n)', "", text).rstrip("\x1a\0")
+    try:
+        separator = _separator(text)
+        if separator == " ":
+            rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
+        else:
+            rows = list(small_rows(text, separator))
+    except csv.Error:
+        raise SqlselError(f"{file.name} has a quotation mark that is never closed. Correct it.") from None
+    for number, cells in rows:
+        # An open quotation mark takes in the lines that follow, and they would pass for one long note.
+        if any(
+            len(re.findall(rf"\n[^\n]*\d\s*{re.escape(separator)}\s*-?\d", cell))
+            for cell in cells
+            if "\n" in cell
+        ):
+            raise SqlselError(f"{file.name}, line {number}: a quotation mark is not closed. Correct it.")
+    return Grid(file.name, _filled(rows), separator=separator)
+
+
+def _separator(text: str) -> str:
+    """Choose the separator that splits most lines alike. A comma comes last: it may mark decimals."""
+    scores = {}
+    for separator in SEPARATORS:
+        widths = Counter(len(cells) for _, cells in islice(small_rows(text[:100_000], separator), 500))
+        scores[separator] = max((count for width, count in widths.items() if width > 1), default=0)
+    lines = [line for line in text[:100_000].split("\n")[:500] if line.strip()]
+    spaced = sum(bool(re.fullmatch(r"\s*\S+( +[-+\d.,]+)+\s*", line)) and ", " not in line for line in lines)
+    scores = {**{key: scores[key] for key in SEPARATORS[:-1]}, " ": spaced, ",": scores[","]}
+    most = max(scores.values())
+    return next(separator for separator, score in scores.items() if score >= 0.6 * most) if most else ","

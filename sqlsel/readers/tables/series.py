@@ -1,0 +1,143 @@
+"""The target: one series of numbers by date."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqlsel.errors import SqlselError, option, warn
+from sqlsel.periods import FREQUENCIES, Frequency, check_frequency, period_of
+from sqlsel.readers.cells.columns import NoColumnError, as_text, date_columns, listing, named_column
+from sqlsel.readers.cells.numbers import is_number
+from sqlsel.readers.options import SeriesReading
+from sqlsel.readers.tables.grids import Grid, choose_sheet, one_file, read_grids
+from sqlsel.readers.tables.timelines import Timeline, find_timeline
+
+_SHORTEST_GAP = {"day": 1, "week": 5, "month": 25, "quarter": 85, "year": 355}  # days, holidays allowed for
+_ADJECTIVES = dict(zip(FREQUENCIES, ("daily", "weekly", "monthly", "quarterly", "yearly"), strict=True))
+_DEFAULTS = SeriesReading()
+_CODES = (-999, -9999, -99999, -999.9, -99.99, -999.99)
+
+
+def read_series(source: Any, options: SeriesReading = _DEFAULTS) -> pd.Series:
+    """Read a file, a Series or a DataFrame as floats under sorted, distinct dates.
+
+    >>> read_series(pd.Series(["1,5", "2"], index=["2008M11", "2008M10"], name="rate")).tolist()
+    [2.0, 1.5]
+    """
+    given, column, date_column = source, options.column, options.date_column
+    if isinstance(source, pd.Series) and source.index.nlevels > 1:  # a year and a month, say
+        source, column = source.to_frame("value"), "value"
+    elif isinstance(source, pd.Series):
+        source = pd.DataFrame({"date": source.index, "value": source.array})
+        column, date_column = "value", "date"
+    elif isinstance(source, pd.DataFrame) and source.index.names == [None] and source.index.dtype.kind == "O":
+        source = (
+            source if date_columns("", list(map(str, source.columns)), None) else source.rename_axis("date")
+        )
+
+    def find(grid: Grid) -> tuple[Timeline, list[int]]:
+        timeline = find_timeline(
+            replace(grid, name="Series") if isinstance(given, pd.Series) else grid, date_column
+        )
+        return timeline, _value_columns(timeline, column)
+
+    timeline, found = choose_sheet(one_file(read_grids(source, options, words=False)), find)
+    grid, names = timeline.grid, [timeline.header[at] for at in found]
+    if len(found) > 1:
+        raise SqlselError(
+            f"{grid.name} has several columns of values: {listing(names)}. Choose one with {option.column}."
+        )
+    name = str(given.name) if isinstance(given, pd.Series) and given.name is not None else names[0]
+    rows, days = timeline.dated_rows(found, options.date_order)
+    values = grid.numbers(found[0], rows, options.decimal)
+    kept = [
+        (day, value, row[0]) for day, value, row in zip(days, values, rows, strict=True) if value is not None
+    ]
+    if not kept:
+        raise SqlselError(f"{grid.name} has no values in column {name}. Choose another with {option.column}.")
+    if missing := len(rows) - len(kept):
+        warn(f'{grid.name}: "{name}" is missing in {missing:,} of {len(rows):,} rows, which were left out.')
+    if any("%" in as_text(cells[found[0]]) for _, cells in rows):
+        warn(f"{grid.name}: percentages were read as they are written, so 5% is 5.")
+    series = pd.Series([value for _, value, _ in kept], _index([day for day, _, _ in kept]), float, name)
+    if series.min() in _CODES:
+        warn(
+            f"{grid.name}: {series.min():g} was read as a value. If it marks a missing one, empty its cells."
+        )
+    if series.index.has_duplicates:
+        series = _settle_repeats(series, [line for _, _, line in kept], grid, options.repeated)
+    return series.sort_index()
+
+
+def to_periods(series: pd.Series, frequency: str) -> tuple[pd.Series, str | None]:
+    """Index a series by each period's first day. A finer one is averaged, and the sentence says so."""
+    wanted = check_frequency(frequency)
+    days = [moment.date() for moment in series.index]
+    own = _frequency(days)
+    name = series.name or "The target"
+    if own and FREQUENCIES.index(own) > FREQUENCIES.index(wanted):
+        raise SqlselError(
+            f"{name} is {_ADJECTIVES[own]}, so it has no value for most {wanted}s, and none is made up. "
+            f"Use {option.frequency:{own}}."
+        )
+    averaged = series.groupby(_index([period_of(day, wanted) for day in days])).mean()
+    if len(averaged) == len(series):
+        return averaged, None
+    if own and own != wanted:
+        return averaged, f"{name} is {_ADJECTIVES[own]} and was averaged over each {wanted}."
+    return averaged, f"{name} has several values in some {wanted}s, and they were averaged."
+
+
+def _index(days: list[date]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.array(days, "datetime64[D]").astype("datetime64[us]"), name="date")
+
+
+def _frequency(days: list[date]) -> Frequency | None:
+    """Name the longest period that fits the usual gap between dates."""
+    if len(days) < 2:
+        return None
+    gap = np.quantile(np.diff(sorted(day.toordinal() for day in days)), 0.5, method="lower")
+    return next((name for name in reversed(FREQUENCIES) if gap >= _SHORTEST_GAP[name]), "day")
+
+
+def _value_columns(timeline: Timeline, column: str | None) -> list[int]:
+    grid, header = timeline.grid, timeline.header
+    if column is not None:
+        return [named_column(grid.name, header, column, option.column)]
+    others = [at for at in range(len(header)) if at not in timeline.date.values()]
+    found = timeline.number_columns()
+    if not found and len(others) == 1 and any(is_number(cells[others[0]]) for _, cells in grid.rows):
+        return others  # so that its first faulty cell is named
+    if not found:
+        raise NoColumnError(
+            f"{grid.name} has no column of numbers beside its dates. Its columns are {listing(header)}. "
+            f"Name it with {option.column}."
+        )
+    return [at for at in found if not _is_bookkeeping(grid, header[at], at)] or found
+
+
+def _is_bookkeeping(grid: Grid, name: str, at: int) -> bool:
+    """Tell row numbers, parts of the date and constant codes from values."""
+    is_constant = len(grid.rows) > 10 and len({as_text(row[at]) for _, row in grid.rows}) == 1
+    return grid.is_row_numbers(at) or is_constant or bool(date_columns("", [name], None))
+
+
+def _settle_repeats(series: pd.Series, lines: list[int], grid: Grid, repeated: str | None) -> pd.Series:
+    groups = series.groupby(level=0)
+    if repeated:
+        return groups.agg(repeated)
+    differing = groups.nunique().loc[lambda count: count > 1].index
+    if differing.empty:
+        warn(f"{grid.name}: {len(series) - len(groups):,} rows repeat a date and its value, and count once.")
+        return groups.first()
+    places = [str(line) for line, day in zip(lines, series.index, strict=True) if day == differing[0]]
+    most = Counter(series.index).most_common(1)[0][1]
+    raise SqlselError(
+        f"{grid.name}: {differing[0]:%Y-%m-%d} has two values, in {grid.unit}s {' and '.join(places[:2])}"
+        f" ({len(differing):,} dates have up to {most} each). If the table stacks several series, keep one; "
+        f"otherwise choose with {option.repeated:mean}, first or last."
+    )

@@ -1,0 +1,1 @@
+"""A run's settings, its record, its folder and its summary."""

@@ -1,0 +1,91 @@
+"""A run's folder on disk. Telling one from a query needs nothing heavy."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from sqlsel.errors import SqlselError, option
+
+FORMAT_VERSION = 1
+RECORD = "result.json"
+CHECKPOINT = "checkpoint.json"
+WEIGHTS = "weights.csv"
+# All that sqlsel writes there. Replacing a run removes these and nothing else.
+FILES = (RECORD, "series.csv", "models.csv", WEIGHTS, "index.sql", "summary.txt", "report.html")
+_PATH = re.compile(r"(?!(?i:near)/)[\w.~-]+(/[\w.~-]*)+")  # no query looks like runs/first
+
+
+def find_run(text: str | os.PathLike[str]) -> tuple[Path, int | None] | None:
+    """Return the folder that a query argument names and, for `DIR#2`, the member of its ensemble.
+
+    Returns None for Boolean text.
+    """
+    name, member = os.fspath(text), None
+    if (match := re.fullmatch(r"(.+)#(\d+)", name)) and not os.path.isdir(name):
+        name, member = match[1], int(match[2])
+    if os.path.basename(name) == RECORD:
+        name = os.path.dirname(name) or "."
+    is_path = not isinstance(text, str) or bool(
+        _PATH.fullmatch(name) or (os.path.dirname(name) and os.path.isdir(name))
+    )
+    if not is_path and not any(name and os.path.isfile(os.path.join(name, f)) for f in (RECORD, CHECKPOINT)):
+        return None
+    return Path(name), member
+
+
+def read_versioned(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError, RecursionError) as error:
+        raise SqlselError(f"{path} cannot be read ({error}). Restore it, or make the run again.") from None
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if not isinstance(version, int):
+        raise SqlselError(f"{path} was not written by sqlsel: it has no format_version.")
+    if version > FORMAT_VERSION:
+        raise SqlselError(
+            f"{path} has format {version}, and this sqlsel reads up to {FORMAT_VERSION}. Upgrade sqlsel."
+        )
+    return dict(content)
+
+
+def claim(folder: Path, *, overwrite: bool) -> None:
+    """Check, before any work is done, that a run may be written to `folder`."""
+    if folder.exists() and not folder.is_dir():
+        raise SqlselError(f"{folder} is a file. Name a folder to write the run to.")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise SqlselError(f"{folder} cannot be written to. Choose another folder.")
+    if overwrite:
+        return
+    if (folder / CHECKPOINT).exists():
+        raise SqlselError(
+            f"{folder} holds an unfinished run. Add {option.resume:True} to go on, or "
+            f"{option.overwrite:True} to restart."
+        )
+    if taken := [name for name in FILES if (folder / name).exists()]:
+        raise SqlselError(
+            f"{folder} already holds {taken[0]}. Choose another folder, or add {option.overwrite:True}."
+        )
+
+
+def write_files(folder: Path, files: dict[str, str]) -> None:
+    """Write every file beside its place before moving any, so that a full disk spoils nothing."""
+    drafts = {name: folder / f".{name}.draft" for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in files.items():
+            drafts[name].write_text(text, encoding="utf-8", newline="")
+        if RECORD in files:  # the record goes first and comes last: where it is, the folder is whole
+            for name in FILES:
+                (folder / name).unlink(missing_ok=True)
+        for name in sorted(files, key=lambda name: name == RECORD):
+            drafts[name].replace(folder / name)
+    except OSError as error:
+        for draft in drafts.values():
+            if draft.is_file():
+                draft.unlink()
+        raise SqlselError(
+            f"Cannot write to {folder}: {error.strerror}. Make room, or use another folder."
+        ) from None

@@ -1,0 +1,154 @@
+"""A finished run: its record, its series, and the files that hold them."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from sqlsel.evaluation.assessment import CONTROL, Assessment
+from sqlsel.evaluation.findings import Findings
+from sqlsel.evaluation.regression import newey_west, regressors_of
+from sqlsel.indices.kind import Weights
+from sqlsel.query.matrix import SelectionMatrix
+from sqlsel.results.folder import RECORD, WEIGHTS
+from sqlsel.results.record import CorpusStamp, Record, damage_explained, read_record
+from sqlsel.results.settings import Settings
+from sqlsel.results.summary import summarize
+from sqlsel.results.tables import tables
+from sqlsel.tabletext import frame_csv
+
+_SERIES = ["period", "window", "target", "index", "fitted"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Run:
+    """It is immutable: each table, list and dictionary that it hands out is a copy."""
+
+    _record: Record
+    _series: pd.DataFrame
+    _models: pd.DataFrame
+    sql: str
+    _weights: Weights | None = None
+
+    @property
+    def record(self) -> Record:
+        """All that result.json holds, as attributes: `record.placebo.p_value`, `record.settings["seed"]`."""
+        return self._record.model_copy(deep=True)
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """By period: window, target, index, fitted, and ensemble where there is one."""
+        return self._series.copy()
+
+    @property
+    def models(self) -> pd.DataFrame:
+        """By period: each control, and what each benchmark and baseline predicts."""
+        return self._models.copy()
+
+    @property
+    def weights(self) -> dict[str, float] | None:
+        """Each token's weight, for a content or a joint index."""
+        return None if self._weights is None else dict(self._weights)
+
+    @property
+    def query(self) -> str:
+        """The whole query, as Boolean text."""
+        return self._record.query
+
+    @property
+    def matrix(self) -> SelectionMatrix | None:
+        """The query's lists of words, or None if it is no AND of ORs."""
+        return None if self._record.matrix is None else SelectionMatrix(self._record.matrix)
+
+    @property
+    def rmse(self) -> dict[str, float]:
+        """The error in each window, in standard deviations of the target in the training window."""
+        return self._record.rmse.model_dump()
+
+    @property
+    def verdict(self) -> str:
+        """Whether to believe the index, and why."""
+        return " ".join(self._record.verdict)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The summary's tables by name: rmse, regression, and those of the evidence that the run has."""
+        return tables(self._record, self.regression)
+
+    @property
+    def regression(self) -> Any:
+        """The statsmodels results of the final regression, with Newey-West errors."""
+        record, series = self._record, self.series.set_index("period")
+        controls = {
+            name.removeprefix(CONTROL): self._models[name].to_numpy()
+            for name in self._models
+            if name.startswith(CONTROL)
+        }
+        regressors = regressors_of({"index": series["index"].to_numpy(), **controls}, len(series)).set_axis(
+            series.index
+        )
+        fitted = series["window"].isin(record.settings["fit_on"].split("+"))
+        target = series["target"][fitted].rename(record.target.name)
+        return newey_west(target, regressors[fitted], record.settings["horizon"])
+
+    def summary(self) -> str:
+        """Return the verdict, the query, the errors, the regression and the evidence as text."""
+        return _Text(summarize(self._record, self.regression))
+
+    def _files(self, folder: Path) -> dict[str, str]:
+        record = self._record
+        with suppress(ValueError):  # another drive, on Windows
+            record = record.at(Path(os.path.relpath(record.corpus.path, folder.resolve())).as_posix())
+        absent = {name for name, value in record if value is None and name != "matrix"}
+        files = {
+            RECORD: record.model_dump_json(indent=2, exclude=absent) + "\n",
+            "series.csv": frame_csv(self._series),
+            "models.csv": frame_csv(self._models),
+            "index.sql": self.sql + ";\n",
+            "summary.txt": self.summary() + "\n",
+        }
+        if self._weights is not None:
+            files[WEIGHTS] = frame_csv(pd.DataFrame(self._weights.items(), columns=["token", "weight"]))
+        return files
+
+    @classmethod
+    def _load(cls, folder: Path) -> Self:
+        record, weights = read_record(folder)
+        with damage_explained(folder):
+            series, models = _read_table(folder / "series.csv"), _read_table(folder / "models.csv")
+            periods = sum(window.periods for window in record.windows.values())
+            if not len(series) == len(models) == periods or list(series)[:5] != _SERIES:
+                raise ValueError(f"series.csv should have {periods} rows of {', '.join(_SERIES)}")
+            sql = (folder / "index.sql").read_text(encoding="utf-8").rstrip(";\n")
+        return cls(record, series, models, sql, weights)
+
+
+def make_run(assessment: Assessment, findings: Findings, settings: Settings) -> Run:
+    store, kind, documents = assessment.design.store, assessment.kind, int(assessment.counted.totals.sum())
+    corpus = CorpusStamp(fingerprint=store.fingerprint, path=str(store.path), documents=documents)
+    record = Record(
+        **dict(findings), sqlsel_version=version("sqlsel"), settings=settings.stored(), corpus=corpus
+    )
+    sql = kind.sql(store, assessment.query, settings.design.frequency)
+    return Run(record, *assessment.tables(), sql, kind.weights)
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    """Read numbers with Python's own parser, which gives back exactly those that were written."""
+    table = pd.read_csv(path, dtype=str)
+    numbers = {
+        name: table[name].map(float).astype(float) for name in table if name not in ("period", "window")
+    }
+    return table.assign(period=pd.to_datetime(table["period"].map(date.fromisoformat)), **numbers)
+
+
+class _Text(str):
+    """Shows as itself at a prompt and in a notebook, not in quotes on one line."""
+
+    def __repr__(self) -> str:
+        return str.__str__(self)

@@ -1,0 +1,103 @@
+"""All the settings of one run, and the flat form in which its record stores them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass
+from datetime import date
+from typing import Any
+
+from sqlsel.declarations import Form, as_json, build, catalogue, declared, refuse_foreign, stored
+from sqlsel.design.settings import DesignSettings
+from sqlsel.errors import SqlselError, option
+from sqlsel.indices.kind import KINDS, Kind, choose_kind
+from sqlsel.readers.options import SeriesReading
+from sqlsel.search.method import METHODS, Method
+from sqlsel.search.settings import Candidates, Computing
+
+
+def model_groups() -> list[type]:
+    """Return the classes whose settings a run has even with no search."""
+    return [SeriesReading, DesignSettings, *KINDS.values(), Candidates]
+
+
+def search_groups() -> list[type]:
+    return [*model_groups(), Method, *METHODS.values(), Computing]
+
+
+def search_only() -> set[str]:
+    """Name the settings that mean nothing without a search."""
+    return set(catalogue(search_groups())) - {
+        name for name, one in catalogue(model_groups()).items() if not one.searching
+    }
+
+
+@dataclass(frozen=True)
+class Settings:
+    reading: SeriesReading
+    design: DesignSettings
+    kind: Kind
+    candidates: Candidates
+    computing: Computing
+    method: Method | None = None  # None where a query is only evaluated
+
+    def __post_init__(self) -> None:
+        if self.design.index_transform.startswith("log") and (self.kind.reads_text or not self.kind.is_share):
+            raise SqlselError(
+                f"Only an attention index can be logged. Use {option.index_transform:diff} or none."
+            )
+
+    def searched_until(self, *others: Any) -> date | None:
+        """Return the last period seen by an earlier search that one of the run's queries comes from."""
+        queries = (self.design.within, self.method.steering()[0] if self.method else None, *others)
+        return max(
+            (query.searched_until for query in queries if query and query.searched_until), default=None
+        )
+
+    def stored(self) -> dict[str, Any]:
+        parts = [self.reading, self.design, self.kind, self.candidates]
+        parts += [self.method, self.computing] if self.method else []
+        return completed(
+            {name: value for part in parts for name, value in stored(part).items()}, bool(self.method)
+        )
+
+
+def make_settings(
+    given: Mapping[str, Any],
+    readers: Mapping[Form, Callable[[Any], Any]],
+    places: Mapping[str, str],
+    *,
+    search: bool,
+) -> Settings:
+    """Check what a user gave. `readers` and `places` are as for `build`."""
+    kind = choose_kind(given, readers, places)
+    reading, design = (
+        build(SeriesReading, given, readers, places),
+        build(DesignSettings, given, readers, places),
+    )
+    candidates, computing = (
+        build(Candidates, given, readers, places),
+        build(Computing, given, readers, places),
+    )
+    if not search:
+        return Settings(reading, design, kind, candidates, computing)
+    chosen = METHODS.named(given.get("method", Method.method), "method")
+    refuse_foreign(given, chosen, METHODS, "method")
+    if kind.fits_weights:  # each further search would repeat every round
+        if given.get("ensemble") not in (None, 0, "0"):
+            raise SqlselError(f"A joint index has no ensemble. Leave {option.ensemble} out.")
+        given = {**dict.fromkeys(chosen.evidence, 0), **given}
+    method = build(chosen, given, readers, places)
+    return Settings(reading, design, kind, candidates.steered(*method.steering()), computing, method)
+
+
+def completed(settings: Mapping[str, Any], searched: bool) -> dict[str, Any]:
+    """Add the settings that a record lacks, each with the value that reproduces the run."""
+    groups = [SeriesReading, DesignSettings, *(KINDS[name] for name in KINDS.built_in), Candidates]
+    if searched:
+        groups += [METHODS.get(settings.get("method", declared(Method)["method"].absent), Method), Computing]
+    lacking = {
+        name: as_json(one.default if one.absent is MISSING else one.absent)
+        for group in groups
+        for name, one in declared(group).items()
+        if searched or not one.searching
+    }
+    return lacking | dict(settings)

@@ -1,0 +1,93 @@
+"""A run as text."""
+
+import textwrap
+from typing import Any
+
+import pandas as pd
+
+from sqlsel.results.record import Record
+from sqlsel.results.tables import tables
+from sqlsel.tabletext import layout
+
+_WIDTH = 100
+_STABILITY_ROWS = 20
+
+
+def summarize(record: Record, regression: Any) -> str:
+    found, settings = tables(record, regression), record.settings
+    windows = [
+        (name, f"{w.start} to {w.end}", f"{w.periods} {settings['frequency']}s")
+        for name, w in record.windows.items()
+    ]
+    sections = {
+        "Verdict": "\n".join(map(_wrap, record.verdict)),
+        "Query": _wrap(record.query),
+        f"Target: {describe_target(record)}": "\n".join("{:<11} {}  {}".format(*row) for row in windows),
+        f"RMSE, in standard deviations of the training window (fitted on {settings['fit_on']})": _table(
+            found["rmse"]
+        ),
+        f"Regression (Newey-West errors, {regression.cov_kwds['maxlags']} lags)": (
+            f"{_table(found['regression'])}\n{_wrap(describe_fit(record, regression))}"
+        ),
+    }
+    if "stability" in found:
+        rows = found["stability"]
+        rows = rows.head(max(_STABILITY_ROWS, rows["in_query"].sum())).dropna(axis=1, how="all")
+        rows = rows.assign(in_query=rows["in_query"].map({True: "yes", False: ""}))
+        sections["Tokens (chosen: share of repeated searches; drop_cost: rise in RMSE without it)"] = _table(
+            rows
+        )
+    if "epochs" in found:
+        sections["Epochs (RMSE, fitted on train)"] = _table(found["epochs"])
+    if record.walk_forward:
+        errors = {"index": record.walk_forward.rmse, **record.walk_forward.rivals}
+        line = "Test RMSE: " + "; ".join(f"{name} {error:.3f}" for name, error in errors.items())
+        sections["Walk-forward"] = f"{_table(found['walk_forward'])}\n{_wrap(line)}"
+    if record.search:
+        sections["Search"] = _wrap(describe_search(record))
+    if record.notes:
+        sections["Notes"] = "\n".join(map(_wrap, record.notes))
+    return "\n\n".join(f"{title}\n{textwrap.indent(body, '  ')}" for title, body in sections.items())
+
+
+def describe_target(record: Record) -> str:
+    settings = record.settings
+    transform = {"log": "log of ", "diff": "change in ", "log-diff": "change in log of "}.get(
+        settings["transform"], ""
+    )
+    ahead = f", at a horizon of {settings['horizon']}" if settings["horizon"] else ""
+    return f"{transform}{record.target.name}{ahead}"
+
+
+def describe_fit(record: Record, regression: Any) -> str:
+    text = f"R² = {regression.rsquared:.3f} on {regression.nobs:.0f} periods."
+    if record.model.searched_until:
+        text += " The index was chosen on these periods, so these p-values are not valid after the search."
+    return text
+
+
+def describe_search(record: Record) -> str:
+    search, settings = record.search, record.settings
+    if search is None:
+        return "The query was given, not searched for."
+    price = f" A token had to lower the log squared error by {search.price:.3f}." if search.price else ""
+    held_out = (
+        ""
+        if search.held_out_r2 is None
+        else f" Held-out R² before the test window: {search.held_out_r2:.3f}."
+    )
+    return (
+        f"Method {settings['method']}, {settings['engine']} engine, seed {settings['seed']}, "
+        f"{search.candidates:,} candidate tokens, {search.seconds:.1f} s. "
+        f"Cache hit rate {search.cache.hit_rate:.0%} of {search.cache.lookups:,} lookups.{price}{held_out} "
+        f"The query selects {record.model.selected_per_period:.1f} documents a period"
+        + (f"; the floor was {search.min_selected:.2g}." if search.min_selected else ".")
+    )
+
+
+def _table(frame: pd.DataFrame) -> str:
+    return layout(list(frame.columns), list(frame.itertuples(index=False, name=None)), _WIDTH, decimals=3)
+
+
+def _wrap(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)

@@ -1,0 +1,76 @@
+"""A run's tables, as DataFrames. The summary and the report both show these."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sqlsel.evaluation.findings import Comparison, Rmse
+from sqlsel.results.record import Record
+
+
+def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
+    """Return, by name, every table that the run has rows for."""
+    found = {
+        "rmse": _rmse(record),
+        "regression": _regression(regression),
+        "stability": pd.DataFrame([row.model_dump() for row in record.stability]),
+        "epochs": _epochs(record),
+        "ensemble": pd.DataFrame(
+            enumerate(record.ensemble.members if record.ensemble else [], start=1),
+            columns=["member", "query"],
+        ),
+        "walk_forward": pd.DataFrame(
+            [origin.model_dump() for origin in (record.walk_forward.origins if record.walk_forward else [])]
+        ),
+    }
+    return {name: table for name, table in found.items() if not table.empty}
+
+
+def _rmse(record: Record) -> pd.DataFrame:
+    rows: list[tuple[str, Rmse, Comparison | None]] = [("index", record.rmse, None)]
+    if record.ensemble:
+        rows.append((f"ensemble of {len(record.ensemble.members)}", record.ensemble.rmse, None))
+    rows += [(f"benchmark: {rival.name}", rival.rmse, rival.comparison) for rival in record.benchmarks]
+    rows += [
+        (part.name, part.rmse, part.comparison)
+        for part in (record.without_weights, record.without_selection)
+        if part
+    ]
+    for baseline in record.baselines:
+        rows.append((baseline.name, baseline.rmse, baseline.comparison))
+        if baseline.name == "own lag":
+            rows.append(("own lag and index", baseline.rmse_with_index, None))
+    return pd.DataFrame(
+        {
+            "model": name,
+            **rmse.model_dump(),
+            "comparison": comparison.test if comparison else "",
+            "statistic": comparison.statistic if comparison else float("nan"),
+            "p_value": comparison.p_value if comparison else float("nan"),
+        }
+        for name, rmse, comparison in rows
+    )
+
+
+@np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
+def _regression(results: Any) -> pd.DataFrame:
+    columns = {
+        "coefficient": results.params,
+        "std_error": results.bse,
+        "t": results.tvalues,
+        "p_value": results.pvalues,
+    }
+    return pd.DataFrame(columns).rename_axis("term").reset_index()
+
+
+def _epochs(record: Record) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "dimensions": epoch.dimensions,
+            "epoch": "pruning" if epoch.epoch is None else str(epoch.epoch),
+            "tokens": epoch.tokens,
+            **epoch.rmse.model_dump(),
+        }
+        for epoch in record.epochs
+    )

@@ -1,1 +1,0 @@
-"""A run from start to end: its settings, the steps in order, the result and its folder."""

@@ -1,0 +1,177 @@
+"""The guided search: price a token on held-out blocks of time, then search at that price."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sqlsel.declarations import NUMBER, QUERY, TOKENS, setting, with_default
+from sqlsel.engines.coding import Matrix, canonical, encode
+from sqlsel.errors import SqlselError, option
+from sqlsel.indices.formulas import Array
+from sqlsel.query.given import GivenQuery
+from sqlsel.search.evolution import evolve, polish
+from sqlsel.search.folds import block_resample, blocked_folds, reliably_lower
+from sqlsel.search.landscape import Front, Landscape, Rules, cheapest, tokens_of
+from sqlsel.search.method import Found, Method
+from sqlsel.search.problem import NothingFits, Problem
+from sqlsel.search.tasks import Tasks
+
+# The default floor on documents selected: this share of a period's, and at most this many.
+_FLOOR_SHARE, _FLOOR_DOCUMENTS = 0.01, 5
+_FINAL_SEARCHES = 6
+_FINAL_EFFORT = 6  # the final searches run once and not for each placebo, so they can be this much longer
+_PRICE_STEPS = 2.0 ** np.array([0, 1, -1, -2, -3, -4])  # times the first guess, nearest first
+_LADDER = (0.2, 1.5)  # the members' prices, as multiples of the price of a token picked from noise
+_MEMBER_DISCOUNT = 0.25  # averaging cancels the members' noise, so they can afford more tokens
+_OLDEST_WEIGHT = 0.05  # words drift, so members lean on recent periods; alone, that is too few to search on
+
+
+class Validation(NamedTuple):
+    price: float
+    held_out_r2: float
+    beats_start: bool
+
+
+@dataclass(frozen=True)
+class Guided(Method):
+    title = "the guided method"
+    measure = "held-out R²"
+    evidence = ("placebos", "ensemble")
+
+    placebos: int = with_default(Method, "placebos", 39)
+    population: int = setting(8, "The matrices that evolve side by side.", NUMBER, ge=1, le=1000)
+    iterations: int = setting(80, "The generations of one search.", NUMBER, ge=1)
+    ensemble: int = setting(
+        24, "Further searches on resampled periods, for the ensemble and for stability.", NUMBER, ge=0
+    )
+    folds: int = setting(4, "The blocks of time that are held out in turn.", NUMBER, ge=2, le=20)
+    price: float | None = setting(
+        None,
+        "The fall in log squared error that earns a token its place; by default from the data.",
+        NUMBER,
+        gt=0,
+    )
+    start_from: GivenQuery | None = setting(
+        None, "A query to improve, or to keep if nothing is better.", QUERY
+    )
+    pin: tuple[GivenQuery, ...] = setting((), "Tokens that the query must hold.", TOKENS)
+
+    def search(self, problem: Problem, tasks: Tasks) -> Found:
+        rules = self.rules(problem)
+        price, held_out_r2, beats_start = validate(problem, self, rules, tasks)
+        matrix = rules.start
+        if (
+            not matrix
+            or beats_start
+            or not rules.allow(matrix)
+            or problem.selected(matrix) < rules.min_selected
+        ):
+            matrix = _final(problem, self, rules, price, tasks)
+        member = partial(_member, problem, self, rules, price * _MEMBER_DISCOUNT)
+        members = tasks.map({f"member {number}": member for number in range(self.ensemble)})
+        start = None if not rules.start else "kept" if matrix == rules.start else "changed"
+        details = {"price": price, "held_out_r2": held_out_r2, "start": start}
+        return Found(
+            matrix, held_out_r2, rules.min_selected, [canonical(m) for m in members if m], (), details
+        )
+
+    def score(self, problem: Problem, tasks: Tasks) -> float:
+        return validate(problem, self, self.rules(problem), tasks).held_out_r2
+
+    def steps(self) -> tuple[int, int]:
+        return self.folds + _FINAL_SEARCHES + self.ensemble, self.folds
+
+    def steering(self) -> tuple[GivenQuery | None, tuple[GivenQuery, ...]]:
+        return self.start_from, self.pin
+
+    def rules(self, problem: Problem) -> Rules:
+        problem.need(min(self.dimensions))
+        start, floor = problem.start, self.min_selected
+        tokens = len(problem.pinned | tokens_of(start))
+        if tokens > self.max_tokens or len(start) > max(self.dimensions):
+            raise SqlselError(
+                f"The starting query and the pins hold {tokens} tokens in {max(len(start), 1)} dimensions. "
+                f"Raise {option.max_tokens} and {option.dimensions} to at least that."
+            )
+        if floor is None:  # the default floor never rules out the user's own query
+            floor = min(
+                _FLOOR_SHARE * problem.selected(()), _FLOOR_DOCUMENTS, 0.999 * problem.selected(start)
+            )
+        return Rules(self.feasible_dimensions, self.max_tokens, floor, start, problem.pinned)
+
+
+def _final(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
+    """Search all periods at length, two searches at a time, until all have run or one fits exactly."""
+    step = partial(_explore, problem, plan, rules, problem.window(), _FINAL_EFFORT * plan.iterations)
+    whole = Landscape(problem, rules, problem.window())
+    front: Front = []
+    for first in range(0, _FINAL_SEARCHES, 2):
+        for found in tasks.map({f"final {number}": step for number in (first, first + 1)}):
+            front += found
+        if any(whole.is_exact(loss) for _, loss, _ in front):
+            break
+    if not front:
+        raise NothingFits(rules.min_selected)
+    return polish(whole, cheapest(front, price), price)
+
+
+def validate(problem: Problem, plan: Guided, rules: Rules, tasks: Tasks) -> Validation:
+    """Search without each block of time in turn, and see how each price's matrix predicts the block.
+
+    Held-out errors of a persistent target are noisy, and the price with the lowest is often just lucky.
+    So the first guess stands unless another price is reliably better.
+    """
+    folds = blocked_folds(problem.target, plan.folds)
+    prices = [plan.price] if plan.price else (first_guess(problem) * _PRICE_STEPS).tolist()
+    fronts = tasks.map(
+        {
+            f"fold {at}": partial(_explore, problem, plan, rules, weights, plan.iterations)
+            for at, (weights, _) in enumerate(folds)
+        }
+    )
+    errors = np.empty((len(problem.target), len(prices) + 2))
+    for front, (weights, held) in zip(fronts, folds, strict=True):
+        matrices = [*(cheapest(front, price) for price in prices), rules.start]
+        counts = problem.engine.counts(encode(matrices))
+        predicted = np.column_stack([problem.predictions(counts, weights), problem.baseline(weights)])
+        errors[held] = (problem.target[held, None] - predicted[held]) ** 2
+    *by_price, start, no_index = errors.T
+    chosen = 0
+    for at in range(1, len(prices)):
+        if reliably_lower(by_price[at], by_price[chosen]):
+            chosen = at
+    held_out_r2 = float(1 - by_price[chosen].sum() / max(no_index.sum(), 1e-12))
+    return Validation(prices[chosen], held_out_r2, reliably_lower(by_price[chosen], start))
+
+
+def noise_price(problem: Problem) -> float:
+    """Return the fall in log squared error that the best token would bring if all were independent noise."""
+    return 2 * math.log(len(problem.tokens) + 1) / len(problem.target)
+
+
+def first_guess(problem: Problem) -> float:
+    """Charge up to three times `noise_price`, as what the controls leave of the target is more persistent."""
+    rest = problem.target - problem.baseline(problem.window())
+    persistence = max(float(rest[1:] @ rest[:-1]) / max(float(rest @ rest), 1e-12), 0)
+    return noise_price(problem) * (1 + 2 * persistence**2)
+
+
+def _explore(
+    problem: Problem, plan: Guided, rules: Rules, weights: Array, iterations: int, tasks: Tasks
+) -> Front:
+    landscape = Landscape(problem, rules, weights)
+    ladder = noise_price(problem) * np.geomspace(*_LADDER, plan.population)
+    evolve(landscape, ladder.tolist(), iterations, tasks)
+    return landscape.listed()
+
+
+def _member(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
+    weights = block_resample(problem.target, tasks.under("resample").rng())
+    weights *= np.geomspace(_OLDEST_WEIGHT, 1, len(weights))
+    return cheapest(_explore(problem, plan, rules, weights, plan.iterations, tasks), price)
+
+
+METHOD = Guided

@@ -1,0 +1,165 @@
+"""The genetic algorithm of Ardia and Bluteau, "Optimal Text-Based Time-Series Indices"."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sqlsel import limits
+from sqlsel.declarations import FILE, NUMBER, setting
+from sqlsel.engines.cache import CountCache
+from sqlsel.engines.coding import EMPTY, TOKEN, Matrix, Population, canonical, decode, encode, keys, size
+from sqlsel.engines.kernels import canonical_rows
+from sqlsel.errors import SqlselError, option
+from sqlsel.indices.formulas import Array
+from sqlsel.search import operators
+from sqlsel.search.method import Found, Method, Stage
+from sqlsel.search.problem import Fits, NothingFits, Problem, Regression
+from sqlsel.search.tasks import Tasks
+
+_SUBSETS_AT_ONCE = 1024
+_TIE = 10  # objectives that agree to this many decimals are equal, and the earlier or smaller matrix wins
+
+
+@dataclass(frozen=True)
+class Paper(Method):
+    title = "the paper's method"
+
+    population: int = setting(200, "The matrices that evolve side by side.", NUMBER, ge=2, le=100_000)
+    iterations: int = setting(500, "The generations of an epoch.", NUMBER, ge=1)
+    elite_share: float = setting(0.05, "The share of the members that survive unchanged.", NUMBER, ge=0, le=1)
+    tournament: int = setting(3, "The members that compete to be a parent.", NUMBER, ge=1, le=100)
+    switch_rate: float = setting(0.05, "The chance that a token moves to another list.", NUMBER, ge=0, le=1)
+    ngram_rate: float = setting(0.05, "The chance that a token grows into a collocation.", NUMBER, ge=0, le=1)
+    overlap_penalty: float = setting(
+        0.25, "The charge for each token that is in several lists.", NUMBER, ge=0
+    )
+    sign_penalty: float = setting(1.0, "The charge for a slope of the wrong sign.", NUMBER, ge=0)
+    similarity: float = setting(0.2, "The cosine that keeps a token for the next epoch.", NUMBER, ge=-1, le=1)
+    vectors: str | None = setting(
+        None, "word2vec or GloVe vectors; by default learned from the corpus.", FILE
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_tokens > limits.PRUNING_TOKENS:
+            raise SqlselError(
+                f"The paper's pruning tries every subset of the tokens, so {option.max_tokens} is limited to "
+                f"{limits.PRUNING_TOKENS}. Lower it, or use {option.method:guided}."
+            )
+
+    def search(self, problem: Problem, tasks: Tasks) -> Found:
+        """Run the epochs and prune for each number of dimensions, and choose on training and validation."""
+        problem.need(self.max_tokens)
+        vectors, stages = problem.vectors(self.vectors), []
+        for dimensions in self.feasible_dimensions:
+            winner: Matrix = ()
+            for epoch, tokens in enumerate(range(dimensions, self.max_tokens + 1), start=1):
+                vocabulary = refine_vocabulary(vectors, winner, self.similarity, tokens)
+                step = partial(run_epoch, problem, self, vocabulary, winner, dimensions, tokens)
+                winner = canonical(tasks.once(f"{dimensions} dimensions, epoch {epoch}", step))
+                stages.append(Stage(dimensions, epoch, winner))
+            pruned = tasks.once(f"{dimensions} dimensions, pruning", partial(prune, problem, self, winner))
+            stages.append(Stage(dimensions, None, canonical(pruned)))
+        finalists = encode([stage.matrix for stage in stages if stage.epoch is None])
+        both, floor = Regression(problem, problem.window()), self.min_selected or 0.0
+        values = objective(problem, self, finalists, both.fit(problem.engine.counts(finalists)))
+        if np.isinf(values).all():
+            raise NothingFits(floor)
+        best = _best(finalists, values)
+        [error] = both.fit(problem.engine.counts(encode([best]))).errors
+        return Found(best, float(1 - error / both.null_error), floor, stages=stages)
+
+    def steps(self) -> tuple[int, int]:
+        steps = sum(self.max_tokens - count + 2 for count in self.feasible_dimensions)
+        return steps, steps
+
+
+def objective(problem: Problem, plan: Paper, population: Population, fits: Fits) -> Array:
+    """Add to the error the penalties for tokens in several dimensions and for a slope of the wrong sign."""
+    tokens = np.sort(np.where(population == EMPTY, -1, population & TOKEN), axis=1)
+    repeats = (tokens[:, 1:] == tokens[:, :-1]) & (tokens[:, 1:] >= 0)
+    overlaps = repeats.sum(axis=1) - (repeats[:, 1:] & repeats[:, :-1]).sum(axis=1)
+    values = fits.errors + plan.overlap_penalty * overlaps
+    values += plan.sign_penalty * problem.has_wrong_sign(fits.slopes)
+    return np.where(fits.selected >= (plan.min_selected or 0), values, np.inf)
+
+
+def run_epoch(
+    problem: Problem,
+    plan: Paper,
+    vocabulary: Array,
+    previous: Matrix,
+    dimensions: int,
+    tokens: int,
+    tasks: Tasks,
+) -> Matrix:
+    """Evolve members of `tokens` tokens on the training window; of each iteration's best, validate one."""
+    rng = tasks.rng()
+    cache = CountCache(problem.engine, problem.cache_use, problem.cache_megabytes)
+    training = Regression(problem, problem.window(end=problem.training))
+    ngrams = operators.ngram_table(problem.tokens, vocabulary)
+    population = operators.random_population(rng, vocabulary, plan.population, dimensions, tokens)
+    leaders = []
+    if previous:
+        population[0] = encode([previous], tokens)[0]
+        leaders.append(population[0].copy())
+    for _ in range(plan.iterations):
+        tasks.check()
+        population = canonical_rows(population)
+        values = objective(problem, plan, population, training.fit(cache.counts(population)))
+        ranking = np.argsort(values, kind="stable")
+        elite = population[ranking[: round(plan.elite_share * plan.population)]]
+        leaders.append(population[ranking[0]].copy())
+
+        population = population[operators.hold_tournaments(rng, values, plan.tournament)]
+        diversity = len(set(keys(population))) / plan.population
+        operators.cross_tokens(rng, population, diversity)
+        operators.switch_dimension(rng, population, plan.switch_rate, dimensions)
+        operators.extend_to_ngram(rng, population, plan.ngram_rate, ngrams)
+        operators.transform_token(rng, population, 1 - diversity, vocabulary)
+        population[: len(elite)] = elite  # tournaments left the members in random order
+
+    contenders = encode(list(dict.fromkeys(map(decode, leaders))))
+    counts = problem.engine.counts(contenders)
+    misses = problem.target[:, None] - problem.predictions(counts, problem.window(end=problem.training))
+    validation = training.fit(counts)._replace(errors=(misses[problem.training :] ** 2).mean(axis=0))
+    return _best(contenders, objective(problem, plan, contenders, validation))
+
+
+def refine_vocabulary(vectors: Array, winner: Matrix, similarity: float, tokens: int) -> Array:
+    """Keep the tokens whose cosine with the mean vector of some dimension of `winner` is above `similarity`.
+
+    Where that leaves too few to draw different members from, the nearest make up the number.
+    """
+    candidates = np.arange(len(vectors))
+    if not winner:
+        return candidates
+    centres = np.array([vectors[list(dimension)].mean(axis=0) for dimension in winner])
+    lengths = np.linalg.norm(vectors, axis=1)[:, None] * np.linalg.norm(centres, axis=1)
+    cosines = (vectors @ centres.T / np.maximum(lengths, 1e-12)).max(axis=1).round(6)
+    if not cosines.any():  # the winner's tokens have no vectors
+        return candidates
+    kept = max(int((cosines > similarity).sum()), 2 * tokens)
+    return np.sort(np.argsort(-cosines, kind="stable")[:kept])
+
+
+def prune(problem: Problem, plan: Paper, matrix: Matrix, tasks: Tasks) -> Matrix:
+    """Try every subset of the tokens on training and validation together."""
+    slots, both = encode([matrix])[0], Regression(problem, problem.window())
+    winners, values = [], []
+    for first in range(1, 2 ** size(matrix), _SUBSETS_AT_ONCE):
+        tasks.check()
+        numbers = np.arange(first, min(first + _SUBSETS_AT_ONCE, 2 ** size(matrix)))
+        subsets = np.where(numbers[:, None] >> np.arange(len(slots)) & 1, slots, EMPTY).astype(np.int32)
+        scored = objective(problem, plan, subsets, both.fit(problem.engine.counts(subsets)))
+        winners.append(_best(subsets, scored))
+        values.append(scored.min())
+    return _best(encode(winners), np.array(values))
+
+
+def _best(population: Population, values: Array) -> Matrix:
+    return decode(population[np.lexsort([(population != EMPTY).sum(axis=1), values.round(_TIE)])[0]])
+
+
+METHOD = Paper

@@ -1,0 +1,69 @@
+"""Which tokens a search may use, and what it runs on."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
+
+from sqlsel.declarations import NUMBER, TOKENS, Form, setting
+from sqlsel.errors import SqlselError, option, warn
+from sqlsel.query.given import GivenQuery, tokens_named
+from sqlsel.query.matrix import SelectionMatrix
+
+
+@dataclass(frozen=True)
+class Candidates:
+    title: ClassVar[str] = "candidate tokens"
+
+    min_share: float = setting(
+        0.01, "A candidate is in at least this share of the documents.", Form("SHARE"), ge=0, le=1
+    )
+    max_share: float = setting(0.2, "And in at most this share.", Form("SHARE"), ge=0, le=1)
+    include: tuple[GivenQuery, ...] = setting(
+        (), "Words or phrases that are candidates whatever their share.", TOKENS
+    )
+    exclude: tuple[GivenQuery, ...] = setting((), "Tokens never to use.", TOKENS, alias="ban")
+    start: SelectionMatrix | None = None
+    pinned: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.min_share > self.max_share:
+            raise SqlselError(
+                f"{option.min_share} is above {option.max_share}. Both are fractions, such as 0.01 and 0.2."
+            )
+
+    def steered(self, query: GivenQuery | None, pins: tuple[GivenQuery, ...] = ()) -> "Candidates":
+        """Add a query to start from, and tokens to pin."""
+        pinned, barred = tokens_named(pins), tokens_named(self.exclude)
+        if both := sorted(set(pinned) & set(barred)):
+            raise SqlselError(f"{', '.join(both)} cannot be both pinned and banned. Remove it from one list.")
+        if query is None:
+            return replace(self, pinned=pinned)
+        if (start := SelectionMatrix.from_query(query.free)) is None:
+            raise SqlselError(
+                "Only a selection matrix, an AND of ORs of terms, can be changed token by token, and "
+                f"{query.free} is not one. Put its NOT, NEAR and filters in {option.within}."
+            )
+        if banned := [token for token in start.tokens if token in barred]:
+            warn(f"{', '.join(banned)} is banned, and so was taken out of the starting query first.")
+        return replace(self, start=start.without(*banned), pinned=pinned)
+
+
+@dataclass(frozen=True)
+class Computing:
+    title: ClassVar[str] = "computing, which never changes the result"
+
+    engine: Literal["bitmap", "sql", "spark"] = setting("bitmap", "What counts the documents.")
+    threads: int | None = setting(
+        None, "How many to use: by default one a core, up to 8, or 16 with Spark.", NUMBER, ge=1, le=1024
+    )
+    cache_megabytes: float = setting(
+        256.0, "Memory for counts and errors that are already known.", NUMBER, gt=0
+    )
+    spark: Any = None  # a SparkSession or a master URL
+
+    @property
+    def thread_count(self) -> int:
+        if self.engine == "spark":  # threads only wait there, and those that wait together share a job
+            return self.threads or 16
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or min(usable or 1, 8)

@@ -1,0 +1,1 @@
+"""All that needs pyspark: ingest, SQL and an engine."""

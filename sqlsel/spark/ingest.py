@@ -1,0 +1,256 @@
+"""Making a store on Spark: a folder with each table as Parquet files, and a DuckDB file of views.
+
+The articles stay on the executors. The driver holds only the distinct words and the summaries.
+"""
+
+import json
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sqlsel.errors import SqlselError, option, warn
+from sqlsel.ingestion.account import Account
+from sqlsel.ingestion.ledger import Ledger, nothing_to_store
+from sqlsel.ingestion.load_text import counter_of, settle_minimums
+from sqlsel.ingestion.settings import Loading
+from sqlsel.ingestion.tables import AS_TEXT, WIDENED, storable, summarize, write_words
+from sqlsel.progress import progress
+from sqlsel.readers.options import ArticleOptions
+from sqlsel.spark.files import reduced, write_folder
+from sqlsel.spark.parts import SCHEMAS, Part
+from sqlsel.spark.reading import Report, Staged, is_spark_frame, stage_all
+from sqlsel.spark.repeats import find_repeats
+from sqlsel.spark.session import explained, fit_shuffles, read_folder, spark_session
+from sqlsel.sqltext import literal, sql_file
+from sqlsel.store.settings import TextSettings
+from sqlsel.store.store import VIEWS_FILE, point_views
+from sqlsel.store.writing import draft, exclusive
+from sqlsel.text.collocations import Proposals
+from sqlsel.text.wordlist import WordList
+
+_PART_BYTES = 256_000_000  # of text, at most, in one task
+_GROUP_BYTES = 2_000_000  # of doc_tokens: a search for a token reads only the row groups that hold it
+_FROM_EXECUTORS = ("documents", "doc_tokens", "doc_word_ids", "article_keys", "skipped")
+_FROM_DRIVER = ("meta", "words", "vocabulary", "calendar", "ingests")
+_DOCUMENTS = pa.schema(
+    {"doc": "int32", "id": "str", "date": "date32", "month": "date32"}
+    | {"source": "str", "title": "str", "text": "str", "passage": "int32"}
+)
+
+
+def ingest_on_spark(
+    path: str | os.PathLike[str],
+    sources: Sequence[Any],
+    settings: TextSettings,
+    options: ArticleOptions,
+    loading: Loading,
+    spark: Any,
+) -> Account:
+    """Read `sources` into a new folder, which appears whole or not at all."""
+    if loading.memory != Loading.memory:
+        raise SqlselError(f"{option.memory} does not apply on Spark. Set spark.executor.memory in its place.")
+    if "://" in str(path):
+        raise SqlselError(f"{path} is an address. Name a folder that every machine has at the same path.")
+    target = Path(path).expanduser().resolve()
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise SqlselError(
+            f"{target} already exists, and an ingest on Spark cannot add to a store. "
+            "Ingest all the articles into a new folder."
+        )
+    own = next((source.sparkSession for source in sources if is_spark_frame(source)), None)
+    session = spark_session(own if spark is None else spark)
+    try:
+        with exclusive(target) as work, explained():
+            for name in ("articles", "keys", "unread", "scanned", "documents", "store", *SCHEMAS):
+                (work / name).mkdir()
+            with duckdb.connect(config={"temp_directory": str(work / "spill")}) as connection:
+                connection.execute("SET enable_progress_bar = false;" + sql_file("schema"))
+                ledger = Ledger(connection, loading.drop_duplicates)
+                ingest = _Ingest(session, work, connection, ledger, settings)
+                with progress("ingesting on Spark", 5, "steps") as bar:
+                    for _ in ingest.steps(sources, options, loading.drop_duplicates):
+                        bar.update(1)
+            _make_views(work / "store")
+            os.replace(work / "store", target)
+    except OSError as error:
+        raise SqlselError(f"Could not write {target}, and no store was made: {error}") from None
+    return ledger.account(Path(path))
+
+
+class _Ingest:
+    """`connection` is a scratch store on the driver, in which the small tables are made as in any ingest."""
+
+    def __init__(
+        self,
+        session: Any,
+        work: Path,
+        connection: duckdb.DuckDBPyConnection,
+        ledger: Ledger,
+        wanted: TextSettings,
+    ) -> None:
+        self._session, self._work, self._connection, self._ledger = session, work, connection, ledger
+        self._meta = wanted.to_meta() | {"content": "text", "layout": "parquet"}
+        self._parts: list[Part] = []
+
+    def steps(self, sources: Sequence[Any], options: ArticleOptions, drop_duplicates: bool) -> Iterator[None]:
+        reports = stage_all(self._session.sparkContext, sources, options, self._work)
+        staged = self._enter(reports)
+        fit_shuffles(self._session, sum(batch.bytes for batch in staged) // _PART_BYTES)
+        schema = _documents_schema(reports, self._ledger.notes)
+        yield
+        self._scan(staged, find_repeats(self._session, self._work, drop_duplicates, self._ledger))
+        yield
+        words, spellings = self._words()
+        words.find_collocations(partial(self._count_phrases, spellings), settle_minimums(words, self._meta))
+        yield
+        tokens = sorted(words.kinds)
+        self._each(Part.write, schema, counter_of(words, tokens), pa.array(tokens, pa.string()), spellings)
+        yield
+        rows = read_folder(
+            self._session, self._work / "part_tokens", "doc INT, token STRING, month DATE, n INT"
+        )
+        grouping = {"parquet.block.size": _GROUP_BYTES}
+        write_folder(rows.orderBy("token", "doc"), self._work / "doc_tokens", **grouping)
+        self._summarize(words, tokens)
+        yield
+
+    def _enter(self, reports: list[Report]) -> list[Staged]:
+        for message in dict.fromkeys(message for report in reports for message in report.warnings):
+            warn(message)
+        for report in reports:
+            if report.error:
+                raise SqlselError(report.error)
+            self._ledger.reasons += report.reasons
+        staged = [batch for report in reports for batch in report.staged]
+        if not staged:
+            raise nothing_to_store(self._ledger.reasons)
+        self._ledger.origins = dict.fromkeys(batch.origin for batch in staged)
+        self._ledger.note_repairs(sum(report.repaired for report in reports))
+        return staged
+
+    def _scan(self, staged: list[Staged], left_out: Path | None) -> None:
+        ends = np.cumsum([batch.bytes for batch in staged])
+        size = min(_PART_BYTES, ends[-1] // self._session.sparkContext.defaultParallelism + 1)
+        groups: dict[int, list[Staged]] = {}
+        for batch, end in zip(staged, ends, strict=True):
+            groups.setdefault((end - batch.bytes // 2) // size, []).append(batch)
+        settings = TextSettings.from_meta(self._meta)
+        self._parts = [
+            Part(self._work, at, group, settings, left_out) for at, group in enumerate(groups.values())
+        ]
+        scanned = self._each(Part.scan)
+        *firsts, end = accumulate((part.documents for part in scanned), initial=1)
+        if end > 2**31:
+            raise SqlselError(
+                f"The articles make {end - 1:,} documents, and a store holds {2**31 - 1:,}. "
+                f"Raise {option.passage}, or split the archive."
+            )
+        self._parts = [replace(part, first_doc=first) for part, first in zip(scanned, firsts, strict=True)]
+        self._ledger.documents = end - 1
+
+    def _words(self) -> tuple[WordList, pa.Array]:
+        found = reduced(
+            self._session,
+            self._work / "part_words",
+            "word STRING, first LONG, n LONG, mid_sentence LONG, capitals LONG",
+            "SELECT word, min(first) AS first, sum(n) AS n, sum(mid_sentence) AS mid, "
+            "sum(capitals) AS capitals FROM {rows} GROUP BY word",
+        ).sort_by("first")
+        spellings = found["word"].cast(pa.large_string()).combine_chunks()
+        numbers = {word: number for number, word in enumerate(spellings.to_pylist())}
+        seen = np.column_stack([column.to_numpy() for column in found.columns[2:]])
+        words = WordList(self._meta["language"], numbers, seen=seen)
+        words.lemmatize(json.loads(self._meta["overrides"]))
+        return words, spellings
+
+    def _count_phrases(
+        self, spellings: pa.Array, ranks: np.ndarray, parts: np.ndarray, least: int, _: int
+    ) -> Proposals:
+        self._each(Part.count_phrases, ranks, parts, spellings)
+        found = reduced(
+            self._session,
+            self._work / "part_phrases",
+            "phrase LONG, n LONG, proper LONG",
+            "SELECT phrase, sum(n) AS total, sum(proper) AS names FROM {rows} "
+            f"GROUP BY phrase HAVING total >= {least}",
+        ).sort_by("phrase")
+        return found["phrase"].to_numpy(), found["total"].to_numpy(), found["names"].to_numpy()
+
+    def _summarize(self, words: WordList, tokens: list[str]) -> None:
+        connection, ledger, work = self._connection, self._ledger, self._work
+        select = "SELECT token, sum(documents) AS documents FROM {rows} GROUP BY token"
+        shares = reduced(self._session, work / "part_shares", "token INT, documents LONG", select)
+        documents = np.zeros(len(tokens), np.int64)
+        documents[shares["token"].to_numpy()] = shares["documents"].to_numpy()
+        point_views(connection, work).execute(_view_sql("documents"))
+        write_words(connection, list(words.numbers), words.lemmas, words.occurrences)
+        summarize(connection, words.kinds, tokens, documents)
+        for file in sorted((work / "article_keys").glob("*.parquet")):
+            keys = pq.ParquetFile(file).read(["record", "stored"])
+            ledger.digest.update(keys["record"].filter(keys["stored"]).to_numpy().tobytes())
+        ledger.digest.update(" ".join(words.lemmas + tokens).encode())
+        ledger.close()
+        ledger.write_meta(self._meta)
+        (work / "unread").rename(work / "skipped")
+        for file in (work / "repeated").glob("*.parquet"):
+            file.rename(work / "skipped" / f"repeated-{file.name}")
+        for name in (*_FROM_DRIVER, *_FROM_EXECUTORS):
+            (folder := work / "store" / name).mkdir()
+            if name in _FROM_DRIVER:
+                connection.execute(f"COPY {name} TO {literal(folder / '00000000.parquet')}")
+            for file in (work / name).glob("*.parquet"):
+                file.rename(folder / file.name)
+
+    def _each(self, step: Callable[..., Any], *shared: Any) -> list[Any]:
+        """Run a pass over every part. What they share is sent once to each executor."""
+        context = self._session.sparkContext
+        sent = context.broadcast(shared)
+        try:
+            parts = context.parallelize(self._parts, len(self._parts))
+            return parts.map(lambda part: step(part, *sent.value)).collect()
+        finally:
+            sent.destroy()
+
+
+def _documents_schema(reports: list[Report], notes: list[str]) -> pa.Schema:
+    """Give each further column one type, which all of its batches can take."""
+    columns: dict[str, tuple[str, set[pa.DataType]]] = {}
+    for report in reports:
+        for _, name, kind in sorted(report.columns, key=lambda column: column[:2]):
+            if name not in ("row", *_DOCUMENTS.names):
+                columns.setdefault(name.lower(), (name, set()))[1].update({kind} - {pa.null()})
+    schema = _DOCUMENTS
+    for name, kinds in columns.values():
+        common = next(iter(kinds), pa.string())
+        if len(kinds) > 1:
+            numbers = all(pa.types.is_integer(kind) or pa.types.is_floating(kind) for kind in kinds)
+            whole = all(pa.types.is_integer(kind) and kind != pa.uint64() for kind in kinds)
+            shown = "BIGINT" if whole else "DOUBLE" if numbers else "VARCHAR"
+            common = {"BIGINT": pa.int64(), "DOUBLE": pa.float64(), "VARCHAR": pa.string()}[shown]
+            notes.append(WIDENED.format(name, shown))
+        elif not storable(common) or pa.types.is_interval(common):
+            notes.append(AS_TEXT.format(name, common))
+            common = pa.string()
+        schema = schema.append(pa.field(name, common))
+    return schema
+
+
+def _view_sql(table: str) -> str:
+    """Without the variable, a view reads from the working folder, as in a plain client."""
+    files = f"coalesce(getvariable('sqlsel_folder'), '.') || '/{table}/*.parquet'"
+    return f"DROP TABLE {table}; CREATE VIEW {table} AS FROM read_parquet({files}, hive_partitioning = false)"
+
+
+def _make_views(folder: Path) -> None:
+    with draft(folder / VIEWS_FILE) as new:
+        for table in (*_FROM_DRIVER, *_FROM_EXECUTORS):
+            new.connection.execute(_view_sql(table))

@@ -1,0 +1,82 @@
+"""A store's compiled SQL, run in Spark SQL on the same Parquet files."""
+
+from hashlib import sha256
+from typing import Any
+
+import sqlglot
+from sqlglot import exp
+
+from sqlsel.errors import SqlselError, option
+from sqlsel.spark.session import fit_shuffles, read_folder, spark_session
+from sqlsel.store.store import Store
+
+_TASK_DOCUMENTS = 200_000
+
+# The columns that queries read. A user's further ones may have types that Spark lacks.
+_TABLES = {
+    "documents": "doc INT, date DATE, month DATE, source STRING",
+    "doc_tokens": "doc INT, token STRING, month DATE",
+    "doc_word_ids": "doc INT, position INT, word_id INT",
+    "words": "word_id INT, word STRING, token STRING",
+    "calendar": "date DATE, month DATE, source STRING, documents INT",
+}
+
+
+class SparkSql:
+    """`spark` is a SparkSession, a master URL or None."""
+
+    def __init__(self, store: Store, spark: Any) -> None:
+        if not store.is_parquet:
+            raise SqlselError(
+                f"{store.path} is a DuckDB file, which Spark SQL cannot read. Leave out {option.spark}, or "
+                "make a store for it with: sqlsel ingest FOLDER ARTICLES --spark MASTER"
+            )
+        self._store, self.session = store, spark_session(spark)
+        self._unread = set(_TABLES)
+        [(documents,)] = store.connection.execute("SELECT sum(documents) FROM calendar").fetchall()
+        fit_shuffles(self.session, documents // _TASK_DOCUMENTS)
+
+    def frame(self, sql: str) -> Any:
+        """Return the Spark DataFrame of a SELECT that was written for DuckDB."""
+        tree = sqlglot.parse_one(sql, "duckdb").transform(self._spelled_out)
+        for call in list(tree.find_all(exp.Anonymous)):
+            if call.name.lower() == "fsum":  # Spark has no compensated sum
+                call.replace(exp.Sum(this=call.expressions[0]))
+        _number_steps(tree)
+        self._make_views({table.name for table in tree.find_all(exp.Table)})
+        return self.session.sql(tree.sql("spark", unsupported_level=sqlglot.ErrorLevel.RAISE))
+
+    def on_duckdb(self, sql: str) -> str:
+        """Run a SELECT in Spark, and return one that gives its rows on the store's DuckDB connection."""
+        name = "spark_" + sha256(sql.encode()).hexdigest()[:16]
+        self._store.connection.register(name, self.frame(sql).toArrow())
+        return f"SELECT * FROM {name}"
+
+    def _make_views(self, names: set[str]) -> None:
+        """Each view costs a listing of its files, so only those that a query reads are made."""
+        wanted = names | ({"doc_word_ids", "words"} if "doc_words" in names else set())
+        for name in sorted(wanted & self._unread):
+            read_folder(self.session, self._store.path / name, _TABLES[name]).createTempView(name)
+            self._unread.remove(name)
+        if "doc_words" in names:
+            words = self.session.table("doc_word_ids").join(self.session.table("words"), "word_id")
+            words.createOrReplaceTempView("doc_words")
+
+    def _spelled_out(self, node: exp.Expression) -> exp.Expression:
+        """Replace a regular expression by the words that it matches, since Java's syntax is not RE2's."""
+        if not isinstance(node, exp.RegexpLike):
+            return node
+        sql = f"SELECT DISTINCT {node.this.name} FROM words WHERE {node.sql('duckdb')} ORDER BY 1"
+        words = [exp.Literal.string(word) for (word,) in self._store.connection.execute(sql).fetchall()]
+        return node.this.isin(*words) if words else exp.false()
+
+
+def _number_steps(tree: exp.Expr) -> None:
+    """sqlglot gathers all named steps at the top, where those of two selections would share their names."""
+    for number, step in enumerate(reversed(list(tree.find_all(exp.CTE)))):
+        name, unique = step.alias, f"{step.alias}_of_{number}"
+        for table in list(step.find_ancestor(exp.Select).find_all(exp.Table)):  # type: ignore[union-attr]
+            if table.name == name:
+                table.set("alias", exp.TableAlias(this=exp.to_identifier(table.alias_or_name)))
+                table.set("this", exp.to_identifier(unique))
+        step.args["alias"].set("this", exp.to_identifier(unique))

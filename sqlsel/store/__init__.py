@@ -1,0 +1,1 @@
+"""The DuckDB file: its settings, what it holds, and safe writing."""

@@ -1,0 +1,56 @@
+"""The vocabulary as users browse it, and the part of it that a search may draw on."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from sqlsel.query.words import fold
+from sqlsel.sqltext import literal
+from sqlsel.store.store import Store
+
+
+def candidates(
+    store: Store,
+    first: date,
+    last: date,
+    *,
+    min_share: float = 0.01,
+    max_share: float = 0.20,
+    include: Iterable[str] = (),
+    exclude: Iterable[str] = (),
+) -> list[str]:
+    """Return, sorted, the words and collocations whose share of the documents of those dates is in range.
+
+    Tokens in `include` are added whatever their kind or share; `exclude` has the last word.
+    """
+    dated = f"date BETWEEN {literal(first)} AND {literal(last)}"
+    rows = store.connection.execute(
+        f"""
+        WITH total AS (SELECT sum(documents) AS size FROM calendar WHERE {dated}),
+        counts AS (
+            SELECT token, count(*) AS held
+            FROM doc_tokens
+            WHERE doc IN (SELECT doc FROM documents WHERE {dated})
+            GROUP BY token
+        )
+        SELECT token
+        FROM counts JOIN vocabulary USING (token), total
+        WHERE kind IN ('word', 'collocation') AND held / size BETWEEN {min_share:.17e} AND {max_share:.17e}"""
+    ).fetchall()
+    return sorted(({token for (token,) in rows} | set(include)) - set(exclude))
+
+
+def vocab_sql(pattern: str | None = None) -> str:
+    """Return SQL for the tokens, commonest first, that match a pattern in themselves or in a form.
+
+    A pattern with `*` or `?` must match in full; any other is looked for inside the token.
+    """
+    where = ""
+    if pattern:
+        text = re.sub(r"[\s-]+", "_", fold(pattern).strip())
+        like = re.sub(r"[%_\\]", r"\\\g<0>", text).replace("*", "%").replace("?", "_")
+        test = f"LIKE {literal(like if {'*', '?'} & set(text) else f'%{like}%')} ESCAPE '\\'"
+        where = f"WHERE token {test} OR list_bool_or([form {test} FOR form IN forms])\n"
+    return (
+        f"SELECT token, kind, documents, share, forms\nFROM vocabulary\n{where}ORDER BY documents DESC, token"
+    )

@@ -1,0 +1,182 @@
+"""All-or-nothing writes: a store is changed in a copy, which is then renamed into its place."""
+
+import getpass
+import os
+import platform
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from sqlsel.errors import SqlselError, option
+from sqlsel.sqltext import SQL_FOLDER, literal, sql_file
+from sqlsel.store.store import Store, explain_failure, open_stores, point_views, store_file
+
+# The oldest format that DuckDB writes, so that clients in R and elsewhere need not be new.
+_STORAGE_VERSION = "v1.0.0"
+
+
+@dataclass
+class Draft:
+    """The next state of a store."""
+
+    connection: duckdb.DuckDBPyConnection
+    folder: Path  # for spill files; removed at the end
+    is_new: bool
+    discarded: bool = False  # set to leave the store as it was
+
+
+@contextmanager
+def rewrite(path: str | os.PathLike[str]) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Give a writable connection to an existing store. Its changes land together, or not at all."""
+    Store(path).close()
+    with draft(path) as new:
+        yield new.connection
+
+
+@contextmanager
+def draft(path: str | os.PathLike[str], memory: int | None = None) -> Iterator[Draft]:
+    """Make or change a store, in one transaction. `memory` limits DuckDB, in bytes."""
+    target = store_file(path)
+    try:
+        with exclusive(target) as folder:
+            file = folder / "draft.duckdb"
+            before = _copy(target, file)
+            with _connect(file, memory) as connection:
+                point_views(connection, target.parent)
+                new = Draft(connection, folder, is_new=before is None)
+                connection.execute("BEGIN")
+                if new.is_new:
+                    connection.execute(sql_file("schema"))
+                yield new
+                if new.discarded:
+                    return
+                for macros in sorted(SQL_FOLDER.glob("macros/*.sql")):
+                    connection.execute(macros.read_text(encoding="utf-8"))
+                # Closing would checkpoint too, but would keep quiet about a full disk.
+                connection.execute("COMMIT; CHECKPOINT")
+            if _state(target) != before:
+                raise SqlselError(
+                    f"Another program changed {target} meanwhile, so it was left alone. Try again."
+                )
+            _replace(target, file)
+    except RuntimeError as error:
+        if "Query interrupted" in str(error):  # what DuckDB makes of Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
+    except (OSError, MemoryError, duckdb.OperationalError, duckdb.FatalException) as error:
+        # A checkpoint reports want of memory as a failure to write.
+        if isinstance(error, MemoryError | duckdb.OutOfMemoryException) or " used)" in str(error):
+            raise SqlselError(
+                f"Memory ran out, and {target} is as it was. Raise the limit with {option.memory}."
+            ) from None
+        raise SqlselError(
+            f"Could not write {target}, which is as it was: {str(error).splitlines()[0]}. Its folder must be "
+            "writable, with room for a copy of the store and for the new articles."
+        ) from None
+
+
+@contextmanager
+def exclusive(target: Path) -> Iterator[Path]:
+    """Hold the writers' lock, and give an empty working folder. The system frees a dead writer's lock."""
+    if not target.parent.is_dir():
+        raise SqlselError(f"There is no folder {target.parent} to hold the store. Make it first.")
+    folder = target.with_name(f".{target.name}.writing")
+    lock = FileLock(target.with_name(f".{target.name}.lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        holder = "another sqlsel"
+        with suppress(OSError):
+            holder = (folder / "holder").read_text(encoding="utf-8") or holder
+        raise SqlselError(f"{target} is being written by {holder}. Wait for it to finish.") from None
+    try:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        (folder / "holder").write_text(_holder(), encoding="utf-8")
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        lock.release()
+
+
+def _holder() -> str:
+    user = "an unknown user"
+    with suppress(OSError, KeyError):
+        user = getpass.getuser()
+    return f"{user} on {platform.node()} (PID {os.getpid()}), since {datetime.now():%Y-%m-%d %H:%M:%S}"
+
+
+def _connect(file: Path, memory: int | None) -> duckdb.DuckDBPyConnection:
+    config: dict = {"storage_compatibility_version": _STORAGE_VERSION, "temp_directory": f"{file}.tmp"}
+    if memory:
+        # Every thread needs buffers of its own.
+        config |= {"memory_limit": f"{memory}B", "threads": max(1, min(os.cpu_count() or 1, memory >> 28))}
+    # A draft that is cut short is thrown away, so a log would only write everything twice.
+    return duckdb.connect(config=config).execute(
+        "SET enable_progress_bar = false;"
+        f"ATTACH {literal(file)} AS store (RECOVERY_MODE no_wal_writes); USE store"
+    )
+
+
+def _log(target: Path) -> Path:
+    return target.with_name(f"{target.name}.wal")
+
+
+def _state(target: Path) -> tuple[int, int, bool] | None:
+    """Check that no DuckDB client is writing to the store, and return what changes if one does."""
+    if not target.exists() or (target.is_file() and target.stat().st_size == 0):
+        return None
+    Store(target).close()
+    return target.stat().st_mtime_ns, target.stat().st_size, _log(target).exists()
+
+
+def _copy(target: Path, file: Path) -> tuple[int, int, bool] | None:
+    if _state(target) is None:
+        _log(target).unlink(missing_ok=True)  # of a deleted database; DuckDB would replay it into ours
+        return None
+    if not os.access(target, os.W_OK):
+        raise SqlselError(f"{target} is read-only. Make it writable, or work on a copy.")
+    if _log(target).exists():
+        # A client crashed with changes in its log. Fold them in now: two files cannot be replaced at once.
+        with _detached(target):
+            try:
+                with duckdb.connect(target) as connection:
+                    connection.execute("CHECKPOINT")
+            except duckdb.Error as error:
+                raise explain_failure(target, error) from None
+    state = _state(target)
+    shutil.copy(target, file)
+    return state
+
+
+@contextmanager
+def _detached(target: Path) -> Iterator[None]:
+    stores = []
+    for store in open_stores(target):
+        with suppress(duckdb.Error):  # its user closed the connection
+            store.detach()
+            stores.append(store)
+    try:
+        yield
+    finally:
+        for store in stores:
+            store.attach()
+
+
+def _replace(target: Path, file: Path) -> None:
+    with file.open("r+b") as written:
+        os.fsync(written.fileno())
+    with _detached(target):
+        os.replace(file, target)
+    with suppress(OSError):  # Windows cannot open a folder
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

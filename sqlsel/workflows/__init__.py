@@ -1,0 +1,1 @@
+"""What sqlsel does with a target, each as its steps in order."""

@@ -1,0 +1,41 @@
+"""Put a given query to the test window."""
+
+from sqlsel.design.design import Design
+from sqlsel.errors import SqlselError
+from sqlsel.evaluation.assessment import CONSTANT, Assessment
+from sqlsel.evaluation.evidence import halves, with_fitted_weights
+from sqlsel.query.given import GivenQuery
+from sqlsel.query.matrix import SelectionMatrix
+from sqlsel.query.nodes import EVERYTHING, Query, all_of, conjuncts
+from sqlsel.results.run import Run, make_run
+from sqlsel.results.settings import Settings
+
+
+def evaluate(design: Design, settings: Settings, given: GivenQuery, dropped: tuple[str, ...] = ()) -> Run:
+    free, kind = _without(given.free, dropped) if dropped else given.free, settings.kind
+    matrix, query = SelectionMatrix.from_query(free), design.query(free)
+    fitted = with_fitted_weights(design, query, kind, settings.candidates) if kind.fits_weights else kind
+    assessment = Assessment(design, query, fitted, kind)
+    if assessment.is_constant:
+        raise SqlselError(f"The index of {query} {CONSTANT}. Look at its counts, and change the query.")
+    parts = halves(assessment, query, settings.candidates) if kind.fits_weights else {}
+    findings = assessment.findings(
+        matrix, settings.searched_until(given), stability=assessment.stability(matrix, []), **parts
+    )
+    return make_run(assessment, findings, settings)
+
+
+def _without(query: Query, dropped: tuple[str, ...]) -> Query:
+    """Drop tokens from the groups of terms in a query, and leave its other conditions."""
+    groups = {part: SelectionMatrix.from_query(part) for part in conjuncts(query)}
+    held = [token for group in groups.values() if group for token in group.tokens]
+    if absent := [token for token in dropped if token not in held]:
+        raise SqlselError(f"The query has no token {', '.join(absent)} to drop. It has {', '.join(held)}.")
+    rest = SelectionMatrix(tokens for group in groups.values() if group for tokens in group.dimensions)
+    others = [part for part, group in groups.items() if group is None]
+    left = all_of([rest.without(*dropped).query, *others])
+    if left == EVERYTHING:
+        raise SqlselError(
+            f"Dropping {', '.join(dropped)} leaves nothing of the query. Keep at least one token."
+        )
+    return left

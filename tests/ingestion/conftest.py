@@ -1,0 +1,1 @@
+from tests.store.conftest import built, path, store  # noqa: F401

@@ -1,0 +1,111 @@
+import json
+import shutil
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import sqlsel
+from sqlsel import SqlselError, SqlselWarning
+from sqlsel.api.demo import synthetic_articles
+from sqlsel.results.checkpoint import Checkpoint
+from tests.api.test_runs import QUICK, both_methods, chosen
+
+
+@pytest.fixture(scope="module")
+def result(news, planted):
+    control = planted.shift(1).dropna().rename("=cmd|x")
+    return sqlsel.evaluate(
+        news, "inflation", planted, benchmarks=["wage"], controls=[control], lexicon={"rent": 1}
+    )
+
+
+def test_a_saved_run_opens_whole(result, tmp_path):
+    loaded = sqlsel.load(result.save(tmp_path / "run"))
+    assert (loaded.record, loaded.sql, loaded.weights) == (result.record, result.sql, result.weights)
+    assert loaded.summary() == result.summary()
+    assert list(loaded.series) == ["period", "window", "target", "index", "fitted"]
+    pd.testing.assert_frame_equal(loaded.models, result.models, check_exact=True, check_dtype=False)
+
+
+def test_a_run_of_format_1_still_opens(fixtures):
+    run = sqlsel.load(fixtures / "runs/format-1")
+    assert run.matrix.dimensions == (("gasoline", "inflation", "wage"), ("shortage", "surge"))
+    assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
+    assert (len(run.record.placebo.draws), len(run.record.ensemble.members)) == (19, 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("result.json", '{"format_version": 99}', "Upgrade sqlsel"),
+        ("result.json", "[]", "not written by sqlsel"),
+        ("result.json", '{"format', "cannot be read"),
+        ("series.csv", "period,window,target,index,fitted\n", "damaged"),
+    ],
+)
+def test_a_newer_or_damaged_run_is_refused(fixtures, tmp_path, name, text, message):
+    folder = shutil.copytree(fixtures / "runs/format-1", tmp_path / "run")
+    (folder / name).write_text(text)
+    with pytest.raises(SqlselError, match=message):
+        sqlsel.load(folder)
+
+
+def test_nothing_is_overwritten_unasked_and_other_files_never(result, tmp_path):
+    for name in ("series.csv", "notes.txt"):
+        (tmp_path / name).write_text("mine")
+    for place in (tmp_path, tmp_path / "notes.txt", tmp_path / "notes.txt/run"):
+        with pytest.raises(SqlselError, match="folder"):
+            result.save(place)
+    assert (tmp_path / "series.csv").read_text() == "mine"
+    result.save(tmp_path, overwrite=True)
+    assert (tmp_path / "series.csv").read_text() != "mine" == (tmp_path / "notes.txt").read_text()
+
+
+def test_a_run_notices_that_its_corpus_has_changed(result, tmp_path):
+    with sqlsel.ingest(tmp_path / "other.duckdb", synthetic_articles(months=2)) as other:
+        for run in (result, result.save(tmp_path / "run")):
+            with pytest.warns(SqlselWarning, match="has changed"):
+                other.sql(run)
+
+
+@both_methods
+def test_resuming_after_ctrl_c_equals_an_unbroken_run(news, planted, tmp_path, monkeypatch, method):
+    settings = QUICK[method] | {"placebos": 2}
+    unbroken = sqlsel.optimize(news, planted, **settings)
+
+    def interrupt(checkpoint):
+        if len(checkpoint.finished) >= 6:
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "save_if_due", interrupt)
+        sqlsel.optimize(news, planted, out=tmp_path, **settings)
+    with pytest.raises(SqlselError, match="`resume=True`"):
+        sqlsel.optimize(news, planted, out=tmp_path, **settings)
+    with pytest.raises(SqlselError, match="`seed` is not what it was"):
+        sqlsel.optimize(news, planted, out=tmp_path, resume=True, seed=1, **settings)
+    resumed = sqlsel.optimize(news, planted, out=tmp_path, resume=True, **settings)
+    assert chosen(resumed) == chosen(unbroken)
+    assert resumed.record.search.cache.lookups < unbroken.record.search.cache.lookups
+    assert not (tmp_path / "checkpoint.json").exists()
+    with pytest.warns(SqlselWarning, match="already finished"):
+        assert sqlsel.optimize(news, planted, out=tmp_path, resume=True, **settings).query == unbroken.query
+
+
+def test_resuming_after_a_kill_equals_an_unbroken_run(news, planted, tmp_path):
+    planted.to_csv(tmp_path / "target.csv")
+    checkpoint = tmp_path / "run/checkpoint.json"
+    command = [sys.executable, "-m", "sqlsel", "optimize", news.store.path, tmp_path / "target.csv"]
+    process = subprocess.Popen([*command, "--out", tmp_path / "run"])
+    while not (checkpoint.exists() and json.loads(checkpoint.read_text())["finished"]):
+        assert process.poll() is None
+        time.sleep(0.02)
+    with pytest.raises(SqlselError, match="Another run"):
+        sqlsel.optimize(news, tmp_path / "target.csv", out=tmp_path / "run", resume=True)
+    process.kill()
+    process.wait()
+    resumed = sqlsel.optimize(news, tmp_path / "target.csv", out=tmp_path / "run", resume=True)
+    assert chosen(resumed) == chosen(sqlsel.optimize(news, tmp_path / "target.csv"))

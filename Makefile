@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-lowest lint generate bench
 
 demo: $(VENV)/.installed
 	$(BIN)/sqlsel demo
@@ -10,10 +10,21 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
+# The same tests, with the oldest version that pyproject.toml allows of each dependency.
+test-lowest: $(VENV)/.installed-dev
+	$(BIN)/python -m scripts.lowest > $(VENV)/lowest.txt
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest -r $(VENV)/lowest.txt -e '.[dev]'
+	$(VENV)/lowest/bin/python -m pytest --numprocesses auto --dist loadfile $(ONLY)
+
+generate: $(VENV)/.installed-dev
+	$(BIN)/python -m scripts.generate
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.speed

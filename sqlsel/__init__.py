@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sqlsel.api.runs import evaluate, optimize, suggest
     from sqlsel.query.matrix import SelectionMatrix
 
+    __version__: str
+
 __all__ = [
     "Corpus",
     "Result",
@@ -39,13 +41,17 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _attribute(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("sqlsel")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"sqlsel.{module}"), name)
     raise AttributeError(f"module 'sqlsel' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for an attribute
+    __getattr__ = _attribute
 
 
 def __dir__() -> list[str]:

@@ -75,10 +75,10 @@ def _when(value: Any) -> Any:
     return _text(value)
 
 
-PLAIN, NUMBER = Form(), Form("N")
+PLAIN = Form()
 NAME, FILE = Form("NAME", "str | int", _text), Form("FILE", "PathLike", _text)
 DATE = Form("DATE", "When", _when)
-# These need a corpus or a reader, so the API passes `build` a way to read each.
+# These need a corpus or a reader, so the API gives a way to read each.
 QUERY, QUERIES = Form("QUERY", "QueryLike"), Form("QUERY", "QueryLike | Iterable[QueryLike]", action="append")
 TOKENS = Form("A,B", "str | Iterable[str]", action="extend")
 SERIES, LEXICON = Form("FILE[:COLUMN]", "Controls", action="append"), Form("FILE", "LexiconLike")
@@ -87,6 +87,7 @@ SERIES, LEXICON = Form("FILE[:COLUMN]", "Controls", action="append"), Form("FILE
 def setting(default: Any, help: str, form: Form = PLAIN, **more: Any) -> Any:
     """Declare a field as a setting. `more` holds bounds such as `ge=0`, and further fields of `Setting`."""
     bounds: dict[str, float] = {name: more.pop(name) for name in ("ge", "gt", "le") if name in more}
+    form = Form("N") if bounds and form is PLAIN else form
     return field(default=default, metadata={"setting": Setting(help, form, bounds, default, **more)})
 
 
@@ -121,29 +122,30 @@ def catalogue(groups: Iterable[type]) -> dict[str, Setting]:
     return found
 
 
-def build(
-    group: type[Group],
-    given: Mapping[str, Any],
-    readers: Mapping[Form, Callable[[Any], Any]] = {},
-    places: Mapping[str, str] = {},
-) -> Group:
-    """Check the given values that a class declares, and make it. None stands for the default.
+class Given(dict[str, Any]):
+    """A user's values. `readers` read those that need a corpus, and `places` name those from a file."""
 
-    `places` says how to name a value that came from a file.
-    """
-    values = {}
-    for name, one in declared(group).items():
-        if (value := given.get(name)) is not None:
-            read = readers.get(one.form)
-            values[name] = read(value) if read else _checked(one, value, places.get(name))
-    return group(**values)
+    def __init__(
+        self, values: Mapping[str, Any], readers: Mapping[Form, Any] = {}, places: Mapping[str, str] = {}
+    ) -> None:
+        super().__init__(values)
+        self.readers, self.places = readers, places
+
+    def build(self, group: type[Group], **defaults: Any) -> Group:
+        """Check the values that a class declares, and make it."""
+        values = {}
+        for name, one in declared(group).items():
+            if (value := self.get(name, defaults.get(name))) is not None:
+                read = self.readers.get(one.form)
+                values[name] = read(value) if read else _checked(one, value, self.places.get(name))
+        return group(**values)
 
 
-def known_only(given: Mapping[str, Any], groups: Iterable[type]) -> dict[str, Any]:
+def known_only(given: Mapping[str, Any], groups: Iterable[type]) -> Given:
     """Return the values that are not None, under their settings' names. Refuse any that no class declares."""
     known = catalogue(groups)
     names = {one.alias or name: name for name, one in known.items()} | {name: name for name in known}
-    found: dict[str, Any] = {}
+    found = Given({})
     for name, value in given.items():
         if value is not None and name not in names:
             near = "".join(f' Did you mean "{near}"?' for near in get_close_matches(name, known, n=1))

@@ -1,7 +1,14 @@
+import inspect
+import re
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
+
+import pytest
+
+import sqlsel
+from sqlsel.cli import main
 
 ROOT = Path(__file__).parent.parent
 
@@ -27,3 +34,70 @@ def test_counting_from_the_command_line_loads_no_heavy_library(news):
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_message_names_an_option_through_the_one_helper_and_names_a_real_one():
+    functions = [
+        getattr(sqlsel, name) for name in ("optimize", "evaluate", "suggest", "ingest", "from_counts")
+    ]
+    functions += [sqlsel.Corpus.index, sqlsel.Corpus.topics]
+    keywords = {name for function in functions for name in inspect.signature(function).parameters}
+    for path in ROOT.glob("sqlsel/**/*.py"):
+        source = path.read_text(encoding="utf-8")
+        assert set(re.findall(r"{option\.(\w+)", source)) <= keywords, path
+        if "cli" not in path.parts:  # but for a whole command that the user can paste
+            assert not [
+                line
+                for line in source.splitlines()
+                if re.search(r"(?<!\w)--[a-z]", line) and not re.search(r"sqlsel \w+ ", line)
+            ], path
+
+
+def test_one_mistake_names_a_keyword_in_python_a_flag_in_a_command_and_a_key_in_a_file(
+    news, planted, tmp_path, capsys
+):
+    planted.to_csv(tmp_path / "t.csv")
+    (tmp_path / "c.toml").write_text("folds = 1")
+    command = ["optimize", str(news.store.path), str(tmp_path / "t.csv"), "--out", str(tmp_path / "run")]
+    assert (
+        main([*command, "--max-tokens", "0"]) == main([*command, "--config", str(tmp_path / "c.toml")]) == 2
+    )
+    first, second = capsys.readouterr().err.splitlines()
+    assert first.startswith("error: --max-tokens 0: ") and re.match(
+        r"error: folds in .*c.toml is 1: ", second
+    )
+    with pytest.raises(sqlsel.SqlselError, match=r"^`max_tokens=0`: "):
+        sqlsel.optimize(news, planted, max_tokens=0)
+
+
+def test_mypy_rejects_a_misspelt_keyword_and_a_wrong_choice(tmp_path):
+    lines = {
+        'corpus = sqlsel.ingest("a", "b.csv", passage=5, date_order="dmy")': True,
+        'run = sqlsel.optimize(corpus, "t.csv", method="paper", benchmarks=["a", "b"], end=2008)': True,
+        'sqlsel.evaluate(corpus, run, "t.csv", lags=1, lexicon={"a": 1.0}).rmse["test"] + 1': True,
+        'corpus.index(run, index="standardized", base="2000:2009")': True,
+        'sqlsel.optimize(corpus, "t.csv", populaton=5)': False,
+        'sqlsel.optimize(corpus, "t.csv", method="papr")': False,
+        'sqlsel.evaluate(corpus, "a", "t.csv", placebo=3)': False,
+        'sqlsel.suggest(corpus, "a", "t.csv", frequency="monthly")': False,
+        'sqlsel.ingest("a", "b.csv", pasage=5)': False,
+        'sqlsel.from_counts("c.csv", index="share")': False,
+        'corpus.index("a", index="standardised")': False,
+        'corpus.export("a", "factivia")': False,
+        'corpus.export("a", "sql", dialect="oracle")': False,
+        'run.report("a", figures="jpeg")': False,
+        "sqlsel.optimise": False,
+    }
+    (tmp_path / "script.py").write_text("\n".join(["import sqlsel", *lines]))
+    command = [sys.executable, "-m", "mypy", tmp_path / "script.py"]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    rejected = {int(number) for number in re.findall(r"script.py:(\d+): error", printed)}
+    assert {line: number not in rejected for number, line in enumerate(lines, 2)} == lines
+
+
+def test_help_spells_out_every_keyword_and_gives_an_example():
+    for name in ("optimize", "evaluate", "suggest", "ingest", "from_counts", "open", "load"):
+        function = getattr(sqlsel, name)
+        parameters = inspect.signature(function).parameters.values()
+        assert ">>> " in function.__doc__ and all(one.kind != one.VAR_KEYWORD for one in parameters)
+    assert "lags: How many of the target's own" in sqlsel.evaluate.__doc__

@@ -6,7 +6,7 @@ from typing import Any
 from sqlsel.aggregators.dialect import DIALECTS, Options
 from sqlsel.aggregators.spelling import spell_out
 from sqlsel.compiler.resolve import resolve
-from sqlsel.declarations import build, known_only
+from sqlsel.declarations import known_only
 from sqlsel.errors import Option, SqlselError
 from sqlsel.query.nodes import Query
 from sqlsel.store.store import Store
@@ -23,5 +23,5 @@ def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}
         if name not in dialect.options:
             takes = ", ".join(f"{Option(other)}" for other in dialect.options) or "no options"
             raise SqlselError(f"{Option(name)} does not apply to {to}, which takes {takes}.")
-    settings = build(Options, {**defaults, **given})
+    settings = given.build(Options, **defaults)
     return dialect.write(spell_out(store, resolve(store, query, quiet=True), dialect), settings)

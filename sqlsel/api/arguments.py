@@ -13,7 +13,7 @@ from sqlsel.api.indices import read_weights
 from sqlsel.api.queries import Selection, read_tokens, select
 from sqlsel.api.series import named, read_controls
 from sqlsel.api.types import PathLike, SeriesLike
-from sqlsel.declarations import LEXICON, QUERIES, QUERY, SERIES, TOKENS, declared, known_only
+from sqlsel.declarations import LEXICON, QUERIES, QUERY, SERIES, TOKENS, Given, declared, known_only
 from sqlsel.design.design import Design, line_up
 from sqlsel.design.settings import plain_settings
 from sqlsel.errors import Option, SqlselError, option, warn
@@ -34,8 +34,9 @@ def read_settings(
             raise SqlselError(f"{Option(name)} applies only to a search. Leave it out.")
         if unused := sorted(search_only() & set(filed)):
             warn(f"No search is made, so these settings in {config} play no part: {', '.join(unused)}.")
-        filed = {name: value for name, value in filed.items() if name not in unused}
-    places, given = {name: f"{name} in {config}" for name in filed if name not in given}, filed | given
+        filed = Given({name: value for name, value in filed.items() if name not in unused})
+    places = {name: f"{name} in {config}" for name in filed if name not in given}
+    given.update(filed | given)
     if "start_from" in given:
         given["start_from"] = select(store, given["start_from"])
     readers: dict[Any, Any] = {
@@ -45,9 +46,8 @@ def read_settings(
         SERIES: read_controls,
         LEXICON: partial(read_weights, store),
     }
-    return make_settings(
-        _inherited(query or given.get("start_from"), given) | given, readers, places, search=query is None
-    )
+    inherited = _inherited(query or given.get("start_from"), given)
+    return make_settings(Given(inherited | given, readers, places), search=query is None)
 
 
 def read_design(store: Store, target: SeriesLike, settings: Settings) -> Design:

@@ -11,7 +11,7 @@ from sqlsel.api.keywords import CountKeywords
 from sqlsel.api.series import read_controls, read_named
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import Controls, PathLike, SeriesLike
-from sqlsel.declarations import build, catalogue, known_only
+from sqlsel.declarations import catalogue, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import KINDS, choose_kind
 from sqlsel.indices.tally import tally_counts
@@ -46,7 +46,7 @@ def from_counts(
     [0.075, 0.16]
     """
     given = known_only(settings, [*_KINDS.values(), TableReading])
-    table = read_counts(sources, build(TableReading, given))
+    table = read_counts(sources, given.build(TableReading))
     if run is None:
         if target is not None or len(read_controls(controls)):
             raise SqlselError(

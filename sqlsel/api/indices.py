@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sqlsel.api.queries import Selection, select
 from sqlsel.compiler.compile import Route, counts_sql
 from sqlsel.compiler.scores import token_weights
-from sqlsel.declarations import LEXICON, known_only
+from sqlsel.declarations import LEXICON, Given, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import KINDS, choose_kind
 from sqlsel.indices.kinds.content import Lexicon
@@ -54,7 +54,7 @@ def index_table(
 
         kind = kind_of(selection.record, selection.weights, given)
     else:
-        kind = choose_kind(given, {LEXICON: partial(read_weights, store)})
+        kind = choose_kind(Given(given, {LEXICON: partial(read_weights, store)}))
     if kind.fits_weights:
         raise SqlselError(
             f"A {kind.index} index is fitted to a target. Evaluate or optimize it, then give the run here."

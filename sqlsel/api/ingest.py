@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.signatures import takes
-from sqlsel.declarations import build, known_only
+from sqlsel.declarations import known_only
 from sqlsel.errors import SqlselError, warn
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.settings import Loading
@@ -42,7 +42,7 @@ def ingest(
 
 def write_store(path: str | os.PathLike[str], sources: Any, spark: Any = None, **settings: Any) -> Account:
     given = known_only(settings, _GROUPS)
-    text, options, loading = build(TextSettings, given), build(ArticleOptions, given), build(Loading, given)
+    text, options, loading = given.build(TextSettings), given.build(ArticleOptions), given.build(Loading)
     if Path(path).suffix.lower() in _ARTICLE_SUFFIXES:
         raise SqlselError(
             f"{path} is not a name for a store. The store comes first: news.duckdb, then the articles."

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
-from sqlsel.declarations import DATE, NUMBER, QUERIES, QUERY, SERIES, declared, setting
+from sqlsel.declarations import DATE, QUERIES, QUERY, SERIES, declared, setting
 from sqlsel.indices.regressor import Transform
 from sqlsel.periods import Frequency
 from sqlsel.query.given import GivenQuery
@@ -31,8 +31,8 @@ class DesignSettings(Windows):
     within: GivenQuery | None = setting(None, "A fixed query that selected documents must also match.", QUERY)
     benchmarks: tuple[GivenQuery, ...] = setting((), "A query to beat. There may be several.", QUERIES)
     controls: tuple[pd.Series, ...] = setting((), "A series to control for. There may be several.", SERIES)
-    lags: int = setting(0, "How many of the target's own latest values to control for.", NUMBER, ge=0)
-    horizon: int = setting(0, "How many periods ahead of the index the target is.", NUMBER, ge=0)
+    lags: int = setting(0, "How many of the target's own latest values to control for.", ge=0)
+    horizon: int = setting(0, "How many periods ahead of the index the target is.", ge=0)
     transform: Transform = setting("none", "Take the target's logarithm, its change, or both.")
     index_transform: Transform = setting("none", "The same for the index.")
     sign: Sign = setting("positive", "The sign that the index's slope should have.")

@@ -1,12 +1,12 @@
 """What a kind of index is. This module and the kinds import numpy late, so that plain counts need none."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from sqlsel.compiler.compile import Route, counts_sql
-from sqlsel.declarations import Form, build, declared, refuse_foreign, setting
+from sqlsel.declarations import Form, Given, declared, refuse_foreign, setting
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import Query
@@ -86,11 +86,7 @@ class Kind:
         return self.of(counted)
 
 
-def choose_kind(
-    given: Mapping[str, Any],
-    readers: Mapping[Form, Callable[[Any], Any]] = {},
-    places: Mapping[str, str] = {},
-) -> Kind:
+def choose_kind(given: Given) -> Kind:
     implied = (name for name, kind in KINDS.items() if kind.needs in given)
     name = given.get("index") or next(implied, Kind.index)
     kind = KINDS.named(name, "kind of index")
@@ -98,8 +94,6 @@ def choose_kind(
         raise SqlselError(f"{option.index:{name}} needs {Option(kind.needs)}.")
     # A run stores every kind's settings, and may be given them back, so a default is no fault.
     defaults = {key: one.default for other in KINDS.values() for key, one in declared(other).items()}
-    changed = (
-        key for key in defaults if key in given and (defaults[key] is None or given[key] != defaults[key])
-    )
+    changed = [key for key, usual in defaults.items() if key in given and (not usual or given[key] != usual)]
     refuse_foreign(changed, kind, KINDS, "index")
-    return build(kind, {**given, "index": name}, readers, places)
+    return given.build(kind, index=name)

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from sqlsel.declarations import LEXICON, declared
+from sqlsel.declarations import LEXICON, Given, declared
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import Findings, Part
 from sqlsel.indices.kind import KINDS, Kind, Weights, choose_kind
@@ -51,7 +51,7 @@ def kind_of(record: Record, weights: Weights | None, changes: Mapping[str, Any] 
     """Return a run's index as it was fitted. What its model settled, such as a base window, stays."""
     known = record.settings | record.model.model_dump()
     own = {name: known[name] for name in declared(kind_class(record)) if known.get(name) is not None}
-    return choose_kind(own | dict(changes), {LEXICON: Lexicon}).with_weights(weights)
+    return choose_kind(Given(own | dict(changes), {LEXICON: Lexicon})).with_weights(weights)
 
 
 def read_record(folder: Path) -> tuple[Record, Weights | None]:

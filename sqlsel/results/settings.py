@@ -1,11 +1,11 @@
 """All the settings of one run, and the flat form in which its record stores them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
 from datetime import date
 from typing import Any
 
-from sqlsel.declarations import Form, as_json, build, catalogue, declared, refuse_foreign, stored
+from sqlsel.declarations import Given, as_json, catalogue, declared, refuse_foreign, stored
 from sqlsel.design.settings import DesignSettings
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.kind import KINDS, Kind, choose_kind
@@ -25,9 +25,8 @@ def search_groups() -> list[type]:
 
 def search_only() -> set[str]:
     """Name the settings that mean nothing without a search."""
-    return set(catalogue(search_groups())) - {
-        name for name, one in catalogue(model_groups()).items() if not one.searching
-    }
+    shared = {name for name, one in catalogue(model_groups()).items() if not one.searching}
+    return set(catalogue(search_groups())) - shared
 
 
 @dataclass(frozen=True)
@@ -60,32 +59,17 @@ class Settings:
         )
 
 
-def make_settings(
-    given: Mapping[str, Any],
-    readers: Mapping[Form, Callable[[Any], Any]],
-    places: Mapping[str, str],
-    *,
-    search: bool,
-) -> Settings:
-    """Check what a user gave. `readers` and `places` are as for `build`."""
-    kind = choose_kind(given, readers, places)
-    reading, design = (
-        build(SeriesReading, given, readers, places),
-        build(DesignSettings, given, readers, places),
-    )
-    candidates, computing = (
-        build(Candidates, given, readers, places),
-        build(Computing, given, readers, places),
-    )
+def make_settings(given: Given, *, search: bool) -> Settings:
+    kind, reading, design = choose_kind(given), given.build(SeriesReading), given.build(DesignSettings)
+    candidates, computing = given.build(Candidates), given.build(Computing)
     if not search:
         return Settings(reading, design, kind, candidates, computing)
     chosen = METHODS.named(given.get("method", Method.method), "method")
     refuse_foreign(given, chosen, METHODS, "method")
-    if kind.fits_weights:  # each further search would repeat every round
-        if given.get("ensemble") not in (None, 0, "0"):
-            raise SqlselError(f"A joint index has no ensemble. Leave {option.ensemble} out.")
-        given = {**dict.fromkeys(chosen.evidence, 0), **given}
-    method = build(chosen, given, readers, places)
+    # With fitted weights, each further search would repeat every round.
+    method = given.build(chosen, **dict.fromkeys(chosen.evidence if kind.fits_weights else (), 0))
+    if kind.fits_weights and vars(method).get("ensemble"):
+        raise SqlselError(f"A joint index has no ensemble. Leave {option.ensemble} out.")
     return Settings(reading, design, kind, candidates.steered(*method.steering()), computing, method)
 
 

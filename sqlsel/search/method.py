@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import AfterValidator, Field
 
-from sqlsel.declarations import NUMBER, Form, comma_list, setting
+from sqlsel.declarations import Form, comma_list, setting
 from sqlsel.engines.coding import Matrix
 from sqlsel.errors import SqlselError, option
 from sqlsel.query.given import GivenQuery
@@ -48,21 +48,19 @@ class Method:
     evidence: ClassVar[tuple[str, ...]] = ("placebos",)  # settings that count searches beside the main one
 
     method: str = setting("guided", "How to search.", Form("NAME"), choices=METHODS, absent="guided")
-    seed: int = setting(
-        0, "One seed gives one result, on any engine and any number of threads.", NUMBER, ge=0
-    )
+    seed: int = setting(0, "One seed gives one result, on any engine and any number of threads.", ge=0)
     dimensions: _Dimensions = setting(
         (1, 2, 3),
         "The numbers of word lists that the query may have.",
         Form("1,2,3", "int | str | Iterable[int]", comma_list),
     )
-    max_tokens: int = setting(15, "The most tokens that the query may hold.", NUMBER, ge=1, le=200)
+    max_tokens: int = setting(15, "The most tokens that the query may hold.", ge=1, le=200)
     min_selected: float | None = setting(
-        None, "The fewest documents that it may select in the mean period.", NUMBER, ge=0
+        None, "The fewest documents that it may select in the mean period.", ge=0
     )
-    placebos: int = setting(0, "How many unrelated targets to repeat the search on.", NUMBER, ge=0)
+    placebos: int = setting(0, "How many unrelated targets to repeat the search on.", ge=0)
     walk_forward: int = setting(
-        0, "Search again every so many test periods; the flag alone means 12.", NUMBER, ge=0, bare=12
+        0, "Search again every so many test periods; the flag alone means 12.", ge=0, bare=12
     )
 
     def __post_init__(self) -> None:

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
-from sqlsel.declarations import NUMBER, TOKENS, Form, setting
+from sqlsel.declarations import TOKENS, Form, setting
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.query.given import GivenQuery, tokens_named
 from sqlsel.query.matrix import SelectionMatrix
@@ -54,11 +54,9 @@ class Computing:
 
     engine: Literal["bitmap", "sql", "spark"] = setting("bitmap", "What counts the documents.")
     threads: int | None = setting(
-        None, "How many to use: by default one a core, up to 8, or 16 with Spark.", NUMBER, ge=1, le=1024
+        None, "How many to use: by default one a core, up to 8, or 16 with Spark.", ge=1, le=1024
     )
-    cache_megabytes: float = setting(
-        256.0, "Memory for counts and errors that are already known.", NUMBER, gt=0
-    )
+    cache_megabytes: float = setting(256.0, "Memory for counts and errors that are already known.", gt=0)
     spark: Any = None  # a SparkSession or a master URL
 
     @property

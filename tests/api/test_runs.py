@@ -12,9 +12,12 @@ from sqlsel.api.demo import PLANTED, synthetic_articles
 
 QUICK = {
     "paper": {"method": "paper", "population": 20, "iterations": 5, "max_tokens": 4, "dimensions": [1, 2]},
-    "guided": {"population": 3, "iterations": 12, "placebos": 0, "ensemble": 3},
+    "guided": {"method": "guided", "population": 3, "iterations": 12, "placebos": 0, "ensemble": 3},
 }
 LEXICON = {"shortage": 1, "surge": 2, "club": -1, "storm": -0.5}
+# A test of what is found gets the default budget and several seeds, so that no lucky draw can pass it.
+FULL = {"placebos": 0, "ensemble": 0}
+any_seed = pytest.mark.parametrize("seed", range(3))
 both_methods = pytest.mark.parametrize("method", QUICK)
 
 
@@ -39,7 +42,7 @@ def noise_like(target, seed=0):
 
 @pytest.fixture(scope="module")
 def found(news, planted):
-    return sqlsel.optimize(news, planted, benchmarks=["inflation"], placebos=19, ensemble=6, iterations=60)
+    return sqlsel.optimize(news, planted, benchmarks=["inflation"], placebos=19, ensemble=6)
 
 
 def test_the_default_search_finds_a_planted_query_and_believes_it(found):
@@ -126,9 +129,10 @@ def test_pins_bans_and_the_floor_are_kept(news, planted):
     assert news.index(result)["selected"][:83].mean() >= 8
 
 
-def test_a_starting_query_is_mended_when_that_is_reliably_better_and_otherwise_kept(news, planted):
-    settings = QUICK["guided"] | {
-        "iterations": 40,
+@any_seed
+def test_a_starting_query_is_mended_when_that_is_reliably_better_and_otherwise_kept(news, planted, seed):
+    settings = FULL | {
+        "seed": seed,
         "start_from": "(gasoline OR inflation) AND (shortage OR surge OR club)",
     }
     mended = sqlsel.optimize(news, planted, **settings)
@@ -137,34 +141,36 @@ def test_a_starting_query_is_mended_when_that_is_reliably_better_and_otherwise_k
     assert (kept.query, kept.record.search.start) == ("inflat* OR wage", "kept")
 
 
-def test_a_control_enters_the_objective(news, planted):
+@any_seed
+def test_a_control_enters_the_objective(news, planted, seed):
     loud = news.index("club OR coach").set_index("period")["index"].rename("sport")
     target = planted + 100 * loud
-    settings = QUICK["guided"] | {"population": 8, "iterations": 60}
+    settings = FULL | {"seed": seed}
     assert "club" in sqlsel.optimize(news, target, **settings).matrix.tokens
     result = sqlsel.optimize(news, target, controls=[loud], **settings)
     assert result.query == PLANTED
     assert result.regression.params["sport"] * result.record.target.deviation == pytest.approx(100, rel=0.01)
 
 
-def test_a_horizon_finds_the_query_that_leads_the_target(news, planted):
-    result = sqlsel.optimize(
-        news, planted.shift(3, freq="MS"), horizon=3, **QUICK["guided"] | {"iterations": 120}
-    )
+@any_seed
+def test_a_horizon_finds_the_query_that_leads_the_target(news, planted, seed):
+    result = sqlsel.optimize(news, planted.shift(3, freq="MS"), horizon=3, seed=seed, **FULL)
     assert result.query == PLANTED
 
 
-def test_the_search_runs_inside_a_fixed_query(news):
+@any_seed
+def test_the_search_runs_inside_a_fixed_query(news, seed):
     within = 'NOT source:"Synthetic Post"'
     target = news.index(f"(club OR storm) AND {within}").set_index("period")["index"]
-    result = sqlsel.optimize(news, target, within=within, **QUICK["guided"])
+    result = sqlsel.optimize(news, target, within=within, seed=seed, **FULL)
     assert result.matrix.dimensions == (("club", "storm"),) and result.rmse["test"] < 1e-9
 
 
 @pytest.mark.parametrize("kind", [{"index": "standardized", "base": "2000:2003"}, {"lexicon": LEXICON}])
-def test_every_kind_of_index_can_be_what_is_fitted(news, kind):
+@any_seed
+def test_every_kind_of_index_can_be_what_is_fitted(news, kind, seed):
     target = news.index("delay OR port OR coach", **kind).set_index("period")["index"]
-    result = sqlsel.optimize(news, target, **QUICK["guided"] | {"iterations": 80}, **kind)
+    result = sqlsel.optimize(news, target, seed=seed, **FULL, **kind)
     assert result.query == "coach OR delay OR port" and result.rmse["test"] < 1e-6
     pd.testing.assert_series_equal(news.index(result).set_index("period")["index"], target)
 
@@ -270,13 +276,11 @@ def test_a_query_that_selects_nothing_cannot_be_evaluated(news, planted):
         sqlsel.evaluate(news, "inflaton", planted)
 
 
-def test_the_beige_book_tracks_inflation_expectations(real_data, tmp_path):
-    with sqlsel.ingest(tmp_path / "bb.duckdb", real_data / "corpora/beige_book.parquet", passage=5) as corpus:
-        target = real_data / "targets/MICH.csv"
-        result = sqlsel.optimize(
-            corpus, target, method="paper", iterations=30, end="2020-02", benchmarks=["inflation"]
-        )
-    assert result.rmse["train"] < result.record.benchmarks[0].rmse.train < 1
+def test_a_search_of_the_beige_book_follows_layoffs_in_years_that_it_never_saw(beige_book, real_data):
+    claims = real_data / "targets/suite/jobless_claims.csv"
+    result = sqlsel.optimize(beige_book, claims, end="2010-12", placebos=0, ensemble=0)
+    test = result.series.query("window == 'test'")
+    assert test["index"].corr(test["target"]) > 0.5
 
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning", "error::RuntimeWarning")

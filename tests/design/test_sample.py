@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sqlsel import SqlselError
-from sqlsel.declarations import SERIES, build
+from sqlsel.declarations import SERIES, Given
 from sqlsel.design.sample import make_sample
 from sqlsel.design.settings import DesignSettings
 
@@ -15,7 +15,9 @@ SQUARES = pd.Series(np.arange(1.0, 261) ** 2, index=MONTHS, name="y")
 
 def sample(target=SQUARES, controls=(), corpus=MONTHS, **settings):
     return make_sample(
-        target, list(corpus.date), build(DesignSettings, settings | {"controls": controls}, {SERIES: tuple})
+        target,
+        list(corpus.date),
+        Given(settings | {"controls": controls}, {SERIES: tuple}).build(DesignSettings),
     )
 
 

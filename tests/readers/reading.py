@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from sqlsel.declarations import build
+from sqlsel.declarations import Given
 from sqlsel.readers.articles.sources import read_articles
 from sqlsel.readers.options import ArticleOptions, SeriesReading
 
@@ -15,18 +15,18 @@ def rows(sources, *columns, **given):
     """Return the articles' cells in some columns, with dates as text."""
     return [
         tuple(str(row[name]) if name == "date" else row[name] for name in columns)
-        for batch in read_articles(sources, build(ArticleOptions, given))
+        for batch in read_articles(sources, Given(given).build(ArticleOptions))
         for row in batch.table.to_pylist()
     ]
 
 
 def skipped(sources, **given):
-    batches = read_articles(sources, build(ArticleOptions, given))
+    batches = read_articles(sources, Given(given).build(ArticleOptions))
     return [(one.origin, one.row, one.reason) for batch in batches for one in batch.skipped]
 
 
 def options(**given):
-    return build(SeriesReading, given)
+    return Given(given).build(SeriesReading)
 
 
 def workbook(path, **sheets):

@@ -109,3 +109,27 @@ def test_resuming_after_a_kill_equals_an_unbroken_run(news, planted, tmp_path):
     process.wait()
     resumed = sqlsel.optimize(news, tmp_path / "target.csv", out=tmp_path / "run", resume=True)
     assert chosen(resumed) == chosen(sqlsel.optimize(news, tmp_path / "target.csv"))
+
+
+@pytest.mark.parametrize("name", ["attention", "paper", "standardized", "evaluated"])
+def test_a_run_that_lacks_a_setting_gets_the_value_that_reproduces_it(fixtures, tmp_path, name):
+    shutil.unpack_archive(fixtures / "release-0.1/files.zip", tmp_path)
+    whole, path = sqlsel.load(tmp_path / name), tmp_path / name / "result.json"
+    stored = json.loads(path.read_text())
+    for setting in ("fit_on", "horizon", "transform", "sign", "lexicon", "folds", "similarity", "rounds"):
+        stored["settings"].pop(setting, None)
+    if name == "attention":
+        del stored["settings"]["method"]
+    path.write_text(json.dumps(stored))
+    assert sqlsel.load(tmp_path / name).record == whole.record
+    assert sqlsel.load(tmp_path / name).summary() == whole.summary()
+
+
+def test_nothing_that_a_result_hands_out_can_change_it(result):
+    before = (result.summary(), result.series.to_csv(), result.models.to_csv(), dict(result.weights))
+    series, models, record = result.series, result.models, result.record
+    series["index"], models["period"], record.settings["horizon"], result.weights["rent"] = 0, 0, 5, 9
+    record.verdict.clear()
+    with pytest.raises(AttributeError):
+        result.sql = ""
+    assert (result.summary(), result.series.to_csv(), result.models.to_csv(), result.weights) == before

@@ -16,15 +16,13 @@ from sqlsel.search.tasks import Tasks
 from tests.search.problems import PERIODS, TOKENS, make_problem
 
 
-def search(problem, **settings):
-    return guided.Guided(population=6, iterations=40, ensemble=0, min_selected=0, **settings).search(
-        problem, Tasks(0)
-    )
+def search(problem, seed=0, **settings):
+    return guided.Guided(ensemble=0, min_selected=0, **settings).search(problem, Tasks(seed))
 
 
 @pytest.mark.parametrize("truth", [((1, 5, 9, 30),), ((2, 3, 4), (7, 8)), ((0, 11), (12, 13, 14), (20, 21))])
-def test_it_finds_the_tokens_and_the_number_of_dimensions(truth):
-    assert search(make_problem(truth)).matrix == truth
+def test_it_finds_the_tokens_and_the_number_of_dimensions_for_most_seeds(truth):
+    assert sum(search(make_problem(truth, seed=seed), seed).matrix == truth for seed in range(8)) >= 6
 
 
 def test_it_reaches_the_optimum_that_trying_every_small_matrix_gives():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlsel.declarations import NUMBER, setting
+from sqlsel.declarations import setting
 from sqlsel.indices.kind import Kind, Weights
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.kinds.content import Content
@@ -13,7 +13,7 @@ class Joint(Attention):
     title = "a joint index"
     reads_text = fits_weights = True
 
-    rounds: int = setting(2, "The most searches under fitted weights.", NUMBER, ge=1, searching=True)
+    rounds: int = setting(2, "The most searches under fitted weights.", ge=1, searching=True)
 
     @property
     def searches(self) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sqlsel.declarations import NUMBER, QUERY, TOKENS, setting, with_default
+from sqlsel.declarations import QUERY, TOKENS, setting, with_default
 from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
@@ -42,16 +42,15 @@ class Guided(Method):
     evidence = ("placebos", "ensemble")
 
     placebos: int = with_default(Method, "placebos", 39)
-    population: int = setting(8, "The matrices that evolve side by side.", NUMBER, ge=1, le=1000)
-    iterations: int = setting(80, "The generations of one search.", NUMBER, ge=1)
+    population: int = setting(8, "The matrices that evolve side by side.", ge=1, le=1000)
+    iterations: int = setting(80, "The generations of one search.", ge=1)
     ensemble: int = setting(
-        24, "Further searches on resampled periods, for the ensemble and for stability.", NUMBER, ge=0
+        24, "Further searches on resampled periods, for the ensemble and for stability.", ge=0
     )
-    folds: int = setting(4, "The blocks of time that are held out in turn.", NUMBER, ge=2, le=20)
+    folds: int = setting(4, "The blocks of time that are held out in turn.", ge=2, le=20)
     price: float | None = setting(
         None,
         "The fall in log squared error that earns a token its place; by default from the data.",
-        NUMBER,
         gt=0,
     )
     start_from: GivenQuery | None = setting(

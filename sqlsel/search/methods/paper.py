@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from sqlsel import limits
-from sqlsel.declarations import FILE, NUMBER, setting
+from sqlsel.declarations import FILE, setting
 from sqlsel.engines.cache import CountCache
 from sqlsel.engines.coding import EMPTY, TOKEN, Matrix, Population, canonical, decode, encode, keys, size
 from sqlsel.engines.kernels import canonical_rows
@@ -25,17 +25,15 @@ _TIE = 10  # objectives that agree to this many decimals are equal, and the earl
 class Paper(Method):
     title = "the paper's method"
 
-    population: int = setting(200, "The matrices that evolve side by side.", NUMBER, ge=2, le=100_000)
-    iterations: int = setting(500, "The generations of an epoch.", NUMBER, ge=1)
-    elite_share: float = setting(0.05, "The share of the members that survive unchanged.", NUMBER, ge=0, le=1)
-    tournament: int = setting(3, "The members that compete to be a parent.", NUMBER, ge=1, le=100)
-    switch_rate: float = setting(0.05, "The chance that a token moves to another list.", NUMBER, ge=0, le=1)
-    ngram_rate: float = setting(0.05, "The chance that a token grows into a collocation.", NUMBER, ge=0, le=1)
-    overlap_penalty: float = setting(
-        0.25, "The charge for each token that is in several lists.", NUMBER, ge=0
-    )
-    sign_penalty: float = setting(1.0, "The charge for a slope of the wrong sign.", NUMBER, ge=0)
-    similarity: float = setting(0.2, "The cosine that keeps a token for the next epoch.", NUMBER, ge=-1, le=1)
+    population: int = setting(200, "The matrices that evolve side by side.", ge=2, le=100_000)
+    iterations: int = setting(500, "The generations of an epoch.", ge=1)
+    elite_share: float = setting(0.05, "The share of the members that survive unchanged.", ge=0, le=1)
+    tournament: int = setting(3, "The members that compete to be a parent.", ge=1, le=100)
+    switch_rate: float = setting(0.05, "The chance that a token moves to another list.", ge=0, le=1)
+    ngram_rate: float = setting(0.05, "The chance that a token grows into a collocation.", ge=0, le=1)
+    overlap_penalty: float = setting(0.25, "The charge for each token that is in several lists.", ge=0)
+    sign_penalty: float = setting(1.0, "The charge for a slope of the wrong sign.", ge=0)
+    similarity: float = setting(0.2, "The cosine that keeps a token for the next epoch.", ge=-1, le=1)
     vectors: str | None = setting(
         None, "word2vec or GloVe vectors; by default learned from the corpus.", FILE
     )

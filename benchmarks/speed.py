@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed [--keep FOLDER] [PART ...]
 
-It prints the tables of docs/performance.md, in about 20 minutes. It needs 12 GB of memory and of disk.
+It prints the figures of docs/performance.md, in about 20 minutes. It needs 12 GB of memory and of disk.
 The part `bitmaps` compiles the kernels, which `searches` should not be charged for.
 """
 

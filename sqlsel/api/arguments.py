@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,29 @@ from sqlsel.api.indices import read_weights
 from sqlsel.api.queries import Selection, read_tokens, select
 from sqlsel.api.series import named, read_controls
 from sqlsel.api.types import PathLike, SeriesLike
-from sqlsel.declarations import LEXICON, QUERIES, QUERY, SERIES, TOKENS, Given, declared, known_only
+from sqlsel.declarations import (
+    LEXICON,
+    QUERIES,
+    QUERY,
+    SERIES,
+    TOKENS,
+    Given,
+    catalogue,
+    declared,
+    known_only,
+)
 from sqlsel.design.design import Design, line_up
 from sqlsel.design.settings import plain_settings
 from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.indices.kind import KINDS
+from sqlsel.periods import last_day
+from sqlsel.query.nodes import all_of
 from sqlsel.readers.tables.series import read_series
 from sqlsel.results.record import kind_class
 from sqlsel.results.settings import Settings, make_settings, search_groups, search_only
+from sqlsel.search.settings import Candidates, Computing
 from sqlsel.store.store import Store
+from sqlsel.workflows.evaluate import Earlier
 
 
 def read_settings(
@@ -46,8 +61,29 @@ def read_settings(
         SERIES: read_controls,
         LEXICON: partial(read_weights, store),
     }
-    inherited = _inherited(query or given.get("start_from"), given)
+    source = query or given.get("start_from")
+    if source and source.within is not None and "within" in given:  # a new condition narrows the run's own
+        added = select(store, given["within"])
+        both = all_of([source.within, added.query])
+        given["within"] = replace(added, name=str(both), query=both)
+    inherited = _inherited(source, given)
     return make_settings(Given(inherited | given, readers, places), search=query is None)
+
+
+def earlier_search(
+    store: Store, query: Selection, settings: Settings, dropped: tuple[str, ...], *, again: bool
+) -> Earlier:
+    """Return a run's placebo test and, if it is to search `again`, its settings with `dropped` banned."""
+    if (record := query.record) is None:
+        return Earlier()
+    if not (again and record.search):
+        return Earlier(record.placebo)
+    own = {*search_only(), *declared(Candidates)} - set(catalogue([*KINDS.values(), Computing]))
+    keywords = {name: value for name, value in record.settings.items() if name in own}
+    keywords["exclude"] = [*keywords["exclude"], *dropped]
+    keywords["pin"] = [token for token in keywords.get("pin", ()) if token not in dropped] or None
+    search = read_settings(store, keywords, None)
+    return Earlier(record.placebo, replace(settings, method=search.method, candidates=search.candidates))
 
 
 def read_design(store: Store, target: SeriesLike, settings: Settings) -> Design:
@@ -82,7 +118,10 @@ def _inherited(query: Selection | None, given: Mapping[str, Any]) -> dict[str, A
             )
     if not {"start", "train_end", "validation_end"} & set(given):
         found |= {"start": windows["train"].start, "end": stored["end"]}
-        found |= {"train_end": windows["train"].end, "validation_end": windows["validation"].end}
+        found |= {
+            f"{name}_end": last_day(windows[name].end, stored["frequency"])
+            for name in ("train", "validation")
+        }
     if stored["controls"] and "controls" not in given:
         warn(
             f"The run's controls ({', '.join(stored['controls'])}) are left out. Add {option.controls} to "

@@ -15,10 +15,10 @@ from sqlsel.api.queries import Selection, select
 from sqlsel.api.signatures import takes
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.declarations import catalogue
-from sqlsel.errors import warn
+from sqlsel.errors import option, warn
 from sqlsel.indices.kind import KINDS
 from sqlsel.ingestion.account import Account
-from sqlsel.periods import Frequency
+from sqlsel.periods import FREQUENCIES, Frequency
 from sqlsel.query.nodes import Query
 from sqlsel.store.info import Info, describe
 from sqlsel.store.store import Store
@@ -165,7 +165,16 @@ class Corpus:
         from sqlsel.inspection.compare import compare
 
         one, other = self._share(first), self._share(second)
-        return compare(self.store, one.query, other.query, one.frequency(frequency))
+        lengths = [run.frequency(frequency) for run in (one, other) if run.record] or [
+            one.frequency(frequency)
+        ]
+        longest = max(lengths, key=FREQUENCIES.index)
+        if len(set(lengths)) > 1:
+            warn(
+                f"One run is by {lengths[0]} and one by {lengths[1]}. They are compared by "
+                f"{longest}; {option.frequency} changes that."
+            )
+        return compare(self.store, one.query, other.query, longest)
 
     def save_view(self, name: str, query: QueryLike, *, overwrite: bool = False) -> None:
         """Keep a selection in the store as a view, for any DuckDB client. It takes in later articles too.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sqlsel.api.queries import Selection, select
 from sqlsel.compiler.compile import Route, counts_sql
 from sqlsel.compiler.scores import token_weights
+from sqlsel.coverage import warn_of_thin
 from sqlsel.declarations import LEXICON, Given, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import KINDS, choose_kind
@@ -40,6 +41,7 @@ def index_table(
     settings: Mapping[str, Any],
 ) -> "pd.DataFrame":
     given, route = known_only(settings, KINDS.values()), route_for(store, spark)
+    warn_of_thin(store.documents_by_day(), frequency)
     if by_source:
         if other := [name for name in given if name != "index" or given[name] != "attention"]:
             raise SqlselError(
@@ -78,6 +80,7 @@ def index_rows(
     length = selection.frequency(frequency)
     if not (selection.record or settings or plot or spark is not None):
         # The usual case needs DuckDB alone, and so starts several times as fast.
+        warn_of_thin(store.documents_by_day(), length)
         cursor = store.connection.execute(counts_sql(store, selection.query, length, by_source=by_source))
         columns = [*(column[0] for column in cursor.description), "index"]
         return IndexRows(columns, [(*row, row[-2] / row[-1]) for row in cursor.fetchall()], length)

@@ -69,6 +69,8 @@ class ModelKeywords(CountKeywords, total=False):
     benchmarks: QueryLike | Iterable[QueryLike] | None
     controls: Controls | None
     lags: int | None
+    trend: bool | None
+    season: bool | None
     horizon: int | None
     transform: Literal["none", "log", "diff", "log-diff"] | None
     index_transform: Literal["none", "log", "diff", "log-diff"] | None

@@ -81,10 +81,12 @@ def _parse(text: str) -> Query:
 
 
 def _of_run(store: Store, name: str, text: str, record: "Record", weights: Weights | None) -> Selection:
+    from sqlsel.results.record import search_behind
+
     if record.corpus.fingerprint != store.fingerprint:
         warn(
             f"{store.path} has changed since the run was made, or is another corpus. Its counts may differ "
             "from the run's."
         )
     within = resolve(store, parse(record.within), quiet=True) if record.within else None
-    return Selection(name, resolve(store, parse(text)), within, record.model.searched_until, record, weights)
+    return Selection(name, resolve(store, parse(text)), within, *search_behind(record), record, weights)

@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Unpack
 
 import pandas as pd
 
-from sqlsel.api.arguments import read_design, read_settings
+from sqlsel.api.arguments import earlier_search, read_design, read_settings
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import ModelKeywords, SearchKeywords
 from sqlsel.api.queries import read_tokens, select
@@ -86,6 +87,7 @@ def evaluate(
     target: SeriesLike,
     *,
     drop: Iterable[str] | str = (),
+    walk_forward: int = 0,
     out: PathLike | None = None,
     overwrite: bool = False,
     text: bool = True,
@@ -94,12 +96,15 @@ def evaluate(
 ) -> Result:
     """Put a query of your own, less any tokens in `drop`, to the same test as `optimize` does.
 
-    Where `query` is a result or a run's folder, that run's windows, index and regression are the defaults.
-    `out`, `overwrite`, `text` and `config` are as for `optimize`.
+    Where `query` is a result or a run's folder, that run's windows, index and regression are the defaults,
+    and its placebo test still counts. `walk_forward` repeats that run's search every so many test periods;
+    any other query is only fitted again. `out`, `overwrite`, `text` and `config` are as for `optimize`.
 
     >>> list(sqlsel.evaluate("news.duckdb", "wage OR rent", "target.csv", lags=1).regression.params.index)
     ['const', 'index', 'lag 1']
     """
+    if not isinstance(walk_forward, Integral) or walk_forward < 0:
+        raise SqlselError(f"{option.walk_forward} is a number of periods, such as 12, or 0 for none.")
     if out is not None:
         claim(Path(out), overwrite=overwrite)
     with _opened(corpus) as store:
@@ -112,9 +117,9 @@ def evaluate(
                     "uses."
                 )
         dropped = tokens_named(read_tokens(store, drop))
-        result = Result(
-            **vars(run_evaluation(read_design(store, target, checked), checked, selection, dropped))
-        )
+        earlier = earlier_search(store, selection, checked, dropped, again=walk_forward > 0)
+        design = read_design(store, target, checked)
+        result = Result(**vars(run_evaluation(design, checked, selection, dropped, earlier, walk_forward)))
     if out is not None:
         result.save(out, overwrite=overwrite, text=text)
     return result

@@ -35,6 +35,8 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--drop", type=comma_list, action="extend", default=[], metavar="A,B", help="tokens to prune first"
     )
+    again = "repeat a run's search, or fit another query again, every N test periods (the flag alone: 12)"
+    parser.add_argument("--walk-forward", type=int, nargs="?", const=12, default=0, metavar="N", help=again)
 
     summary = "list the best tokens to add to a query and to drop"
     parser = add(suggest, summary, "news.duckdb inflation target.csv", "db", "query", "target")

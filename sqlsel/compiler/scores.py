@@ -36,13 +36,14 @@ def scores_sql(store: Store, weights: Mapping[str, float]) -> str:
         token: str(weight) if isinstance(weight, int) else f"{weight:.17e}"
         for token, weight in weights.items()
     }
-    phrases = [token for token in weights if "_" in token and not store.has_token(token)]
+    stored = {token for (token,) in store.connection.execute("SELECT token FROM vocabulary").fetchall()}
+    others = [token for token in weights if token not in stored]  # phrases, wildcards, exact forms
     rows = ", ".join(f"({literal(token)}, {number})" for token, number in numbers.items())
     parts = [
         f"SELECT doc, weight FROM doc_tokens JOIN (VALUES {rows}) AS lexicon(token, weight) USING (token)"
     ]
     parts += [
-        f"SELECT doc, {numbers[token]} AS weight FROM ({selection_sql(store, token_query(token))}) AS phrase"
-        for token in phrases
+        f"SELECT doc, {numbers[token]} AS weight FROM ({selection_sql(store, token_query(token))}) AS term"
+        for token in others
     ]
     return f"SELECT doc, sum(weight) AS score FROM ({' UNION ALL '.join(parts)}) AS held GROUP BY doc"

@@ -11,8 +11,8 @@ from sqlsel.design.settings import DesignSettings
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.kind import Kind
 from sqlsel.indices.regressor import Regressor
-from sqlsel.indices.tally import Tally, tally
-from sqlsel.query.nodes import EVERYTHING, Query, all_of
+from sqlsel.indices.tally import Tally
+from sqlsel.query.nodes import Query, all_of
 from sqlsel.store.store import Store
 
 
@@ -41,6 +41,6 @@ class Design:
 
 
 def line_up(store: Store, target: pd.Series, settings: DesignSettings, kind: Kind) -> Design:
-    sample = make_sample(target, tally(store, EVERYTHING, settings.frequency).periods, settings)
+    sample = make_sample(target, store.documents_by_day(), settings)
     base = kind.base_window or (sample.index_periods[0], sample.index_periods[sample.training - 1])
     return Design(store, settings, sample, base, settings.within.query if settings.within else None)

@@ -7,15 +7,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from sqlsel.coverage import listed, partial_periods, thin_periods
+from sqlsel.design.calendar import SEASON, TREND, every_term, seasonal_terms
 from sqlsel.design.settings import DesignSettings
+from sqlsel.design.windows import WINDOWS, check_lengths, cut, edges, training_share
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.periods import Frequency, first_day, ordinal, plural, span
+from sqlsel.periods import Frequency, first_day, ordinal, period_of, plural
 from sqlsel.readers.tables.series import to_periods
-
-WINDOWS = ("train", "validation", "test")
-_PAPER_WINDOWS = (132, 48, 80)
-_FEWEST = {"train": 8, "validation": 3, "test": 3}
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,12 @@ class Sample:
     periods: tuple[date, ...]
     index_periods: tuple[date, ...]  # when the index and the controls are read
     history: Array  # the target in every period, with documents or not, standardized on the training window
+    frequency: Frequency
+    numbers: Array  # of the periods of `history`
     positions: Array  # of each observation in `history`
     known: Array  # of the latest earlier target that is known when the index is read; -1 if there is none
     lags: int
-    exogenous: Mapping[str, Array]  # each control, along `history`
+    exogenous: Mapping[str, Array]  # each control and calendar term, along `history`
     training: int  # where the training window ends and validation starts
     validation: int  # where the test window starts
     mean: float
@@ -66,6 +67,7 @@ class Sample:
             periods=self.periods[:end],
             index_periods=self.index_periods[:end],
             history=self.history[:last].copy(),
+            numbers=self.numbers[:last],
             positions=self.positions[:end],
             known=self.known[:end],
             exogenous={name: values[:last].copy() for name, values in self.exogenous.items()},
@@ -76,57 +78,53 @@ class Sample:
     def before_test(self) -> "Sample":
         return self.before(self.validation, self.training)
 
+    @property
+    def known_counts(self) -> Array:
+        """For each observation, how many earlier ones have a known target when it is predicted."""
+        return np.searchsorted(self.positions, self.known, side="right")
+
     def known_at(self, origin: int) -> "Sample":
         """Return the observations whose target is known when the one at `origin` is predicted."""
-        end = sum(period <= self.index_periods[origin] for period in self.periods[:origin])
-        return self.before(end, _training_share(end))
+        end = int(self.known_counts[origin])
+        return self.before(end, training_share(end))
 
 
-def make_sample(target: pd.Series, corpus_periods: Sequence[date], settings: DesignSettings) -> Sample:
+def make_sample(target: pd.Series, documents: Mapping[date, float], settings: DesignSettings) -> Sample:
+    """`documents` counts the corpus by day."""
     frequency, horizon, notes = settings.frequency, settings.horizon, list[str]()
     name = "target" if target.name is None else str(target.name)
-    series = numbered(target, frequency, notes)
-    first = ordinal(span(settings.start)[0], frequency) if settings.start else series.index[0]
-    last = ordinal(span(settings.end)[1], frequency) if settings.end else series.index[-1]
-    if first > last and settings.start and settings.end:
-        raise SqlselError(f"{option.start:{settings.start}} is after {option.end:{settings.end}}.")
-    covered = np.array([ordinal(day, frequency) for day in corpus_periods])
-    if settings.index_transform.endswith("diff"):
-        covered = covered[1:]
-    inside = series.index[(series.index >= first) & (series.index <= last)]
-    shared = inside[np.isin(inside - horizon, covered)]
-    if shared.empty:
-        raise SqlselError(
-            f"The target ({target.index[0]:%Y-%m-%d} to {target.index[-1]:%Y-%m-%d}) and the corpus "
-            f"({corpus_periods[0]} to {corpus_periods[-1]}) do not overlap in any {frequency}"
-            + (f", at {option.horizon:{horizon}}" if horizon else "")
-            + (f" between {option.start} and {option.end}." if settings.start or settings.end else ".")
-            + " Use a target and articles that cover the same years."
-        )
+    series, ends = numbered(target, frequency, notes), edges(settings, notes)
+    shared = _shared(
+        target, series.loc[ends.get("start") : ends.get("end")].index, documents, settings, notes
+    )
     # Keep only as much of the past as lags and differences need, so that older values cannot fail a log.
     earliest = series.index.searchsorted(shared[0] - max(horizon, 1), side="right") - max(settings.lags, 1)
     earliest -= settings.transform.endswith("diff")
-    series = transform_target(series.iloc[max(earliest, 0) :].loc[: shared[-1]], name, settings)
+    series = series.iloc[max(earliest, 0) :].loc[: shared[-1]]
+    if settings.transform.endswith("diff"):
+        _note_long_changes("target", series.index.to_numpy(), shared, frequency, notes)
+    series = transform_target(series, name, settings)
     numbers = series.index.to_numpy()
-    exogenous = control_columns(settings.controls, numbers - horizon, frequency, notes)
+    exogenous = control_columns(settings.controls, numbers - horizon, settings, notes)
     known = np.searchsorted(numbers, numbers - max(horizon, 1), side="right") - 1
     complete = known >= settings.lags - 1
     for values in exogenous.values():
         complete &= np.isfinite(values)
     positions = np.flatnonzero(np.isin(numbers, shared) & complete)
-    if gaps := int(((inside >= shared[0]) & (inside <= shared[-1])).sum()) - len(shared):
-        notes.append(f"Left out: {plural(gaps, frequency)} with a target value and no documents.")
     if lost := len(shared) - len(positions):
         notes.append(f"Left out: {plural(lost, frequency)} with no control, lag or change of the target.")
 
-    training, validation = _cut(numbers[positions], settings)
+    training, validation = cut(numbers[positions], ends, settings)
     if 0 < validation < len(positions):
         # A forecast made before the validation window has ended cannot use a model that was fitted on it.
         early = int((numbers[positions[validation:]] - horizon < numbers[positions[validation - 1]]).sum())
         if early:
             positions = np.delete(positions, range(validation, validation + early))
             notes.append(f"The test window leaves out {plural(early, frequency)}, forecast before the fit.")
-    _check_lengths((training, validation - training, len(positions) - validation), len(exogenous), settings)
+    if training:
+        exogenous |= _calendar_columns(numbers, positions[:training], settings)
+    lengths = (training, validation - training, len(positions) - validation)
+    check_lengths(lengths, len(exogenous) + settings.lags, settings)
     seen = series.to_numpy()[positions[:training]]
     mean, deviation = float(seen.mean()), float(seen.std(ddof=1))
     if deviation <= 1e-12 * abs(mean):
@@ -139,6 +137,8 @@ def make_sample(target: pd.Series, corpus_periods: Sequence[date], settings: Des
         periods=tuple(first_day(number, frequency) for number in numbers[positions].tolist()),
         index_periods=tuple(first_day(number - horizon, frequency) for number in numbers[positions].tolist()),
         history=(series.to_numpy() - mean) / deviation,
+        frequency=frequency,
+        numbers=numbers,
         positions=positions,
         known=known[positions],
         lags=settings.lags,
@@ -151,9 +151,64 @@ def make_sample(target: pd.Series, corpus_periods: Sequence[date], settings: Des
     )
 
 
-def _training_share(observations: int) -> int:
-    """Return how many of the observations before a test window the paper's proportions train on."""
-    return round(observations * _PAPER_WINDOWS[0] / sum(_PAPER_WINDOWS[:2]))
+def _shared(
+    target: pd.Series,
+    inside: pd.Index,
+    documents: Mapping[date, float],
+    settings: DesignSettings,
+    notes: list[str],
+) -> Array:
+    """Number the periods, of those `inside` the dates, that have a whole target and enough documents."""
+    frequency, horizon, numbers = settings.frequency, settings.horizon, inside.to_numpy()
+    covered = np.unique([ordinal(day, frequency) for day in documents])
+    changes = settings.index_transform.endswith("diff")
+    shared = numbers[np.isin(numbers - horizon, covered[changes:])]
+    if not len(shared):
+        raise SqlselError(
+            f"The target ({target.index[0]:%Y-%m-%d} to {target.index[-1]:%Y-%m-%d}) and the corpus "
+            f"({period_of(min(documents), frequency)} to {period_of(max(documents), frequency)}) do not "
+            f"overlap in any {frequency}"
+            + (f", at {option.horizon:{horizon}}" if horizon else "")
+            + (f" between {option.start} and {option.end}." if settings.start or settings.end else ".")
+            + " Use a target and articles that cover the same years."
+        )
+    if gaps := int(((numbers >= shared[0]) & (numbers <= shared[-1])).sum()) - len(shared):
+        notes.append(f"Left out: {plural(gaps, frequency)} with a target value and no documents.")
+    if changes:
+        _note_long_changes("index", covered, shared - horizon, frequency, notes)
+    # A thin period spoils its own index, and the next period's change.
+    read = shared - horizon
+    before = covered[np.searchsorted(covered, read) - changes]
+    partial = partial_periods(dict.fromkeys(target.index.date, 1), frequency)
+    usable = np.ones(len(shared), bool)
+    for what, faulty, needed in (
+        ("corpus is partial or thin", thin_periods(documents, frequency), np.stack([read, before])),
+        ("target is partial", partial, np.stack([shared, shared - settings.transform.endswith("diff")])),
+    ):
+        if met := {day: why for day, why in faulty.items() if ordinal(day, frequency) in needed}:
+            usable &= ~np.isin(needed, [ordinal(day, frequency) for day in met]).any(axis=0)
+            notes.append(f"Left out, since the {what} there: {listed(met, frequency)}.")
+    if not usable.any():
+        raise SqlselError(f"The target and the corpus share no whole {frequency}. {notes[-1]}")
+    return shared[usable]
+
+
+def _note_long_changes(
+    what: str, numbers: Array, used: Array, frequency: Frequency, notes: list[str]
+) -> None:
+    if long := int(np.isin(numbers[1:][np.diff(numbers) > 1], used).sum()):
+        notes.append(f"In {plural(long, frequency)} after a gap, the {what}'s change is that across the gap.")
+
+
+def _calendar_columns(numbers: Array, training: Array, settings: DesignSettings) -> dict[str, Array]:
+    seasons = list(seasonal_terms(numbers[training], settings.frequency)) if settings.season else []
+    if settings.season and not seasons:
+        raise SqlselError(
+            f"{option.season} needs periods shorter than a year, and a training window of two years or more. "
+            "Leave it out, or move the windows."
+        )
+    terms = every_term(numbers, settings.frequency)
+    return {name: terms[name] for name in [TREND] * settings.trend + seasons}
 
 
 def numbered(series: pd.Series, frequency: Frequency, notes: list[str]) -> pd.Series:
@@ -176,45 +231,13 @@ def transform_target(series: pd.Series, name: str, settings: DesignSettings) -> 
 
 
 def control_columns(
-    controls: Sequence[pd.Series], numbers: Array, frequency: Frequency, notes: list[str]
+    controls: Sequence[pd.Series], numbers: Array, settings: DesignSettings, notes: list[str]
 ) -> dict[str, Array]:
+    taken = ["const", "index", "period", *[TREND] * settings.trend]
     columns: dict[str, Array] = {}
     for at, control in enumerate(controls, start=1):
         name = f"control {at}" if control.name is None else str(control.name)
-        if name in columns or name in ("const", "index", "period") or name.startswith("lag "):
+        if name in columns or name in taken or name.startswith(("lag ", SEASON)):
             name = f"{name} (control {at})"
-        columns[name] = numbered(control, frequency, notes).reindex(numbers).to_numpy()
+        columns[name] = numbered(control, settings.frequency, notes).reindex(numbers).to_numpy()
     return columns
-
-
-def _cut(numbers: Array, settings: DesignSettings) -> tuple[int, int]:
-    training, validation = (
-        int(np.searchsorted(numbers, ordinal(span(end)[1], settings.frequency), side="right"))
-        if end
-        else None
-        for end in (settings.train_end, settings.validation_end)
-    )
-    if training is None:
-        if validation is None:
-            validation = round(len(numbers) * sum(_PAPER_WINDOWS[:2]) / sum(_PAPER_WINDOWS))
-        training = _training_share(validation)
-    elif validation is None:
-        validation = training + round((len(numbers) - training) * _PAPER_WINDOWS[1] / sum(_PAPER_WINDOWS[1:]))
-    elif validation < training:
-        raise SqlselError(
-            f"{option.validation_end:{settings.validation_end}} is before "
-            f"{option.train_end:{settings.train_end}}."
-        )
-    return training, validation
-
-
-def _check_lengths(lengths: tuple[int, int, int], controls: int, settings: DesignSettings) -> None:
-    for window, length in zip(WINDOWS, lengths, strict=True):
-        needed = _FEWEST[window] + (2 * (controls + settings.lags) if window == "train" else 0)
-        if length < needed:
-            raise SqlselError(
-                f"The {window} window is too short: it needs {needed} {settings.frequency}s, and has "
-                f"{length} of the {sum(lengths)} that the target and the corpus share. Move {option.start}, "
-                f"{option.train_end}, {option.validation_end} or {option.end}, or use a shorter "
-                f"{option.frequency}."
-            )

@@ -32,6 +32,8 @@ class DesignSettings(Windows):
     benchmarks: tuple[GivenQuery, ...] = setting((), "A query to beat. There may be several.", QUERIES)
     controls: tuple[pd.Series, ...] = setting((), "A series to control for. There may be several.", SERIES)
     lags: int = setting(0, "How many of the target's own latest values to control for.", ge=0)
+    trend: bool = setting(False, "Add a linear trend to the regression.")
+    season: bool = setting(False, "Add seasonal terms, such as one for each month of the year.")
     horizon: int = setting(0, "How many periods ahead of the index the target is.", ge=0)
     transform: Transform = setting("none", "Take the target's logarithm, its change, or both.")
     index_transform: Transform = setting("none", "The same for the index.")

@@ -10,17 +10,22 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.design.design import Design
-from sqlsel.design.sample import WINDOWS
+from sqlsel.design.windows import WINDOWS
 from sqlsel.evaluation import findings as parts
+from sqlsel.evaluation.accuracy import accuracy
 from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
-from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse
+from sqlsel.evaluation.findings import BENCHMARK, OWN_LAG
+from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse, slope
+from sqlsel.evaluation.tracking import tracking
 from sqlsel.evaluation.verdict import verdict
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.kind import Kind
+from sqlsel.periods import last_day
+from sqlsel.query.given import GivenQuery, worst_luck
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import Query
 
-CONTROL, BENCHMARK, BASELINE = "control: ", "benchmark: ", "baseline: "  # prefixes of the columns of `models`
+CONTROL, BASELINE, REFITTED = "control: ", "baseline: ", "refitted: "  # prefixes of the columns of `models`
 CONSTANT = "never varies where the regression is fitted: it selects nothing there, or everything"
 _FEW_DOCUMENTS = 20  # a period, below which a share is too coarse to track much
 
@@ -39,14 +44,26 @@ class Assessment:
         self.index, self.counted = design.index(query, kind)
         self.is_constant = bool(np.ptp(self.index[: self.rows]) < 1e-14)
         self.fitted = self.fit(self.index)
+        self.direction = {"positive": 1, "negative": -1, "any": 0}[settings.sign]
+        self._benchmark_indices = {
+            given.name: design.index(given.query, rivals_kind)[0] for given in settings.benchmarks
+        }
         self.models: dict[str, Array] = {CONTROL + name: values for name, values in sample.controls.items()}
         self.series: dict[str, Array] = {}  # further columns of the run's series
 
     def fit(self, index: Array, rows: int | None = None) -> Array:
         return predict(self.sample.target, {"index": index, **self.sample.controls}, rows or self.rows)
 
+    def slope(self, index: Array, rows: int | None = None) -> float:
+        return slope(self.sample.target, {"index": index, **self.sample.controls}, rows or self.rows)
+
     def fit_query(self, query: Query, kind: Kind, rows: int | None = None) -> Array:
         return self.fit(self.design.index(query, kind)[0], rows)
+
+    def fit_benchmark(self, name: str, rows: int | None = None) -> Array:
+        """A slope of the wrong sign is set to zero, as a search would have refused it."""
+        index = self._benchmark_indices[name]
+        return self.fit(index * (self.slope(index, rows) * self.direction >= 0), rows)
 
     def rmse(self, fitted: Array) -> parts.Rmse:
         errors = self.sample.target - fitted
@@ -54,27 +71,28 @@ class Assessment:
 
     def compare(self, ours: Array, theirs: Array, *, nested: bool = False) -> parts.Comparison:
         test, rows = clark_west if nested else diebold_mariano, slice(self.sample.validation, None)
-        outcome = test(self.sample.target[rows], ours[rows], theirs[rows], self.settings.horizon)
-        return parts.Comparison(test="Clark-West" if nested else "Diebold-Mariano", **outcome._asdict())
+        return test(self.sample.target[rows], ours[rows], theirs[rows])
 
-    def rival(self, name: str, query: Query, kind: Kind) -> parts.Benchmark:
-        index = self.design.index(query, kind)[0]
-        if is_constant := bool(np.ptp(index[: self.rows]) < 1e-14):
-            index = np.zeros_like(index)
-        fitted = self.models[BENCHMARK + name] = self.fit(index)
-        comparison = self.compare(self.fitted, fitted)
+    def rival(self, name: str, query: Query, index: Array, direction: int = 0) -> parts.Benchmark:
+        is_constant = bool(np.ptp(index[: self.rows]) < 1e-14)
+        has_wrong_sign = not is_constant and self.slope(index) * direction < 0
+        fitted = self.models[BENCHMARK + name] = self.fit(index * (not is_constant and not has_wrong_sign))
         return parts.Benchmark(
             name=name,
             query=str(query),
             is_constant=is_constant,
+            has_wrong_sign=has_wrong_sign,
             rmse=self.rmse(fitted),
-            comparison=comparison,
+            comparison=self.compare(self.fitted, fitted),
         )
 
     @cached_property
     def benchmarks(self) -> list[parts.Benchmark]:
         named = {given.name: given.query for given in self.settings.benchmarks}
-        return [self.rival(name, query, self.rivals_kind) for name, query in named.items()]
+        return [
+            self.rival(name, named[name], index, self.direction)
+            for name, index in self._benchmark_indices.items()
+        ]
 
     def baselines(self) -> list[parts.Baseline]:
         """Fit the models with no text in them, and each again with the index added."""
@@ -83,7 +101,7 @@ class Assessment:
         if sample.controls:
             nested["controls"] = sample.controls
         if not sample.lags:
-            nested["own lag"] = {**sample.controls, "lag 1": sample.own_lag}
+            nested[OWN_LAG] = {**sample.controls, "lag 1": sample.own_lag}
         baselines = []
         for name, columns in nested.items():
             alone = self.models[BASELINE + name] = predict(sample.target, columns, self.rows)
@@ -116,18 +134,25 @@ class Assessment:
         return sorted(rows, key=lambda row: (not row.in_query, -(row.chosen or 0), -(row.drop_cost or 0)))
 
     def findings(
-        self, matrix: SelectionMatrix | None, searched_until: date | None, **evidence: Any
+        self, matrix: SelectionMatrix | None, sources: Sequence[GivenQuery], **evidence: Any
     ) -> parts.Findings:
-        """`searched_until` is the last period that an earlier search saw. `evidence` holds further parts."""
-        sample = self.sample
+        """`sources` are the user's queries that this one is made from. `evidence` holds further parts."""
+        sample, seen = self.sample, [given.searched_until for given in sources if given.searched_until]
         if "search" in evidence or self.rivals_kind.fits_weights:
-            searched_until = max(searched_until or date.min, sample.periods[sample.validation - 1])
+            seen.append(last_day(sample.periods[sample.validation - 1], sample.frequency))
+        # Fitted weights carry the direction themselves, so either sign is right for their index.
+        wanted = 0 if self.rivals_kind.fits_weights else self.direction
+        benchmarks = {BENCHMARK + name: index for name, index in self._benchmark_indices.items()}
+        errors, refitted = accuracy(sample, self.rows, self.index, benchmarks, self.direction)
         edges = pairwise([0, sample.training, sample.validation, len(sample.periods)])
         findings = parts.Findings(
             query=str(self.query),
             matrix=None if matrix is None else [list(tokens) for tokens in matrix.dimensions],
             within=None if self.design.within is None else str(self.design.within),
             rmse=self.rmse(self.fitted),
+            tracking=tracking(sample, self.index, wanted or (1 if self.slope(self.index) >= 0 else -1)),
+            accuracy=errors,
+            earlier_search=worst_luck(given.luck for given in sources),
             benchmarks=self.benchmarks,
             baselines=self.baselines(),
             windows={
@@ -137,11 +162,12 @@ class Assessment:
                 for name, (first, end) in zip(WINDOWS, edges, strict=True)
             },
             target=parts.Target(name=sample.name, mean=sample.mean, deviation=sample.deviation),
-            model=self._model(searched_until),
+            model=self._model(max(seen, default=None)),
             notes=self.notes,
             **evidence,
         )
-        return findings.model_copy(update={"verdict": verdict(findings, self.settings.sign)})
+        self.models |= {REFITTED + name: values for name, values in refitted.items()}
+        return findings.model_copy(update={"verdict": verdict(findings, wanted)})
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return the run's series, and what its other models predict."""

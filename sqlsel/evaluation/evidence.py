@@ -8,7 +8,8 @@ import numpy as np
 
 from sqlsel.design.design import Design
 from sqlsel.evaluation import findings as parts
-from sqlsel.evaluation.assessment import BENCHMARK, Assessment
+from sqlsel.evaluation.assessment import Assessment
+from sqlsel.evaluation.findings import BENCHMARK
 from sqlsel.evaluation.regression import predict, rmse
 from sqlsel.indices.kind import Kind
 from sqlsel.query.matrix import SelectionMatrix
@@ -39,14 +40,20 @@ def epochs(
 
 def ensemble(assessment: Assessment, members: Sequence[SelectionMatrix]) -> parts.Ensemble:
     queries = [assessment.design.query(member.query) for member in members]
-    fits = {query: assessment.fit_query(query, assessment.kind) for query in dict.fromkeys(queries)}
-    fitted = assessment.series["ensemble"] = np.mean([fits[query] for query in queries], axis=0)
+    indices = {query: assessment.design.index(query, assessment.kind)[0] for query in dict.fromkeys(queries)}
+    fitted = assessment.series["ensemble"] = np.mean([assessment.fit(indices[q]) for q in queries], axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):  # an index may be constant
+        seen = np.array([assessment.index, *map(indices.get, queries)])[:, : assessment.sample.validation]
+        agreement = float(np.median(np.nan_to_num(np.abs(np.corrcoef(seen)[0, 1:]))))
     comparisons = {
         rival.name: assessment.compare(fitted, assessment.models[BENCHMARK + rival.name])
         for rival in assessment.benchmarks
     }
     return parts.Ensemble(
-        members=list(map(str, queries)), rmse=assessment.rmse(fitted), comparisons=comparisons
+        members=list(map(str, queries)),
+        rmse=assessment.rmse(fitted),
+        comparisons=comparisons,
+        agreement=agreement,
     )
 
 
@@ -61,9 +68,7 @@ def walk_forward(assessment: Assessment, chosen: Mapping[int, tuple[Query, Kind]
         rows = sample.known_at(origin).validation
         ours[origin:] = assessment.fit_query(query, kind, rows)[origin:]
         for given in benchmarks:
-            rivals[given.name][origin:] = assessment.fit_query(given.query, assessment.rivals_kind, rows)[
-                origin:
-            ]
+            rivals[given.name][origin:] = assessment.fit_benchmark(given.name, rows)[origin:]
         rivals["the model with no index"][origin:] = predict(sample.target, sample.controls, rows)[origin:]
     return parts.WalkForward(
         origins=[
@@ -87,6 +92,9 @@ def halves(assessment: Assessment, unweighted: Query, candidates: Candidates) ->
     everything, kind = assessment.design.within or EVERYTHING, assessment.rivals_kind
     weighted = with_fitted_weights(assessment.design, everything, kind, candidates)
     return {
-        "without_weights": assessment.rival("selection without weights", unweighted, kind),
-        "without_selection": assessment.rival("weights without selection", everything, weighted),
+        key: assessment.rival(name, query, assessment.design.index(query, its_kind)[0])
+        for key, name, query, its_kind in (
+            ("without_weights", "selection without weights", unweighted, kind),
+            ("without_selection", "weights without selection", everything, weighted),
+        )
     }

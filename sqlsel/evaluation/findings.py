@@ -5,6 +5,11 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from sqlsel.query.given import Luck, worst_luck
+
+LEVEL = 0.05
+OWN_LAG, BENCHMARK = "own lag", "benchmark: "  # a rival's name, and how a benchmark's starts
+
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -31,10 +36,36 @@ class Comparison(Part):
     lags: int
 
 
+class Tracking(Part):
+    """Inside the test window. A positive correlation is one of the wanted sign."""
+
+    correlation: float  # of the ranks' normal scores, net of a trend, the season and the controls
+    p_value: float
+    p_opposite: float  # for a correlation of the other sign
+    plain_correlation: float
+    is_tested: bool = True  # False where the window is too short
+
+
+class Errors(Part):
+    """RMSE on the test window, with coefficients fixed before it and refitted each period."""
+
+    name: str
+    fixed: float
+    refitted: float
+    p_value: float | None = None
+
+
+class Accuracy(Part):
+    index: Errors
+    rivals: list[Errors]  # each p-value is Diebold and Mariano's, adjusted by Holm for their number
+    with_lag: Errors  # its p-value is Clark and West's, against the lag alone
+
+
 class Benchmark(Part):
     name: str  # as the user gave it
     query: str
     is_constant: bool  # it selects nothing, or everything, where it is fitted
+    has_wrong_sign: bool = False  # it then gets no slope
     rmse: Rmse
     comparison: Comparison
 
@@ -63,7 +94,7 @@ class Model(Part, extra="allow"):
     coefficients: dict[str, float]
     selected_per_period: float
     empty_periods: int  # that select nothing
-    searched_until: date | None  # the last period that any search behind the index saw
+    searched_until: date | None  # the last day that any search behind the index saw; in format 1, its period
     base: str | None = None  # for a standardized index, its base window
     source_scales: dict[str, float] | None = None  # and what each source's share is divided by
 
@@ -112,6 +143,7 @@ class Ensemble(Part):
     members: list[str]
     rmse: Rmse
     comparisons: dict[str, Comparison]  # against each benchmark
+    agreement: float | None = None  # the members' median correlation with the query's index
 
 
 class Origin(Part):
@@ -130,6 +162,8 @@ class Findings(Part):
     matrix: list[list[str]] | None  # None for a query that is not an AND of ORs
     within: str | None = None  # the fixed part of the query
     rmse: Rmse
+    tracking: Tracking | None = None  # None in format 1, as `accuracy` is
+    accuracy: Accuracy | None = None
     benchmarks: list[Benchmark]
     baselines: list[Baseline]
     windows: dict[str, Window]
@@ -137,7 +171,8 @@ class Findings(Part):
     model: Model
     search: Search | None = None  # None for a query that was only evaluated
     epochs: list[Epoch] = []
-    placebo: Placebo | None = None
+    placebo: Placebo | None = None  # with no search, that of the run that the query comes from
+    earlier_search: Luck | None = None  # how that run, or a starting query's, did against its placebos
     stability: list[TokenEvidence] = []
     ensemble: Ensemble | None = None
     walk_forward: WalkForward | None = None
@@ -145,3 +180,12 @@ class Findings(Part):
     without_selection: Benchmark | None = None  # for a joint index: weights fitted on all documents
     verdict: list[str] = []
     notes: list[str] = []
+
+    @property
+    def luck(self) -> Luck | None:
+        """The worst that any search behind the query did against placebos; None if there was no search."""
+        if self.search is None:
+            return self.earlier_search
+        if self.placebo is None or 1 / (1 + len(self.placebo.draws)) > LEVEL:
+            return worst_luck(["untested", self.earlier_search])
+        return worst_luck(["passed" if self.placebo.p_value <= LEVEL else "failed", self.earlier_search])

@@ -17,11 +17,38 @@ def regressors_of(columns: Mapping[str, Array], rows: int) -> pd.DataFrame:
 
 def predict(target: Array, columns: Mapping[str, Array], fitted_rows: int) -> Array:
     """Fit least squares on the first rows, and predict all. A row that lacks a regressor gets NaN."""
+    regressors = regressors_of(columns, len(target)).to_numpy()
+    return regressors @ _coefficients(target[:fitted_rows], regressors[:fitted_rows])
+
+
+def slope(target: Array, columns: Mapping[str, Array], fitted_rows: int) -> float:
+    """Return the first column's coefficient in that fit."""
+    regressors = regressors_of(columns, len(target)).to_numpy()
+    return float(_coefficients(target[:fitted_rows], regressors[:fitted_rows])[1])
+
+
+def _coefficients(target: Array, regressors: Array) -> Array:
     from statsmodels.regression.linear_model import OLS
 
-    regressors = regressors_of(columns, len(target)).to_numpy()
     with singular_allowed():
-        return regressors @ OLS(target[:fitted_rows], regressors[:fitted_rows], missing="drop").fit().params
+        return OLS(target, regressors, missing="drop").fit().params
+
+
+def refit(target: Array, columns: Mapping[str, Array], known: Array, first: int = 0) -> tuple[Array, Array]:
+    """Predict each of the last rows from a fit on the rows from `first` to its entry in `known`.
+
+    Returns the predictions, and the slope on the first column in each fit.
+    """
+    values = regressors_of(columns, len(target)).to_numpy().copy()
+    used = np.isfinite(values).all(axis=1) & (np.arange(len(target)) >= first)
+    seen = values[used][: known[0], 1:]  # a common scale keeps the normal equations well conditioned
+    scales = np.append(1, np.where(seen.std(axis=0) > 1e-14, seen.std(axis=0), 1))
+    values = (values - np.append(0, seen.mean(axis=0))) / scales
+    rows = np.where(used[:, None], values, 0)
+    squares = np.cumsum(rows[:, :, None] * rows[:, None, :], axis=0)[known - 1]
+    products = np.cumsum(rows * target[:, None], axis=0)[known - 1]
+    slopes = (np.linalg.pinv(squares, 1e-12, hermitian=True) @ products[:, :, None])[:, :, 0]
+    return (values[-len(known) :] * slopes).sum(axis=1), (slopes / scales)[:, min(1, len(columns))]
 
 
 def newey_west(target: pd.Series, regressors: pd.DataFrame, horizon: int) -> Any:

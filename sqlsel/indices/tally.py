@@ -10,6 +10,7 @@ import pandas as pd
 
 from sqlsel.compiler.compile import Route, counts_sql, selection_sql
 from sqlsel.compiler.scores import scores_sql
+from sqlsel.coverage import warn_of_thin
 from sqlsel.errors import SqlselError, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.periods import FREQUENCIES, Frequency, check_frequency, period_of
@@ -97,6 +98,8 @@ def tally_counts(table: pd.DataFrame, frequency: Frequency | None, by_source: bo
     periods = {day: period_of(day, frequency) for day in days}
     if len(set(periods.values())) < len(days):
         warn(f"Counts for shorter periods were summed to each {frequency}, by their dates.")
+    totals = table[table["total"] > 0].groupby(table["period"].dt.date)["total"].sum()
+    warn_of_thin(totals.to_dict(), frequency)
     if not by_source:
         table = table.drop(columns="source")
     return Tally.from_table(table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods))))

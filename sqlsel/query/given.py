@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal, get_args
 
 from sqlsel.query.matrix import query_token
 from sqlsel.query.nodes import Query, all_of, conjuncts
+
+Luck = Literal["failed", "untested", "passed"]  # how a search did against its placebos, worst first
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,8 @@ class GivenQuery:
     name: str  # as the user gave it
     query: Query
     within: Query | None = None  # of a run's query, the part that its search could not change
-    searched_until: date | None = None  # the last period seen by a search that it comes from
+    searched_until: date | None = None  # the last day seen by a search that it comes from
+    luck: Luck | None = None  # of that search
 
     @property
     def free(self) -> Query:
@@ -26,3 +30,7 @@ class GivenQuery:
 def tokens_named(terms: Iterable[GivenQuery]) -> tuple[str, ...]:
     """Return the tokens of some words and phrases, once each."""
     return tuple(dict.fromkeys(query_token(term.query) for term in terms))
+
+
+def worst_luck(outcomes: Iterable[Luck | None]) -> Luck | None:
+    return min(filter(None, outcomes), key=get_args(Luck).index, default=None)

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from sqlsel.evaluation.assessment import BASELINE, BENCHMARK
+from sqlsel.evaluation.assessment import BASELINE
+from sqlsel.evaluation.findings import BENCHMARK
 from sqlsel.report.drawing import (
     COLOURS,
     COLUMN,
@@ -47,11 +48,13 @@ def drawings(run: Run) -> dict[str, Callable[..., Figure]]:
 
 @style()
 def fit(run: Run, width: float = PAGE) -> Figure:
-    """Draw the target and its estimate, in the target's units, over the index itself."""
+    """Draw the target and its estimate, in the target's units, over the index, and then the test window."""
     record, series = run.record, run.series
     frequency, periods = record.settings["frequency"], series["period"]
-    figure = Figure(figsize=(width, 3.7 if width > COLUMN else 3.3), layout="constrained")
-    top, bottom = figure.subplots(2, sharex=True, height_ratios=(2.6, 1))
+    figure = Figure(figsize=(width, 5.4 if width > COLUMN else 5), layout="constrained")
+    top, bottom, test = figure.subplots(3, height_ratios=(2.4, 1, 2))
+    top.sharex(bottom)
+    top.tick_params(labelbottom=False)
     target, fitted = (record.target.mean + record.target.deviation * series[c] for c in ("target", "fitted"))
     thin = 1.1 if width > COLUMN else 0.75
     alone = set(record.model.coefficients) <= {"const", "index"}
@@ -62,7 +65,9 @@ def fit(run: Run, width: float = PAGE) -> Figure:
             "Fitted from the index" + ("" if alone else " and controls"),
         ),
     ]
-    plot_series(bottom, periods, series["index"], frequency, COLOURS[0], linewidth=thin)
+    lines.append(
+        (plot_series(bottom, periods, series["index"], frequency, COLOURS[0], linewidth=thin), "Index")
+    )
     if kind_of(record, run.weights).is_share and record.settings["index_transform"] == "none":
         share_axis(bottom, ticks=3)
     else:
@@ -72,9 +77,26 @@ def fit(run: Run, width: float = PAGE) -> Figure:
     for axes in (top, bottom):
         time_axis(axes, periods, width)
         _mark_windows(axes, run, named=axes is top, width=width)
+    _test_window(test, run, width, thin)
     figure.align_ylabels()
-    legend(top, lines, columns=2)
+    legend(top, lines, columns=3 if width > COLUMN else 2)
     return figure
+
+
+def _test_window(axes: Axes, run: Run, width: float, thin: float) -> None:
+    """Draw target and index each on its own scale, so that no level or slope can flatter the fit."""
+    record, test = run.record, run.series.query("window == 'test'")
+    is_reversed = record.model.coefficients["index"] < 0
+    both = test[["target", "index"]] * [1, -1 if is_reversed else 1]
+    scores = ((both - both.mean()) / both.std().where(both.std() > 1e-12)).fillna(0)
+    for name, colour in (("index", COLOURS[0]), ("target", INK)):
+        plot_series(axes, test["period"], scores[name], record.settings["frequency"], colour, linewidth=thin)
+    correlation = (scores["target"] @ scores["index"]) / (len(scores) - 1)
+    title = f"The test window{', index upside down' * is_reversed}: correlation {correlation:z.2f}"
+    axes.set_title(label(title, 95 if width > COLUMN else 40, lines=2))
+    axes.set(ylabel="Standard deviations", facecolor=PALE)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    time_axis(axes, test["period"], width)
 
 
 def _mark_windows(axes: Axes, run: Run, *, named: bool, width: float) -> None:

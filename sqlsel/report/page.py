@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sqlsel.aggregators.dialect import DIALECTS
@@ -29,6 +30,7 @@ from sqlsel.report.tables import shown
 from sqlsel.results.record import counting_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import describe_fit, describe_search, describe_target
+from sqlsel.results.tables import displayed
 from sqlsel.store.store import Store
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -116,7 +118,7 @@ def _common(run: Run, query: Query) -> dict[str, Any]:
     return {
         "record": run.record,
         "target": describe_target(run.record),
-        "tables": {name: shown(table) for name, table in run.tables.items()},
+        "tables": {name: shown(table) for name, table in displayed(run.record, run.regression).items()},
         "lists": [[(query_token(term), _readable(term)) for term in alternatives(part)] for part in lists],
         "conditions": [str(part) for part in conjuncts(query) if part not in lists],
     }
@@ -157,13 +159,18 @@ def _figures(run: Run) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:
             figure = draw(run, width)
             images.setdefault(name, []).append(_image(figure))
             if name == "fit":  # drawing has settled the layout
-                top, bottom = (axes.get_position() for axes in figure.axes)
+                top, bottom, test = figure.axes
                 days = run.series["period"].iloc[[0, -1]].to_numpy()
-                start, end = figure.axes[0].get_xlim()
-                shares = (figure.axes[0].convert_xunits(days) - start) / (end - start)
-                first, last = top.x0 + top.width * shares
-                chart.append({"first": first, "last": last, "top": 1 - top.y1, "bottom": bottom.y0})
+                lines = {"top": 1 - top.get_position().y1, "bottom": bottom.get_position().y0}
+                chart.append({**_places(top, days), **lines, "test": _places(test, days)})
     return images, chart
+
+
+def _places(axes: Axes, days: Any) -> dict[str, float]:
+    """Return where two days lie on the axes' scale, as fractions of the figure's width."""
+    box, (start, end) = axes.get_position(), axes.get_xlim()
+    first, last = box.x0 + box.width * (axes.convert_xunits(days) - start) / (end - start)
+    return {"first": first, "last": last}
 
 
 def _image(figure: Figure) -> str:

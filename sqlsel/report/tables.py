@@ -12,6 +12,8 @@ _HEADINGS = {
     "std_error": "Std. error",
     "p_value": "p-value",
     "t": "t",
+    "fixed_own_units": "Fixed, own units",
+    "refitted_own_units": "Refitted, own units",
     "comparison": "Test against the index",
     "chosen": "Share chosen",
     "drop_cost": "Rise in RMSE without it",
@@ -52,7 +54,8 @@ def _cell(column: str, value: Any) -> str:
         return plain(value)
     if column == "p_value" and value < 0.001:
         return "<0.001"
-    tiny = column in ("coefficient", "std_error") and 0 < abs(value) < 0.001
+    least = 0.01 if column.endswith("own_units") else 0.001 * (column in ("coefficient", "std_error"))
+    tiny = 0 < abs(value) < least
     return f"{value:.2e}" if tiny else f"{value:z.3f}"
 
 

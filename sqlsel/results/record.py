@@ -4,6 +4,7 @@ import csv
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import Findings, Part
 from sqlsel.indices.kind import KINDS, Kind, Weights, choose_kind
 from sqlsel.indices.kinds.content import Lexicon
+from sqlsel.periods import last_day
+from sqlsel.query.given import Luck
 from sqlsel.results.folder import CHECKPOINT, FORMAT_VERSION, RECORD, WEIGHTS, read_versioned
 from sqlsel.results.settings import completed
 
@@ -40,6 +43,17 @@ class Record(Findings, Heading):
 
 def kind_class(record: Record) -> type[Kind]:
     return KINDS.named(record.settings["index"], "kind of index")
+
+
+def search_behind(record: Record) -> tuple[date | None, Luck | None]:
+    """Return the last day that any search behind a run saw, and how it did against placebos."""
+    seen, luck = record.model.searched_until, record.luck
+    if (
+        seen and record.format_version == 1
+    ):  # it named the period, and kept nothing of an earlier placebo test
+        seen = last_day(seen, record.settings["frequency"])
+        luck = luck or (None if kind_class(record).fits_weights else "untested")
+    return seen, luck
 
 
 def counting_of(record: Record) -> dict[str, Any]:

@@ -47,7 +47,7 @@ class Run:
 
     @property
     def models(self) -> pd.DataFrame:
-        """By period: each control, and what each benchmark and baseline predicts."""
+        """By period: each control, and what each benchmark and baseline predicts, fixed and refitted."""
         return self._models.copy()
 
     @property
@@ -77,7 +77,7 @@ class Run:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The summary's tables by name: rmse, regression, and those of the evidence that the run has."""
+        """The summary's tables by name: rmse, accuracy, regression, and those of any further evidence."""
         return tables(self._record, self.regression)
 
     @property

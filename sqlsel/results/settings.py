@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
-from datetime import date
 from typing import Any
 
 from sqlsel.declarations import Given, as_json, catalogue, declared, refuse_foreign, stored
 from sqlsel.design.settings import DesignSettings
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.kind import KINDS, Kind, choose_kind
+from sqlsel.query.given import GivenQuery
 from sqlsel.readers.options import SeriesReading
 from sqlsel.search.method import METHODS, Method
 from sqlsel.search.settings import Candidates, Computing
@@ -44,12 +44,10 @@ class Settings:
                 f"Only an attention index can be logged. Use {option.index_transform:diff} or none."
             )
 
-    def searched_until(self, *others: Any) -> date | None:
-        """Return the last period seen by an earlier search that one of the run's queries comes from."""
+    def sources(self, *others: GivenQuery) -> list[GivenQuery]:
+        """Return the user's queries that the run's own is made from."""
         queries = (self.design.within, self.method.steering()[0] if self.method else None, *others)
-        return max(
-            (query.searched_until for query in queries if query and query.searched_until), default=None
-        )
+        return [query for query in queries if query]
 
     def stored(self) -> dict[str, Any]:
         parts = [self.reading, self.design, self.kind, self.candidates]

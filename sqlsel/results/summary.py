@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sqlsel.results.record import Record
-from sqlsel.results.tables import tables
+from sqlsel.results.tables import displayed
 from sqlsel.tabletext import layout
 
 _WIDTH = 100
@@ -14,7 +14,7 @@ _STABILITY_ROWS = 20
 
 
 def summarize(record: Record, regression: Any) -> str:
-    found, settings = tables(record, regression), record.settings
+    found, settings = displayed(record, regression), record.settings
     windows = [
         (name, f"{w.start} to {w.end}", f"{w.periods} {settings['frequency']}s")
         for name, w in record.windows.items()
@@ -25,6 +25,9 @@ def summarize(record: Record, regression: Any) -> str:
         f"Target: {describe_target(record)}": "\n".join("{:<11} {}  {}".format(*row) for row in windows),
         f"RMSE, in standard deviations of the training window (fitted on {settings['fit_on']})": _table(
             found["rmse"]
+        ),
+        "Test RMSE with coefficients fixed, and refitted each period (own units: the target's)": _table(
+            found.get("accuracy")
         ),
         f"Regression (Newey-West errors, {regression.cov_kwds['maxlags']} lags)": (
             f"{_table(found['regression'])}\n{_wrap(describe_fit(record, regression))}"
@@ -47,7 +50,7 @@ def summarize(record: Record, regression: Any) -> str:
         sections["Search"] = _wrap(describe_search(record))
     if record.notes:
         sections["Notes"] = "\n".join(map(_wrap, record.notes))
-    return "\n\n".join(f"{title}\n{textwrap.indent(body, '  ')}" for title, body in sections.items())
+    return "\n\n".join(f"{title}\n{textwrap.indent(body, '  ')}" for title, body in sections.items() if body)
 
 
 def describe_target(record: Record) -> str:
@@ -85,7 +88,11 @@ def describe_search(record: Record) -> str:
     )
 
 
-def _table(frame: pd.DataFrame) -> str:
+def _table(frame: pd.DataFrame | None) -> str:
+    if frame is None:
+        return ""
+    small = [name for name in frame if name.endswith("own_units") and frame[name].max() < 0.1]
+    frame = frame.assign(**{name: frame[name].map("{:.2e}".format) for name in small})
     return layout(list(frame.columns), list(frame.itertuples(index=False, name=None)), _WIDTH, decimals=3)
 
 

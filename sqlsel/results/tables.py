@@ -13,6 +13,7 @@ def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
     """Return, by name, every table that the run has rows for."""
     found = {
         "rmse": _rmse(record),
+        "accuracy": _accuracy(record),
         "regression": _regression(regression),
         "stability": pd.DataFrame([row.model_dump() for row in record.stability]),
         "epochs": _epochs(record),
@@ -25,6 +26,24 @@ def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
         ),
     }
     return {name: table for name, table in found.items() if not table.empty}
+
+
+def displayed(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
+    """Return the tables with one test of each rival: that of its refitted errors, where the run has them."""
+    found = tables(record, regression)
+    if record.accuracy:
+        found["rmse"] = found["rmse"].drop(columns=["comparison", "statistic", "p_value"])
+    return found
+
+
+def _accuracy(record: Record) -> pd.DataFrame:
+    if not (found := record.accuracy):
+        return pd.DataFrame()
+    rows = [found.index, *found.rivals, *[found.with_lag] * (not record.settings["lags"])]
+    table = pd.DataFrame(row.model_dump() for row in rows).rename(columns={"name": "model"})
+    for at, column in enumerate(("fixed", "refitted"), start=3):
+        table.insert(at, f"{column}_own_units", table[column] * record.target.deviation)
+    return table.astype({"p_value": float})
 
 
 def _rmse(record: Record) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import weakref
+from datetime import date
 from pathlib import Path
 from tempfile import gettempdir
 
@@ -166,6 +167,11 @@ class Store:
     def forms(self, token: str) -> list[str]:
         """Return the written forms of a one-word token, commonest first."""
         return self._column(f"SELECT unnest(forms) FROM vocabulary WHERE token = {literal(token)}")
+
+    def documents_by_day(self) -> dict[date, int]:
+        return dict(
+            self.connection.execute("SELECT date, sum(documents) FROM calendar GROUP BY 1").fetchall()
+        )
 
     def has_token(self, token: str) -> bool:
         return bool(self._column(f"SELECT token FROM vocabulary WHERE token = {literal(token)}"))

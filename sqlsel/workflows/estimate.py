@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from sqlsel.design.calendar import every_term
 from sqlsel.design.sample import control_columns, numbered, transform_target
 from sqlsel.design.settings import DesignSettings, plain_settings
 from sqlsel.errors import SqlselError, option, warn
@@ -35,6 +36,8 @@ def estimate(
     predicted = pd.to_datetime(
         [first_day(n + settings.horizon, settings.frequency) for n in numbers.tolist()]
     )
+    if settings.index_transform.endswith("diff"):
+        regressor[_after_gaps(run, numbers, settings)] = np.nan
     _compare_levels(run, pd.Series(regressor, index=predicted))
 
     columns = [
@@ -42,6 +45,8 @@ def estimate(
         regressor,
         *_controls(controls, record.settings["controls"], numbers, settings),
     ]
+    terms = every_term(numbers + settings.horizon, settings.frequency)
+    columns += [terms[name] for name in list(record.model.coefficients)[len(columns) :] if name in terms]
     if settings.lags:
         columns += _lags(run, target, numbers, settings)
     elif target is not None:
@@ -51,6 +56,26 @@ def estimate(
         warn(f"The estimate is of {record.target.name} after the run's transform, {settings.transform}.")
     estimates = record.target.mean + record.target.deviation * standardized
     return counted.table(index).assign(target_period=predicted, estimate=estimates)
+
+
+def _after_gaps(run: Run, numbers: Array, settings: DesignSettings) -> Array:
+    """Find the periods whose change would span a longer time than the run's changes usually did."""
+    frequency = settings.frequency
+    usual = np.quantile(
+        np.diff([ordinal(day, frequency) for day in run.series["period"]]), 0.9, method="lower"
+    )
+    places = np.flatnonzero(np.diff(numbers) > usual) + 1
+    if len(places):
+        spans = [
+            (first_day(int(numbers[at - 1]) + 1, frequency), first_day(int(numbers[at]) - 1, frequency))
+            for at in places
+        ]
+        missing = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in spans)
+        warn(
+            f"The run's model needs each {frequency}'s change, and the counts lack the {frequency}s "
+            f"{missing}. The {frequency} after each gap has no estimate."
+        )
+    return places
 
 
 def _compare_levels(run: Run, index: pd.Series) -> None:
@@ -75,7 +100,7 @@ def _controls(
         controls = [controls[names.index(name)] for name in wanted]
     elif names != wanted:
         warn(f"{', '.join(names)} were taken, in this order, for the run's {', '.join(wanted)}.")
-    return list(control_columns(controls, numbers, settings.frequency, []).values())
+    return list(control_columns(controls, numbers, settings, []).values())
 
 
 def _lags(run: Run, target: pd.Series | None, numbers: Array, settings: DesignSettings) -> list[Array]:

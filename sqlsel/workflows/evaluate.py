@@ -1,27 +1,53 @@
 """Put a given query to the test window."""
 
+from typing import Any, NamedTuple
+
 from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError
 from sqlsel.evaluation.assessment import CONSTANT, Assessment
-from sqlsel.evaluation.evidence import halves, with_fitted_weights
+from sqlsel.evaluation.evidence import halves, walk_forward, with_fitted_weights
+from sqlsel.evaluation.findings import Placebo
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import EVERYTHING, Query, all_of, conjuncts
 from sqlsel.results.run import Run, make_run
 from sqlsel.results.settings import Settings
+from sqlsel.workflows.searches import origins, search_at
 
 
-def evaluate(design: Design, settings: Settings, given: GivenQuery, dropped: tuple[str, ...] = ()) -> Run:
+class Earlier(NamedTuple):
+    """What there is of the search that a query comes from."""
+
+    placebo: Placebo | None = None
+    settings: Settings | None = None  # to search again with
+
+
+def evaluate(
+    design: Design,
+    settings: Settings,
+    given: GivenQuery,
+    dropped: tuple[str, ...],
+    earlier: Earlier,
+    walk: int,
+) -> Run:
+    """`walk` is the number of periods between the origins of a walk forward, or 0 for none."""
     free, kind = _without(given.free, dropped) if dropped else given.free, settings.kind
     matrix, query = SelectionMatrix.from_query(free), design.query(free)
     fitted = with_fitted_weights(design, query, kind, settings.candidates) if kind.fits_weights else kind
     assessment = Assessment(design, query, fitted, kind)
     if assessment.is_constant:
         raise SqlselError(f"The index of {query} {CONSTANT}. Look at its counts, and change the query.")
-    parts = halves(assessment, query, settings.candidates) if kind.fits_weights else {}
-    findings = assessment.findings(
-        matrix, settings.searched_until(given), stability=assessment.stability(matrix, []), **parts
-    )
+    parts: dict[str, Any] = {"placebo": earlier.placebo, "stability": assessment.stability(matrix, [])}
+    if kind.fits_weights:
+        parts |= halves(assessment, query, settings.candidates)
+    if walk:
+        chosen = dict.fromkeys(origins(design, walk), (query, fitted))
+        if earlier.settings:
+            chosen |= {
+                at: one.chosen for at, one in search_at(design, earlier.settings, list(chosen)[1:]).items()
+            }
+        parts["walk_forward"] = walk_forward(assessment, chosen)
+    findings = assessment.findings(matrix, settings.sources(given), **parts)
     return make_run(assessment, findings, settings)
 
 

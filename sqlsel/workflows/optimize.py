@@ -1,7 +1,5 @@
 """Search before the test window, gather the evidence, and only then look at the test window."""
 
-from contextlib import closing
-from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -9,18 +7,11 @@ from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation import evidence
 from sqlsel.evaluation.assessment import CONSTANT, Assessment
-from sqlsel.evaluation.findings import Cache, Placebo, Search
-from sqlsel.evaluation.placebo import placebo_test
-from sqlsel.progress import progress
+from sqlsel.evaluation.findings import Cache, Search
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.run import Run, make_run
 from sqlsel.results.settings import Settings
-from sqlsel.search.method import Method
-from sqlsel.search.searching import Outcome, Searcher, count_steps
-from sqlsel.search.space import Space
-from sqlsel.search.tasks import Tasks
-
-Searched = tuple[Space, Outcome, Placebo | None]
+from sqlsel.workflows.searches import Searched, origins, search_at
 
 
 def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None = None) -> Run:
@@ -28,34 +19,8 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
     assert method is not None
     if design.base[1] >= (first := sample.index_periods[sample.validation]):
         raise SqlselError(f"{option.base} must end before {first}: a search may not see the test window.")
-    origins = range(sample.validation, len(sample.periods), method.walk_forward or len(sample.periods))
-    bare = method.without_evidence()
-    steps = count_steps(settings.kind, method) + len(origins[1:]) * count_steps(settings.kind, bare)
-    with progress("Searching", steps) as bar:
-
-        def finished(_: str) -> None:
-            bar.update()
-            if checkpoint:
-                checkpoint.save_if_due()
-
-        tasks = Tasks(
-            method.seed, settings.computing.thread_count, checkpoint.finished if checkpoint else {}, finished
-        )
-        searches = {
-            origins[0]: _search(replace(design, sample=sample.before_test()), settings, method, tasks)
-        }
-        for origin in origins[1:]:
-            known = replace(design, sample=sample.known_at(origin))
-            searches[origin] = _search(known, settings, bare, tasks.under(f"origin {origin}"))
+    searches = search_at(design, settings, origins(design, method.walk_forward), checkpoint)
     return _assess(design, settings, searches, perf_counter() - began)
-
-
-def _search(seen: Design, settings: Settings, method: Method, tasks: Tasks) -> Searched:
-    searcher = Searcher(Space(seen, settings.candidates, settings.computing), settings.kind, method)
-    with closing(searcher.space.problem(settings.kind)) as problem:
-        outcome = searcher.search(problem, tasks)
-        placebo = placebo_test(searcher, problem, outcome.found.statistic, tasks) if method.placebos else None
-    return searcher.space, outcome, placebo
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
@@ -79,9 +44,7 @@ def _assess(design: Design, settings: Settings, searches: dict[int, Searched], s
     if members:
         parts["ensemble"] = evidence.ensemble(assessment, members)
     if settings.method and settings.method.walk_forward:
-        chosen = {
-            at: (design.query(each.named(one.found.matrix).query), one.kind)
-            for at, (each, one, _) in searches.items()
-        }
-        parts["walk_forward"] = evidence.walk_forward(assessment, chosen)
-    return make_run(assessment, assessment.findings(matrix, settings.searched_until(), **parts), settings)
+        parts["walk_forward"] = evidence.walk_forward(
+            assessment, {at: one.chosen for at, one in searches.items()}
+        )
+    return make_run(assessment, assessment.findings(matrix, settings.sources(), **parts), settings)

@@ -8,14 +8,15 @@ const whole = (number) => number.toLocaleString("en");
 let chosen = start;
 
 // Places on the chart are fractions of its width.
-function placeOf(at) {
-  const { first, last } = chart[narrow.matches ? 1 : 0];
+function placeOf(at, { first, last } = chart[narrow.matches ? 1 : 0]) {
   return first + ((last - first) * (times[at] - times[0])) / (times.at(-1) - times[0]);
 }
 
 function nearest(event) {
   const box = byId("chart").getBoundingClientRect();
-  const distance = (at) => Math.abs(placeOf(at) - (event.clientX - box.left) / box.width);
+  const whole = chart[narrow.matches ? 1 : 0];
+  const panel = (box.bottom - event.clientY) / box.height < whole.bottom - 0.06 ? whole.test : whole;
+  const distance = (at) => Math.abs(placeOf(at, panel) - (event.clientX - box.left) / box.width);
   return times.reduce((best, _, at) => (distance(at) < distance(best) ? at : best), 0);
 }
 

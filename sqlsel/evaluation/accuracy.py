@@ -18,8 +18,6 @@ def accuracy(
 
     A benchmark whose slope goes against `direction` gets none; 0 allows either sign.
     """
-    from statsmodels.stats.multitest import multipletests
-
     target, first, controls = sample.target, sample.validation, sample.controls
     known, actual = sample.known_counts[first:], target[first:]
     lagged = controls if sample.lags else {**controls, "lag 1": sample.own_lag}
@@ -51,7 +49,17 @@ def accuracy(
     adds = clark_west(actual, refitted["own lag and index"], refitted[OWN_LAG])
     found = Accuracy(
         index=errors("index"),
-        rivals=list(map(errors, rivals, multipletests(tests, method="holm")[1])),
+        rivals=list(map(errors, rivals, holm(tests))),
         with_lag=errors("own lag and index", adds.p_value),
     )
     return found, {name: np.append(np.full(first, np.nan), refitted[name]) for name in ("index", *rivals)}
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Adjust p-values for their number. statsmodels' own collects garbage each time, which takes far longer.
+
+    >>> holm([0.04, 0.01, 0.03])
+    [0.06, 0.03, 0.06]
+    """
+    ranked = sorted(p_values)
+    return [min(1, max(q * (len(ranked) - at) for at, q in enumerate(ranked) if q <= p)) for p in p_values]

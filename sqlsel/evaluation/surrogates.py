@@ -35,13 +35,16 @@ def autoregression(series: Array, order: int | None = None) -> Autoregression:
     Once a trend is taken out, least squares understates persistence by about (2 + 4 rho) / n. That is added
     back, since surrogates that are less persistent than the series would be too easy to beat.
     """
-    from statsmodels.tsa.ar_model import AutoReg, ar_select_order
+    from statsmodels.tsa.ar_model import ar_select_order
+    from statsmodels.tsa.tsatools import lagmat
 
     longest = max(1, min(order or 13, len(series) // 10))
     with singular_allowed(), np.errstate(divide="ignore"):  # a series may repeat itself exactly
         lags = longest if order else next(len(lags) for lags in ar_select_order(series, longest).bic if lags)
-        fit = AutoReg(series, lags, hold_back=longest).fit()
-    coefficients, shocks = fit.params[1:].copy(), fit.resid
+    past = lagmat(series, lags)[longest:]
+    past, present = past - past.mean(axis=0), series[longest:] - series[longest:].mean()
+    coefficients = np.linalg.lstsq(past, present)[0]
+    shocks = present - past @ coefficients
     coefficients[0] += (2 + 4 * coefficients.sum()) / len(shocks)
     largest = np.abs(np.roots([1, *-coefficients])).max(initial=0)
     if largest > _MOST_PERSISTENT:

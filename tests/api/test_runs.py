@@ -302,7 +302,7 @@ def test_a_test_window_that_an_earlier_search_saw_is_void(news, planted):
         sqlsel.evaluate(news, first, planted, **early),
         sqlsel.evaluate(news, moved, planted),
     ):
-        assert result.verdict.startswith("Do not rely on this test") and "2008-12-01" in result.verdict
+        assert result.verdict.startswith("Do not rely on this test") and "2008-12-31" in result.verdict
 
 
 def test_a_runs_fixed_query_stays_fixed(news, planted):
@@ -311,6 +311,34 @@ def test_a_runs_fixed_query_stays_fixed(news, planted):
     table = sqlsel.suggest(news, run, planted)
     assert table["query"].str.endswith("AND (shortage OR surge)").all()
     assert set(table.query("action == 'drop'")["token"]) == {"wage", "club"}
+
+
+def test_a_new_fixed_query_narrows_the_runs_own(news, planted):
+    run = sqlsel.evaluate(news, "wage", planted, within="NOT club")
+    assert sqlsel.evaluate(news, run, planted, within="NOT bank").query == "wage AND NOT club AND NOT bank"
+
+
+def test_a_change_across_a_gap_in_the_counts_gives_no_estimate(news, planted):
+    run = sqlsel.evaluate(news, PLANTED, planted, transform="diff", index_transform="diff")
+    counts = pd.DataFrame({"month": ["2021-01", "2021-02", "2021-09"], "hits": [4, 6, 16], "total": 40})
+    with pytest.warns(SqlselWarning) as caught:
+        assert sqlsel.from_counts(counts, run=run)["estimate"].isna().tolist() == [True, False, True]
+    assert "2021-03-01 to 2021-08-01" in str(caught[0].message)
+
+
+def test_fitted_weights_on_wildcards_and_exact_forms_count(news, planted):
+    runs = [
+        sqlsel.evaluate(news, "NOT club", planted, index="joint", include=tokens, min_share=0.99, max_share=1)
+        for tokens in ("shortag*,=surge", "shortage,surge")
+    ]
+    assert runs[0].series["index"].tolist() == pytest.approx(runs[1].series["index"].tolist())
+
+
+def test_compare_takes_the_frequency_of_a_run_in_either_place(news, planted):
+    quarterly, monthly = (sqlsel.evaluate(news, "wage", planted, frequency=f) for f in ("quarter", "month"))
+    assert len(news.compare("bank", quarterly).series) == len(news.compare(quarterly, "bank").series) == 40
+    with pytest.warns(SqlselWarning, match="compared by quarter"):
+        assert len(news.compare(monthly, quarterly).series) == 40
 
 
 def test_controls_for_an_estimate_are_matched_by_name(news, planted):

@@ -16,7 +16,7 @@ SQUARES = pd.Series(np.arange(1.0, 261) ** 2, index=MONTHS, name="y")
 def sample(target=SQUARES, controls=(), corpus=MONTHS, **settings):
     return make_sample(
         target,
-        list(corpus.date),
+        corpus if isinstance(corpus, dict) else dict.fromkeys(corpus.date, 40),
         Given(settings | {"controls": controls}, {SERIES: tuple}).build(DesignSettings),
     )
 
@@ -83,3 +83,40 @@ def test_what_goes_to_a_search_holds_nothing_of_the_test_window():
 def test_a_sample_that_cannot_be_fitted_is_refused_with_its_cause(arguments, message):
     with pytest.raises(SqlselError, match=message):
         sample(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("end", "last"), [("2020-02", "2019-10-01"), ("2020-03", "2020-01-01"), ("2020-01-01", "2020-01-01")]
+)
+def test_an_end_inside_a_period_takes_in_nothing_later(end, last):
+    made = sample(frequency="quarter", end=end)
+    assert str(made.periods[-1]) == last
+    assert any("taken as 2019-12-31" in note for note in made.notes) == (end == "2020-02")
+
+
+def test_a_thin_period_is_named_and_left_out_with_the_change_that_follows_it():
+    corpus, thin = dict.fromkeys(MONTHS.date, 40), date(2018, 5, 1)
+    for settings, gone in (
+        ({}, {thin}),
+        ({"index_transform": "diff", "horizon": 1}, {date(2018, 6, 1), date(2018, 7, 1)}),
+    ):
+        made = sample(corpus=corpus | {thin: 2}, **settings)
+        assert set(sample(**settings).periods) - set(made.periods) == gone
+        assert "2018-05-01 has 2 documents where its neighbours have 40" in " ".join(made.notes)
+
+
+def test_a_month_that_a_daily_target_only_begins_is_left_out():
+    days = pd.date_range("2000-01-01", "2015-03-04")
+    made = sample(pd.Series(np.sin(np.arange(len(days))), days))
+    assert made.periods[-1] == date(2015, 2, 1) and "ends on 2015-03-04" in made.notes[-1]
+
+
+def test_calendar_terms_are_years_since_2000_and_the_months_that_occur():
+    controls = sample(corpus=MONTHS[MONTHS.month.isin([3, 6, 10])], trend=True, season=True).controls
+    assert {name: values[:3].tolist() for name, values in controls.items()} == {
+        "trend": [2 / 12, 5 / 12, 9 / 12],
+        "season: month 6": [0, 1, 0],
+        "season: month 10": [0, 0, 1],
+    }
+    with pytest.raises(SqlselError, match="shorter than a year"):
+        sample(frequency="year", season=True)

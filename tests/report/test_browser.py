@@ -43,21 +43,19 @@ def opened(browser, folder, width=1100):
     assert [url for url in requests if not url.startswith("data:")] == [address]
 
 
-def click_month(page, month):
+def click_month(page, month, in_test_panel=False):
     """Click where the picture's own axis puts a month, which checks that the script agrees with it."""
     image = page.locator("#chart img")
     svg = ElementTree.fromstring(
         base64.b64decode(image.evaluate("image => image.currentSrc").partition(",")[2])
     )
-    labels = svg.iter("{http://www.w3.org/2000/svg}text")
-    years = [
-        (pd.Timestamp(t.text), float(t.get("x"))) for t in labels if re.fullmatch(r"(19|20)\d\d", t.text)
-    ]
+    labels = [t for t in svg.iter("{http://www.w3.org/2000/svg}text") if re.fullmatch(r"(19|20)\d\d", t.text)]
+    row = (max if in_test_panel else min)(float(t.get("y")) for t in labels)
+    years = [(pd.Timestamp(t.text), float(t.get("x"))) for t in labels if abs(float(t.get("y")) - row) < 1]
     (first, left), *_, (last, right) = years
     x = left + (right - left) * ((pd.Timestamp(month) - first) / (last - first))
-    image.click(
-        position={"x": x / float(svg.get("viewBox").split()[2]) * image.bounding_box()["width"], "y": 80}
-    )
+    scale = image.bounding_box()["width"] / float(svg.get("viewBox").split()[2])
+    image.click(position={"x": x * scale, "y": (row - 40) * scale if in_test_panel else 80})
 
 
 def listed(page):
@@ -82,6 +80,8 @@ def test_clicking_a_month_shows_what_sql_selects(browser, corpus, folder, width)
             assert page.locator("#documents li:has(mark)").count() == len(listed(page))
         page.keyboard.press("ArrowLeft")
         assert listed(page) == by_sql(corpus, "2010-10", "inflation", "price")
+        click_month(page, "2010-03", in_test_panel=True)
+        assert listed(page) == by_sql(corpus, "2010-03", "inflation", "price")
 
 
 def test_markup_shows_as_text(browser, folder):

@@ -1,26 +1,19 @@
-"""How well the searches find planted queries, predict real targets and reject noise.
+"""How well the searches find planted queries, and how they do on short samples and with fitted weights.
 
     SQLSEL_DATA=FOLDER python -m benchmarks.search [PART ...]
 
-Each part prints a table of docs/evidence.md. With no part named, all run, in about 40 minutes.
+Each part prints a table of docs/evidence.md. With no part named, all run, in about half an hour.
 """
 
-import os
-import sys
-import tempfile
 import time
-import warnings
-from functools import cache
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from scipy.signal import lfilter
 
 import sqlsel
 from benchmarks.measuring import header, show
-from sqlsel.readers.tables.series import read_series, to_periods
-from sqlsel.store.vocabulary import candidates
+from benchmarks.real import BARE, SCRATCH, beige_book, geometric_mean, real_target, run_parts
+from sqlsel.store.vocabulary import token_shares
 
 REAL = {
     "VIXCLS": ("preset:emv", "positive"),
@@ -29,25 +22,7 @@ REAL = {
     "UNRATE": ("unemployment OR layoff", "positive"),
     "CFNAI": ("recession", "negative"),
 }
-END = "2020-02"
-BARE = {"placebos": 0, "ensemble": 0}  # neither changes the query that is found
 NOISE = 0.5  # standard deviations of the planted index, which leaves an R² of 0.8
-SCRATCH = tempfile.TemporaryDirectory()
-
-
-@cache
-def beige_book(passage=None):
-    source = Path(os.environ["SQLSEL_DATA"], "corpora/beige_book.parquet")
-    return sqlsel.ingest(Path(SCRATCH.name, f"{passage}.duckdb"), source, passage=passage)
-
-
-@cache
-def real_target(name):
-    return to_periods(read_series(Path(os.environ["SQLSEL_DATA"], f"targets/{name}.csv")), "month")[0][:END]
-
-
-def geometric_mean(values):
-    return np.exp(np.log(values).mean(axis=0))
 
 
 def index_of(corpus, query, noise, seed):
@@ -58,7 +33,7 @@ def index_of(corpus, query, noise, seed):
 def random_matrices(corpus, count):
     """Draw 1 to 3 dimensions and 4 to 12 candidates, again if they select under one document a period."""
     periods, rng = corpus.index("inflation")["period"], np.random.default_rng(0)
-    tokens = candidates(corpus.store, periods.iloc[0].date(), periods.iloc[-1].date())
+    tokens = sorted(token_shares(corpus.store, periods.iloc[0].date(), periods.iloc[-1].date()))
     for number in range(count):
         dimensions = 1 + number % 3
         while True:
@@ -69,7 +44,7 @@ def random_matrices(corpus, count):
                 break
 
 
-def recovery():
+def recovery(methods=("auto", "guided", "paper")):
     """Plant a matrix, make its index the target, and compare the articles that the search selects."""
     reports, passages = beige_book(), beige_book(5)
     cases = {
@@ -80,14 +55,14 @@ def recovery():
     header("planted", "noise", "method", "exact", "median overlap", "least")
     for noise in (0.0, NOISE):
         for name, planted in cases.items():
-            for method in ("guided", "paper"):
+            for method in methods:
                 overlaps = []
                 for seed, (corpus, matrix) in enumerate(planted):
                     # The budget of the paper's own recovery exercise, and the true number of dimensions.
                     paper = {"population": 300, "iterations": 200, "dimensions": len(matrix.dimensions)}
                     target, settings = (
                         index_of(corpus, matrix, noise, seed),
-                        BARE if method == "guided" else paper,
+                        paper if method == "paper" else BARE,
                     )
                     result = sqlsel.optimize(
                         corpus, target, method=method, seed=seed, include=matrix.tokens, **settings
@@ -98,44 +73,6 @@ def recovery():
                     overlaps.append(len(true & found) / len(true | found))
                 exact = f"{overlaps.count(1.0)} of {len(overlaps)}"
                 show(name, noise, method, exact, float(np.median(overlaps)), min(overlaps))
-
-
-def compare(tasks, seeds, with_paper):
-    header("target", "expert's RMSE", "guided", "ensemble", "ridge", *["paper"] * with_paper)
-    corpus, ratios = beige_book(5), []
-    for label, (name, window) in tasks.items():
-        (expert, sign), target = REAL[name], real_target(name)
-        given = sqlsel.evaluate(corpus, expert, target, index="joint", sign=sign, **window).record
-        errors = []
-        for seed in range(seeds):
-            guided = sqlsel.optimize(corpus, target, seed=seed, sign=sign, placebos=0, **window).record
-            errors.append([guided.rmse.test, guided.ensemble.rmse.test, given.without_selection.rmse.test])
-            if with_paper:
-                errors[-1].append(
-                    sqlsel.optimize(corpus, target, method="paper", seed=seed, sign=sign).rmse["test"]
-                )
-        ratios.append(geometric_mean(errors) / given.without_weights.rmse.test)
-        show(label, given.without_weights.rmse.test, *ratios[-1])
-    show("geometric mean", "", *(f"{ratio:.3f}" for ratio in geometric_mean(ratios)))
-
-
-def targets():
-    """Test RMSE over the expert query's, with every default."""
-    compare({name: (name, {}) for name in REAL}, seeds=5, with_paper=True)
-
-
-def development():
-    """The same, on samples that end before the test windows of `targets`. Choose defaults on these."""
-    tasks = {}
-    for name, (expert, _) in REAL.items():
-        periods = sqlsel.evaluate(beige_book(5), expert, real_target(name)).series.query("window != 'test'")[
-            "period"
-        ]
-        early, late, last = periods.iloc[[len(periods) // 5, len(periods) * 4 // 5, -1]]
-        tasks[f"{name}, all"] = (name, {"end": last})
-        tasks[f"{name}, late"] = (name, {"start": early, "validation_end": late, "end": last})
-        tasks[f"{name}, early"] = (name, {"end": late})
-    compare(tasks, seeds=1, with_paper=False)
 
 
 def joint():
@@ -169,33 +106,6 @@ def short():
     show("geometric mean", len(everything), "", *(f"{ratio:.3f}" for ratio in geometric_mean(everything)))
 
 
-def placebos():
-    """How often the placebo test rejects at 5%. The target and its placebos share a smaller budget."""
-    corpus, budget = beige_book(5), {"placebos": 19, "ensemble": 0, "population": 4, "iterations": 15}
-    months = real_target("MICH").index
-
-    def noise(seed):
-        shocks = np.random.default_rng(seed).normal(size=len(months) + 200)
-        return pd.Series(lfilter([1], [1, -0.9], shocks)[200:], months)
-
-    def planted(seed, matrix):
-        index = corpus.index(matrix).set_index("period")["index"]
-        return (index / index.std() + NOISE * noise(seed) / noise(seed).std()).dropna()
-
-    header("target", "rejected at 5%", "median in-sample R²")
-    for name, series in {
-        "AR(0.9) noise": [noise(seed) for seed in range(100)],
-        "a planted matrix plus AR(0.9) noise": [
-            planted(*drawn) for drawn in enumerate(random_matrices(corpus, 20))
-        ],
-    }.items():
-        results = [sqlsel.optimize(corpus, target, seed=seed, **budget) for seed, target in enumerate(series)]
-        rejected = sum(result.record.placebo.p_value <= 0.05 for result in results)
-        show(
-            name, f"{rejected} of {len(results)}", float(np.median([r.regression.rsquared for r in results]))
-        )
-
-
 def timing():
     """Whole runs with every default, evidence and the report included."""
     reports = beige_book()
@@ -211,7 +121,4 @@ def timing():
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", sqlsel.SqlselWarning)
-    parts = {part.__name__: part for part in (recovery, targets, development, joint, short, placebos, timing)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(recovery, joint, short, timing)

@@ -92,7 +92,9 @@ class Bench:
             index / index.std(),
             np.ones((len(every), 1)),
             190,
-            np.ones,
+            every / 12,
+            vectors=None,
+            meaning=None,
         )
 
     def optimize(self, planted, *flags, copies=1):

@@ -53,7 +53,7 @@ def read_settings(
     places = {name: f"{name} in {config}" for name in filed if name not in given}
     given.update(filed | given)
     if "start_from" in given:
-        given["start_from"] = select(store, given["start_from"])
+        given["start_from"] = select(store, given["start_from"], both=True)
     readers: dict[Any, Any] = {
         QUERY: partial(select, store),
         QUERIES: lambda queries: tuple(select(store, one) for one in _listed(queries)),
@@ -67,6 +67,8 @@ def read_settings(
         both = all_of([source.within, added.query])
         given["within"] = replace(added, name=str(both), query=both)
     inherited = _inherited(source, given)
+    if query is None:
+        inherited.pop("minus", None)  # a search finds its own
     return make_settings(Given(inherited | given, readers, places), search=query is None)
 
 
@@ -83,6 +85,10 @@ def earlier_search(
     keywords["exclude"] = [*keywords["exclude"], *dropped]
     keywords["pin"] = [token for token in keywords.get("pin", ()) if token not in dropped] or None
     search = read_settings(store, keywords, None)
+    if settings.kind.is_net and not (search.method and search.method.screens):
+        raise SqlselError(
+            f"The run's method cannot find a second query. Leave out {option.minus} or {option.walk_forward}."
+        )
     return Earlier(record.placebo, replace(settings, method=search.method, candidates=search.candidates))
 
 
@@ -113,9 +119,8 @@ def _inherited(query: Selection | None, given: Mapping[str, Any]) -> dict[str, A
     found |= {"benchmarks": [rival.query for rival in record.benchmarks], "within": record.within}
     if not given.keys() & {"index", *(kind.needs for kind in KINDS.values())}:
         for name, one in declared(kind_class(record)).items():
-            found[name] = (
-                query.weights if one.form is LEXICON else None if one.searching else stored.get(name)
-            )
+            carried = {LEXICON: query.weights, QUERY: query.minus}
+            found[name] = carried.get(one.form, None if one.searching else stored.get(name))
     if not {"start", "train_end", "validation_end"} & set(given):
         found |= {"start": windows["train"].start, "end": stored["end"]}
         found |= {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from datetime import date
 from html import escape
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -17,6 +18,7 @@ from sqlsel.compiler.compile import counts_sql
 from sqlsel.declarations import catalogue
 from sqlsel.errors import option, warn
 from sqlsel.indices.kind import KINDS
+from sqlsel.indices.kinds.net import Net
 from sqlsel.ingestion.account import Account
 from sqlsel.periods import FREQUENCIES, Frequency
 from sqlsel.query.nodes import Query
@@ -83,7 +85,9 @@ class Corpus:
         >>> corpus.connection.sql(corpus.sql("inflation")).columns
         ['period', 'selected', 'total']
         """
-        selection = select(self.store, query)
+        selection = select(self.store, query, both=not by_source)
+        if selection.minus:
+            return Net(minus=selection.minus).sql(self.store, selection.query, selection.frequency(frequency))
         return counts_sql(self.store, selection.query, selection.frequency(frequency), by_source=by_source)
 
     @takes(_KINDS, [name for name, one in catalogue(_KINDS).items() if one.searching])
@@ -98,13 +102,13 @@ class Corpus:
     ) -> pd.DataFrame:
         """Return period, selected, total and index, for each period that has documents.
 
-        `index` is `attention` (the share selected), `standardized` (by source, over the `base` window) or
-        `content` (the mean `lexicon` score). Given a run, it is that run's.
+        `index` is `attention` (the share selected), `net` (that less the share of `minus`), `standardized`
+        (by source, over the `base` window) or `content` (the mean `lexicon` score). A run gives its own.
 
         >>> len(corpus.index("inflation", frequency="year", index="standardized", base="2000:2004"))
         10
         """
-        selection = select(self.store, query)
+        selection = select(self.store, query, both=not by_source)
         return index_table(self.store, selection, selection.frequency(frequency), by_source, spark, settings)
 
     def articles(
@@ -140,8 +144,10 @@ class Corpus:
         """
         from sqlsel.inspection.explain import explain
 
-        selection = self._share(query)
-        return explain(self.store, selection.query, period, selection.frequency(frequency))
+        selection = self._share(query, both=True)
+        length = selection.frequency(frequency)
+        minus = explain(self.store, selection.minus.query, period, length) if selection.minus else None
+        return replace(explain(self.store, selection.query, period, length), minus=minus)
 
     def topics(
         self, query: QueryLike, *, count: int = 6, frequency: Frequency | None = None, seed: int = 0
@@ -194,7 +200,7 @@ class Corpus:
         """
         from sqlsel.aggregators.export import export
 
-        selection, counting = select(self.store, query), {}
+        selection, counting = select(self.store, query, both=True), {}
         if selection.record:
             from sqlsel.results.record import counting_of
 
@@ -203,7 +209,13 @@ class Corpus:
             warn(
                 "The export selects the run's documents. Its index also needs their text, to weigh the words."
             )
-        return export(self.store, selection.query, to, counting, **options)
+        if selection.minus:
+            warn(
+                "A net index is the share of the first query here less that of the second. For one alone, "
+                "put #plus or #minus after the run's folder."
+            )
+        queries = (one.query for one in (selection, selection.minus) if one)
+        return "\n\n".join(export(self.store, one, to, counting, **options) for one in queries)
 
     def close(self) -> None:
         """Let go of the file. The end of a `with` block does this too."""
@@ -224,10 +236,14 @@ class Corpus:
         body = "".join(cells.format(escape(name), escape(value.strip())) for name, _, value in rows)
         return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
-    def _share(self, query: QueryLike) -> Selection:
+    def _share(self, query: QueryLike, *, both: bool = False) -> Selection:
         """Read a query whose index is about to be taken as the share of documents selected."""
-        selection = select(self.store, query)
-        if selection.record and (selection.weights or not KINDS[selection.record.settings["index"]].is_share):
+        selection = select(self.store, query, both=both)
+        if (
+            selection.record
+            and not selection.minus
+            and (selection.weights or not KINDS[selection.record.settings["index"]].is_share)
+        ):
             kind = selection.record.settings["index"]
             warn(f"The run has a {kind} index. These figures are of the share of documents that it selects.")
         return selection

@@ -14,6 +14,7 @@ from sqlsel.api.types import Controls, PathLike, SeriesLike
 from sqlsel.declarations import catalogue, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import KINDS, choose_kind
+from sqlsel.indices.kinds.net import Net
 from sqlsel.indices.tally import tally_counts
 from sqlsel.periods import Frequency
 from sqlsel.readers.options import TableReading
@@ -23,13 +24,14 @@ from sqlsel.results.record import kind_class
 from sqlsel.results.run import Run
 from sqlsel.workflows.estimate import estimate
 
-_KINDS = {name: kind for name, kind in KINDS.items() if not kind.reads_text}
+_KINDS = {name: kind for name, kind in KINDS.items() if not kind.reads_text and not kind.is_net}
 
 
 @takes([*_KINDS.values(), TableReading])
 def from_counts(
     sources: PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame],
     *,
+    minus: PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame] | None = None,
     run: PathLike | Run | None = None,
     frequency: Frequency | None = None,
     target: SeriesLike | None = None,
@@ -40,6 +42,7 @@ def from_counts(
 
     With a `run`, a result or its folder, the index is built as the run's was, and its model adds an
     `estimate` of the target. A model with lags or controls needs the `target` or the `controls` too.
+    For a net index, `minus` holds the second query's counts; a column named `subtracted` does as well.
 
     >>> counts = pd.DataFrame({"month": ["2008-10", "2008-11"], "hits": [3, 8], "total": [40, 50]})
     >>> sqlsel.from_counts(counts)["index"].tolist()
@@ -47,12 +50,18 @@ def from_counts(
     """
     given = known_only(settings, [*_KINDS.values(), TableReading])
     table = read_counts(sources, given.build(TableReading))
+    if minus is not None:
+        table = _subtracting(table, read_counts(minus, given.build(TableReading)))
     if run is None:
         if target is not None or len(read_controls(controls)):
             raise SqlselError(
                 f"{option.target} and {option.controls} feed a run's model. Add {option.run}, or leave them "
                 "out."
             )
+        if "subtracted" in table or given.get("index") == "net":
+            _check_net(table, given.get("index", "net") == "net" and "base" not in given)
+            counted = tally_counts(table, frequency, by_source=False)
+            return counted.table(Net().of(counted))
         if given.get("index", "attention") not in _KINDS:
             raise SqlselError(f"Counts hold no text, so {option.index} must be one of {', '.join(_KINDS)}.")
         kind = choose_kind(given)
@@ -66,5 +75,30 @@ def from_counts(
         run = Run._load(found[0])
     if not isinstance(run, Run):
         raise SqlselError(f"{option.run} must be a result or a run's folder.")
+    _check_net(table, kind_class(run.record).is_net)
     counted = tally_counts(table, run.record.settings["frequency"], kind_class(run.record).by_source)
     return estimate(run, counted, None if target is None else read_named(target), read_controls(controls))
+
+
+def _check_net(table: pd.DataFrame, is_net: bool) -> None:
+    if is_net and "subtracted" not in table:
+        raise SqlselError(
+            f"A net index needs the counts of its second query too. Give them as {option.minus}."
+        )
+    if "subtracted" in table and not is_net:
+        raise SqlselError(
+            f'Only a net index has a second query. Leave out {option.minus}, or the column "subtracted".'
+        )
+
+
+def _subtracting(table: pd.DataFrame, taken: pd.DataFrame) -> pd.DataFrame:
+    if "subtracted" in table or "subtracted" in taken:
+        raise SqlselError(f'The counts have a column "subtracted" already. Leave {option.minus} out.')
+    keys = ["period", "source", "total"]
+    both = table.merge(taken.rename(columns={"selected": "subtracted"}), "outer", keys)
+    if len(odd := both[both.isna().any(axis=1)]):
+        raise SqlselError(
+            f"The two queries' counts differ in their periods, sources or totals, first at "
+            f"{odd['period'].min():%Y-%m-%d}. Count both over the same documents."
+        )
+    return both

@@ -9,7 +9,7 @@ from sqlsel.api.queries import Selection, select
 from sqlsel.compiler.compile import Route, counts_sql
 from sqlsel.compiler.scores import token_weights
 from sqlsel.coverage import warn_of_thin
-from sqlsel.declarations import LEXICON, Given, known_only
+from sqlsel.declarations import LEXICON, QUERY, Given, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import KINDS, choose_kind
 from sqlsel.indices.kinds.content import Lexicon
@@ -55,8 +55,11 @@ def index_table(
         from sqlsel.results.record import kind_of
 
         kind = kind_of(selection.record, selection.weights, given)
+        kind = kind.subtracting(selection.minus.query if selection.minus else None)
     else:
-        kind = choose_kind(Given(given, {LEXICON: partial(read_weights, store)}))
+        kind = choose_kind(
+            Given(given, {LEXICON: partial(read_weights, store), QUERY: partial(select, store)})
+        )
     if kind.fits_weights:
         raise SqlselError(
             f"A {kind.index} index is fitted to a target. Evaluate or optimize it, then give the run here."
@@ -76,7 +79,7 @@ def index_rows(
     **settings: Any,
 ) -> IndexRows:
     """Return `index_table` as plain rows, and draw it into the file `plot`."""
-    selection = select(store, query)
+    selection = select(store, query, both=not by_source)
     length = selection.frequency(frequency)
     if not (selection.record or settings or plot or spark is not None):
         # The usual case needs DuckDB alone, and so starts several times as fast.

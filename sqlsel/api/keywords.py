@@ -32,8 +32,9 @@ class IngestKeywords(TypedDict, total=False):
 
 
 class IndexKeywords(TypedDict, total=False):
-    index: Literal["attention", "content", "joint", "standardized"] | None
+    index: Literal["attention", "content", "joint", "net", "standardized"] | None
     lexicon: LexiconLike | None
+    minus: QueryLike | None
     base: str | None
 
 
@@ -48,7 +49,7 @@ class ExportKeywords(TypedDict, total=False):
 
 
 class CountKeywords(TypedDict, total=False):
-    index: Literal["attention", "content", "joint", "standardized"] | None
+    index: Literal["attention", "content", "joint", "net", "standardized"] | None
     base: str | None
     sheet: str | int | None
     encoding: str | None
@@ -77,6 +78,7 @@ class ModelKeywords(CountKeywords, total=False):
     sign: Literal["positive", "negative", "any"] | None
     fit_on: Literal["train+validation", "train"] | None
     lexicon: LexiconLike | None
+    minus: QueryLike | None
     min_share: float | None
     max_share: float | None
     include: str | Iterable[str] | None
@@ -86,20 +88,21 @@ class ModelKeywords(CountKeywords, total=False):
 
 class SearchKeywords(ModelKeywords, total=False):
     rounds: int | None
-    method: Literal["guided", "paper"] | None
+    method: Literal["auto", "guided", "list", "paper"] | None
     seed: int | None
     dimensions: int | str | Iterable[int] | None
     max_tokens: int | None
     min_selected: float | None
     placebos: int | None
     walk_forward: int | None
-    population: int | None
-    iterations: int | None
     ensemble: int | None
     folds: int | None
-    price: float | None
     start_from: QueryLike | None
     pin: str | Iterable[str] | None
+    population: int | None
+    iterations: int | None
+    price: float | None
+    about: str | None
     elite_share: float | None
     tournament: int | None
     switch_rate: float | None

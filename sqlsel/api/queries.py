@@ -1,7 +1,8 @@
 """A query argument, read once: text, a preset, a vendor's syntax, a matrix, a result or a run's folder."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sqlsel.compiler.resolve import resolve
@@ -27,19 +28,36 @@ class Selection(GivenQuery):
 
     record: "Record | None" = None
     weights: Weights | None = None
+    minus: GivenQuery | None = None  # of a net index
 
     def frequency(self, given: str | None) -> Frequency:
         return check_frequency(given or (self.record.settings["frequency"] if self.record else "month"))
 
 
-def select(store: Store, given: Any) -> Selection:
-    """Read a query argument, put it in the store's lemmas, and warn of terms that occur nowhere."""
+def select(store: Store, given: Any, *, both: bool = False) -> Selection:
+    """Read a query argument, put it in the store's lemmas, and warn of terms that occur nowhere.
+
+    A caller that can use `both` queries of a net index says so. Any other gets the first, with a warning.
+    """
     if isinstance(given, Selection):
         return given
+    if isinstance(given, GivenQuery):
+        return Selection(**vars(given))
+    selection = _read(store, given)
+    if both or not (selection.record and selection.minus):
+        return selection
+    warn(
+        "The run has a net index, and only its first query is used here. Name either query with #plus or "
+        "#minus after the run's folder."
+    )
+    return replace(selection, record=_one_side(selection.record, "plus"), minus=None)
+
+
+def _read(store: Store, given: Any) -> Selection:
     if isinstance(given, SelectionMatrix | Query):
         return Selection(str(given), resolve(store, given if isinstance(given, Query) else given.query))
     if hasattr(given, "record"):
-        return _of_run(store, given.query, given.query, given.record, given.weights)
+        return _of_run(store, given.query, given.record, given.weights)
     if not isinstance(given, str | os.PathLike):
         raise SqlselError(
             f"A query is text, a matrix, a result or a run's folder, not {type(given).__name__}."
@@ -50,13 +68,32 @@ def select(store: Store, given: Any) -> Selection:
 
     if isinstance(given, str) and given.isalpha() and store.has_token(store.lemma(given.lower())):
         warn(f"{given} was read as a run's folder, ./{given}. For the word, write '\"{given}\"'.")
-    (folder, member), (record, weights) = found, read_record(found[0])
-    members = record.ensemble.members if record.ensemble else []
-    if member is not None and not 1 <= member <= len(members):
-        raise SqlselError(
-            f"The run in {folder} has {len(members)} ensemble members, so there is no #{member}."
-        )
-    return _of_run(store, str(given), members[member - 1] if member else record.query, record, weights)
+    (folder, part), (record, weights) = found, read_record(found[0])
+    return _of_run(store, str(given), _part(record, part, folder) if part else record, weights)
+
+
+def _part(record: "Record", part: str, folder: Path) -> "Record":
+    """Return the record as if one side of its net index, or one member of its ensemble, were its query."""
+    if not part.isdigit():
+        if record.minus is None:
+            raise SqlselError(
+                f"The run in {folder} has no net index, so there is no #{part}. Leave that out."
+            )
+        return _one_side(record, part)
+    members, minuses = (record.ensemble.members, record.ensemble.minus) if record.ensemble else ([], [])
+    if not 1 <= int(part) <= len(members):
+        raise SqlselError(f"The run in {folder} has {len(members)} ensemble members, so there is no #{part}.")
+    at = int(part) - 1
+    member = record.model_copy(update={"query": members[at], "minus": minuses[at] if minuses else None})
+    return _one_side(member, "plus") if minuses and member.minus is None else member
+
+
+def _one_side(record: "Record", side: str) -> "Record":
+    query, settings = record.query, {**record.settings, "index": "attention", "minus": None}
+    if side == "minus":
+        opposite = {"positive": "negative", "negative": "positive", "any": "any"}[record.settings["sign"]]
+        query, settings = record.minus or query, settings | {"sign": opposite}
+    return record.model_copy(update={"query": query, "minus": None, "settings": settings})
 
 
 def read_tokens(store: Store, entries: Any) -> tuple[GivenQuery, ...]:
@@ -80,7 +117,7 @@ def _parse(text: str) -> Query:
     return parse(text)
 
 
-def _of_run(store: Store, name: str, text: str, record: "Record", weights: Weights | None) -> Selection:
+def _of_run(store: Store, name: str, record: "Record", weights: Weights | None) -> Selection:
     from sqlsel.results.record import search_behind
 
     if record.corpus.fingerprint != store.fingerprint:
@@ -89,4 +126,10 @@ def _of_run(store: Store, name: str, text: str, record: "Record", weights: Weigh
             "from the run's."
         )
     within = resolve(store, parse(record.within), quiet=True) if record.within else None
-    return Selection(name, resolve(store, parse(text)), within, *search_behind(record), record, weights)
+    query, behind = resolve(store, parse(record.query)), search_behind(record)
+    minus = (
+        GivenQuery(record.minus, resolve(store, parse(record.minus)), within, *behind)
+        if record.minus
+        else None
+    )
+    return Selection(name, query, within, *behind, record, weights, minus)

@@ -108,10 +108,10 @@ def evaluate(
     if out is not None:
         claim(Path(out), overwrite=overwrite)
     with _opened(corpus) as store:
-        selection = select(store, query)
+        selection = select(store, query, both=True)
         checked = read_settings(store, settings, config, selection)
         for name, value in stored(checked.candidates).items():
-            if value != stored(Candidates())[name] and not checked.kind.fits_weights:
+            if value != stored(Candidates().for_fitting())[name] and not checked.kind.fits_weights:
                 raise SqlselError(
                     f"{Option(name)} chooses candidate tokens, which only a search or {option.index:joint} "
                     "uses."
@@ -149,6 +149,8 @@ def suggest(
     with _opened(corpus) as store:
         selection = select(store, query)
         checked = read_settings(store, settings, config, selection)
+        if checked.kind.is_net:
+            raise SqlselError(f"Suggestions are for one query at a time. Leave {option.minus} out.")
         if checked.kind.fits_weights:
             raise SqlselError(
                 f"Fitted weights change with the query. Add {option.index:attention} for suggestions."

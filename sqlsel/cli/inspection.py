@@ -118,6 +118,11 @@ def _print_findings(found: Any, table: str | None, main: str) -> None:
     """Print the table asked for; failing that, all of them to a terminal and the main one to a pipe."""
     if table is None and sys.stdout.isatty():
         print(found)
+    elif minus := getattr(found, "minus", None):
+        import pandas as pd
+
+        sides = {"plus": getattr(found, table or main), "minus": getattr(minus, table or main)}
+        print_frame(pd.concat(sides, names=["query", None]).reset_index(level=0))
     else:
         print_frame(getattr(found, table or main))
 

@@ -45,6 +45,9 @@ def register(commands: Commands) -> None:
     summary = "build an index, or an estimate of the target, from an aggregator's counts"
     parser = add(from_counts, summary, "counts.csv --run run")
     parser.add_argument("sources", metavar="FILE", nargs="+", help="hits and totals by period and source")
+    parser.add_argument(
+        "--minus", metavar="FILE", action="append", help="those of a net index's second query"
+    )
     parser.add_argument("--run", metavar="DIR", help="apply this run's model")
     parser.add_frequency()
     parser.add_argument("--target", metavar="FILE[:COLUMN]", help="the target so far, for a model with lags")

@@ -32,7 +32,8 @@ _FEW_DOCUMENTS = 20  # a period, below which a share is too coarse to track much
 
 class Assessment:
     def __init__(self, design: Design, query: Query, kind: Kind, rivals_kind: Kind) -> None:
-        """The benchmarks get `rivals_kind`, which is `kind` less any weights that were fitted."""
+        """The benchmarks get `rivals_kind`, which is `kind` less any fitted weights or second query."""
+        rivals_kind = rivals_kind.subtracting(None)
         self.design, self.query, self.kind, self.rivals_kind = design, query, kind, rivals_kind
         self.settings, self.sample = settings, sample = design.settings, design.sample
         self.rows = sample.training if settings.fit_on == "train" else sample.validation
@@ -115,9 +116,12 @@ class Assessment:
         return baselines
 
     def stability(
-        self, matrix: SelectionMatrix | None, members: Sequence[SelectionMatrix]
+        self, matrix: SelectionMatrix | None, members: Sequence[SelectionMatrix], *, minus: bool = False
     ) -> list[parts.TokenEvidence]:
-        """Say how often repeated searches chose each token, and what each of the query's is worth."""
+        """Say how often repeated searches chose each token, and what each of the query's is worth.
+
+        With `minus`, the matrices are the second queries of net indices.
+        """
         if matrix is None:
             return []
         seen, rows = self.sample.validation, []
@@ -125,11 +129,16 @@ class Assessment:
         for token in sorted({*matrix.tokens, *(token for member in members for token in member.tokens)}):
             cost = None
             if token in matrix.tokens:
-                fitted = self.fit_query(self.design.query(matrix.without(token).query), self.kind, seen)
-                cost = rmse((self.sample.target - fitted)[:seen]) - error
+                rest = matrix.without(token)
+                query, kind = self.design.query(rest.query), self.kind
+                if minus:
+                    query, kind = self.query, kind.subtracting(query if rest.tokens else None)
+                cost = rmse((self.sample.target - self.fit_query(query, kind, seen))[:seen]) - error
             chosen = sum(token in member.tokens for member in members) / len(members) if members else None
             rows.append(
-                parts.TokenEvidence(token=token, in_query=cost is not None, chosen=chosen, drop_cost=cost)
+                parts.TokenEvidence(
+                    token=token, in_query=cost is not None, chosen=chosen, drop_cost=cost, is_minus=minus
+                )
             )
         return sorted(rows, key=lambda row: (not row.in_query, -(row.chosen or 0), -(row.drop_cost or 0)))
 
@@ -148,6 +157,7 @@ class Assessment:
         findings = parts.Findings(
             query=str(self.query),
             matrix=None if matrix is None else [list(tokens) for tokens in matrix.dimensions],
+            minus=None if self.kind.subtracted is None else str(self.kind.subtracted),
             within=None if self.design.within is None else str(self.design.within),
             rmse=self.rmse(self.fitted),
             tracking=tracking(sample, self.index, wanted or (1 if self.slope(self.index) >= 0 else -1)),

@@ -38,19 +38,22 @@ def epochs(
     ]
 
 
-def ensemble(assessment: Assessment, members: Sequence[SelectionMatrix]) -> parts.Ensemble:
-    queries = [assessment.design.query(member.query) for member in members]
-    indices = {query: assessment.design.index(query, assessment.kind)[0] for query in dict.fromkeys(queries)}
-    fitted = assessment.series["ensemble"] = np.mean([assessment.fit(indices[q]) for q in queries], axis=0)
+def ensemble(assessment: Assessment, members: Sequence[tuple[Query, Kind]]) -> parts.Ensemble:
+    keys = [(query, kind.subtracted) for query, kind in members]
+    indices = {
+        key: assessment.design.index(*one)[0] for key, one in dict(zip(keys, members, strict=True)).items()
+    }
+    fitted = assessment.series["ensemble"] = np.mean([assessment.fit(indices[key]) for key in keys], axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):  # an index may be constant
-        seen = np.array([assessment.index, *map(indices.get, queries)])[:, : assessment.sample.validation]
+        seen = np.array([assessment.index, *map(indices.get, keys)])[:, : assessment.sample.validation]
         agreement = float(np.median(np.nan_to_num(np.abs(np.corrcoef(seen)[0, 1:]))))
     comparisons = {
         rival.name: assessment.compare(fitted, assessment.models[BENCHMARK + rival.name])
         for rival in assessment.benchmarks
     }
     return parts.Ensemble(
-        members=list(map(str, queries)),
+        members=[str(query) for query, _ in members],
+        minus=[_minus(kind) for _, kind in members if kind.is_net],
         rmse=assessment.rmse(fitted),
         comparisons=comparisons,
         agreement=agreement,
@@ -72,11 +75,16 @@ def walk_forward(assessment: Assessment, chosen: Mapping[int, tuple[Query, Kind]
         rivals["the model with no index"][origin:] = predict(sample.target, sample.controls, rows)[origin:]
     return parts.WalkForward(
         origins=[
-            parts.Origin(period=sample.periods[at], query=str(query)) for at, (query, _) in chosen.items()
+            parts.Origin(period=sample.periods[at], query=str(query), minus=_minus(kind))
+            for at, (query, kind) in chosen.items()
         ],
         rmse=rmse(sample.target - ours),
         rivals={name: rmse(sample.target - fitted) for name, fitted in rivals.items()},
     )
+
+
+def _minus(kind: Kind) -> str | None:
+    return None if kind.subtracted is None else str(kind.subtracted)
 
 
 def with_fitted_weights(design: Design, query: Query, kind: Kind, candidates: Candidates) -> Kind:

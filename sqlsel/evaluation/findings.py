@@ -113,6 +113,15 @@ class Cache(Part):
     hit_rate: float
 
 
+class Choice(Part):
+    """Which of `start`, `list` and `guided` gave the query, and how each did on held-out blocks."""
+
+    chosen: str
+    held_out_r2: dict[str, float]
+    held_out_correlation: dict[str, float]
+    agreeing: float | None  # the share of resamples that chose the same
+
+
 class Search(Part, extra="allow"):
     """A method adds fields of its own."""
 
@@ -123,6 +132,9 @@ class Search(Part, extra="allow"):
     price: float | None = None  # the fall in log mean squared error that a token had to bring
     held_out_r2: float | None = None
     start: Literal["kept", "changed"] | None = None  # what became of a starting query
+    choice: Choice | None = None
+    vectors: str | None = None  # where the word vectors came from: `wordllama` or `corpus`
+    groups: list[list[str]] = []  # the tokens, by meaning
 
 
 class Placebo(Part):
@@ -137,6 +149,7 @@ class TokenEvidence(Part):
     in_query: bool
     chosen: float | None  # the share of repeated searches that chose it
     drop_cost: float | None  # the rise in RMSE before the test window without it, if it is in the query
+    is_minus: bool = False  # whether this is about a net index's second query
 
 
 class Ensemble(Part):
@@ -144,11 +157,13 @@ class Ensemble(Part):
     rmse: Rmse
     comparisons: dict[str, Comparison]  # against each benchmark
     agreement: float | None = None  # the members' median correlation with the query's index
+    minus: list[str | None] = []  # for a net index, each member's second query
 
 
 class Origin(Part):
     period: date  # the first that this search's query predicts
     query: str
+    minus: str | None = None
 
 
 class WalkForward(Part):
@@ -160,6 +175,7 @@ class WalkForward(Part):
 class Findings(Part):
     query: str
     matrix: list[list[str]] | None  # None for a query that is not an AND of ORs
+    minus: str | None = None  # for a net index, the query whose share is taken away
     within: str | None = None  # the fixed part of the query
     rmse: Rmse
     tracking: Tracking | None = None  # None in format 1, as `accuracy` is

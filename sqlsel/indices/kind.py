@@ -9,6 +9,7 @@ from sqlsel.compiler.compile import Route, counts_sql
 from sqlsel.declarations import Form, Given, declared, refuse_foreign, setting
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.periods import Frequency
+from sqlsel.query.given import GivenQuery
 from sqlsel.query.nodes import Query
 from sqlsel.registry import Registry
 from sqlsel.store.store import Store
@@ -30,6 +31,7 @@ class Kind:
     is_share: ClassVar[bool] = False  # whether it is just selected over total, which is fastest to search
     reads_text: ClassVar[bool] = False  # whether it weighs the documents' tokens; a run stores the weights
     fits_weights: ClassVar[bool] = False  # whether those weights come from the target
+    is_net: ClassVar[bool] = False  # whether the share of a second query is taken away; a search finds it
     needs: ClassVar[str | None] = None  # a setting that it cannot do without, and that implies it
 
     index: str = setting("attention", "The kind of index.", Form("KIND"), choices=KINDS)
@@ -52,11 +54,25 @@ class Kind:
         """Return the index that fitted or stored weights make."""
         return self
 
+    @property
+    def second(self) -> GivenQuery | None:
+        """The query whose share a net index takes away."""
+        return None
+
+    @property
+    def subtracted(self) -> Query | None:
+        return self.second.query if self.second else None
+
+    def subtracting(self, query: Query | None) -> "Kind":
+        """Return a net index with this second query, or with none. Other kinds stay as they are."""
+        return self
+
     def series(self, selected: "Array", totals: "Array", scores: "Array", base: "Array") -> "Array":
         """Return the index by period and query, with NaN where it is undefined.
 
         `selected` is by period, source and query, and `totals` by period and source; there is one source
-        unless the kind is `by_source`. `scores` sums the selected documents' weights by period and query.
+        unless the kind is `by_source`. `scores` sums the selected documents' weights by period and query;
+        for a net index, it counts the second query's documents.
         `base` marks the periods of the base window.
         """
         raise NotImplementedError
@@ -86,11 +102,14 @@ class Kind:
         return self.of(counted)
 
 
-def choose_kind(given: Given) -> Kind:
+def choose_kind(given: Given, *, searching: bool = False) -> Kind:
     implied = (name for name, kind in KINDS.items() if kind.needs in given)
     name = given.get("index") or next(implied, Kind.index)
     kind = KINDS.named(name, "kind of index")
-    if kind.needs and kind.needs not in given:
+    if searching and kind.is_net:
+        if kind.needs in given:
+            raise SqlselError(f"A search finds both lists. Use {option.index:net} with no {option.minus}.")
+    elif kind.needs and kind.needs not in given:
         raise SqlselError(f"{option.index:{name}} needs {Option(kind.needs)}.")
     # A run stores every kind's settings, and may be given them back, so a default is no fault.
     defaults = {key: one.default for other in KINDS.values() for key, one in declared(other).items()}

@@ -26,30 +26,40 @@ class Tally:
     selected: Array  # by period and source
     totals: Array
     scores: Array | None = None  # by period, summed over the selected documents
+    subtracted: Array | None = None  # by period, the documents of a net index's second query
 
     @classmethod
     def from_table(cls, table: pd.DataFrame) -> "Tally":
         """Sum a table of period, selected, total and perhaps source. Periods with no documents go."""
         table = table.assign(source=table["source"].fillna("") if "source" in table else "")
-        sums = table[table["total"] > 0].groupby(["period", "source"])[["selected", "total"]].sum()
+        table = table[table["total"] > 0]
+        taken = table.groupby("period")["subtracted"].sum().to_numpy() if "subtracted" in table else None
+        sums = table.groupby(["period", "source"])[["selected", "total"]].sum()
         if sums.empty:
             raise SqlselError("Every total is zero, so there is no period to make an index for.")
         selected, totals = (sums[column].unstack(fill_value=0) for column in ("selected", "total"))
         periods = tuple(pd.DatetimeIndex(totals.index).date)
-        return cls(periods, tuple(totals.columns), selected.to_numpy(), totals.to_numpy())
+        return cls(periods, tuple(totals.columns), selected.to_numpy(), totals.to_numpy(), subtracted=taken)
 
     @property
     def counts(self) -> Array:
         """The same numbers as an engine lays them out."""
-        return np.concatenate([self.selected.ravel(), [] if self.scores is None else self.scores])[:, None]
+        more = [part for part in (self.scores, self.subtracted) if part is not None]
+        return np.concatenate([self.selected.ravel(), *more], dtype=float)[:, None]
 
     def mask(self, first: date, last: date) -> Array:
         return np.array([first <= period <= last for period in self.periods])
 
     def table(self, index: Array) -> pd.DataFrame:
-        columns = {"selected": self.selected.sum(axis=1), "total": self.totals.sum(axis=1), "index": index}
+        taken = {} if self.subtracted is None else {"subtracted": self.subtracted}
+        columns = {
+            "selected": self.selected.sum(axis=1),
+            **taken,
+            "total": self.totals.sum(axis=1),
+            "index": index,
+        }
         table = pd.DataFrame({"period": pd.to_datetime(self.periods).as_unit("us"), **columns})
-        whole = [name for name in ("selected", "total") if (table[name] % 1 == 0).all()]
+        whole = [name for name in ("selected", *taken, "total") if (table[name] % 1 == 0).all()]
         return table.astype(dict.fromkeys(whole, "int64"))
 
 

@@ -35,21 +35,28 @@ class Explanation(Findings):
     peaks: pd.DataFrame  # period, selected, total, index
     words: pd.DataFrame  # token, documents, share, share_elsewhere, g2; no rows unless a period is given
     typical: pd.DataFrame  # doc, id, date, source, title, similarity, snippet; the same
+    minus: "Explanation | None" = None  # for a net index, all of this for the query that is taken away
 
     def _heading(self) -> str:
         when = f" in {self.period}" if self.period else ""
         counts = f"{self.selected:,} of {self.total:,} documents{when}"
+        if minus := self.minus:
+            return (
+                f"{self.query} selects {counts}. Less the {minus.selected:,} of {minus.query}, that is a net "
+                f"index of {(self.selected - minus.selected) / self.total:.4f}."
+            )
         return f"{self.query} selects {counts}: an index of {self.selected / self.total:.4f}."
 
     def _sections(self) -> dict[str, pd.DataFrame]:
         cut = f": the first {_SOURCES_SHOWN} of {len(self.sources):,}" * (len(self.sources) > _SOURCES_SHOWN)
+        taken = self.minus._sections() if self.minus else {}
         return {
             "Terms (alone: no other term of the dimension hits the document)": self.terms,
             f"Sources{cut}": self.sources.head(_SOURCES_SHOWN),
             "Highest periods": self.peaks if not self.period or len(self.peaks) > 1 else self.peaks[:0],
             "Words that set these documents apart from the other selected ones": self.words,
             "Most typical documents": self.typical[["doc", "date", "source", "snippet"]],
-        }
+        } | {f"Taken away. {title}": table for title, table in taken.items()}
 
 
 def explain(store: Store, query: Query, period: Period | None, frequency: Frequency) -> Explanation:

@@ -182,7 +182,10 @@ def stability(run: Run, width: float = COLUMN) -> Figure:
     rows = run.record.stability
     repeated = any(row.chosen is not None for row in rows)
     rows = rows[: max(_TOKENS, min(2 * _TOKENS, sum(row.in_query for row in rows)))]
-    bars = sorted(((row.chosen if repeated else row.drop_cost) or 0, row.in_query, row.token) for row in rows)
+    bars = sorted(
+        ((row.chosen if repeated else row.drop_cost) or 0, row.in_query, "less " * row.is_minus + row.token)
+        for row in rows
+    )
     figure, axes = canvas(width, max(1.4, 0.65 + 0.2 * repeated + 0.135 * len(bars)))
     drawn = axes.barh(range(len(bars)), [value for value, *_ in bars], height=0.68)
     kinds = {}

@@ -9,7 +9,7 @@ from sqlsel.compiler.compile import counts_sql, selection_sql
 from sqlsel.inspection.hits import dimensions, hits_steps, period_sql, shuffled
 from sqlsel.inspection.snippets import Marker
 from sqlsel.periods import Frequency, first_day, last_day, ordinal
-from sqlsel.query.nodes import Query, leaves
+from sqlsel.query.nodes import Query, any_of, leaves
 from sqlsel.results.run import Run
 from sqlsel.store.store import Store
 
@@ -58,11 +58,14 @@ def cap_for(counts: Sequence[int]) -> int:
 
 
 def with_documents(
-    store: Store, query: Query, frequency: Frequency, periods: list[dict[str, Any]], *, text: bool
+    store: Store, queries: list[Query], frequency: Frequency, periods: list[dict[str, Any]], *, text: bool
 ) -> list[dict[str, Any]]:
-    """Add to each period its counts, and its selected documents or a seeded sample of them."""
-    rows = store.connection.execute(counts_sql(store, query, frequency)).fetchall()
-    counts = {str(period): (selected, total) for period, selected, total in rows}
+    """Add to each period its counts, and its selected documents or a seeded sample of them.
+
+    For a net index these are the documents of either query, and `sides` holds each query's own count.
+    """
+    query = any_of(queries)
+    counts, *sides = (_counts(store, one, frequency) for one in [query, *queries * (len(queries) > 1)])
     wanted = {period["first"]: counts.get(period["first"], (0, 0)) for period in periods}
     cap = cap_for([selected for selected, _ in wanted.values()])
     marker = Marker(store, query) if text and store.has_text else None
@@ -88,9 +91,15 @@ def with_documents(
         documents[first].append([*fields, terms or [], *shown])
     return [
         {**period, "selected": selected, "total": total, "documents": documents[period["first"]]}
+        | ({"sides": [side.get(period["first"], (0, 0))[0] for side in sides]} if sides else {})
         for period in periods
         for selected, total in [wanted[period["first"]]]
     ]
+
+
+def _counts(store: Store, query: Query, frequency: Frequency) -> dict[str, tuple[int, int]]:
+    rows = store.connection.execute(counts_sql(store, query, frequency)).fetchall()
+    return {str(period): (selected, total) for period, selected, total in rows}
 
 
 def cap_reached(periods: list[dict[str, Any]]) -> int | None:

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import os
 import warnings
+from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ from sqlsel.inspection.explain import term_totals
 from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import ordinal
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Query, Term, alternatives, conjuncts
+from sqlsel.query.nodes import Query, Term, alternatives, any_of, conjuncts
 from sqlsel.query.parser import parse
 from sqlsel.report import evidence
 from sqlsel.report.drawing import COLUMN, PAGE, render
@@ -47,8 +48,8 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
     """Return the report. `corpus` is the store, if it is no longer where the run found it."""
     record, periods = run.record, periods_of(run)
     frequency, days = record.settings["frequency"], run.series["period"]
-    query, notice = parse(record.query), None
-    found: dict[str, Any] = {"exports": [], "shares": {}, "selection": None}
+    queries, notice = _queries(run), None
+    found: dict[str, Any] = {"exports": [], "shares": [{}, {}], "selection": None}
     path = Path(record.corpus.path if corpus is None else corpus)
     try:
         store = Store(path)
@@ -70,13 +71,13 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
                     "the documents and their counts are the store's now, and may differ."
                 )
                 warn(notice)
-            query = resolve(store, query, quiet=True)
-            periods = with_documents(store, query, frequency, periods, text=text)
-            found = _from_store(store, query, counting_of(record))
+            queries = [resolve(store, query, quiet=True) for query in queries]
+            periods = with_documents(store, queries, frequency, periods, text=text)
+            found = _from_store(store, queries, counting_of(record))
     figures, chart = _figures(run)
     script = (_TEMPLATES / "report.js").read_text(encoding="utf-8")
     return _template("report.html").render(
-        **_common(run, query),
+        **_common(run, queries),
         **found,
         notice=notice,
         text=text,
@@ -96,9 +97,7 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
 
 
 def notebook_html(run: Run) -> str:
-    return _template("notebook.html").render(
-        **_common(run, parse(run.query)), figure=_image(evidence.fit(run))
-    )
+    return _template("notebook.html").render(**_common(run, _queries(run)), figure=_image(evidence.fit(run)))
 
 
 def _template(name: str) -> jinja2.Template:
@@ -113,41 +112,68 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name, globals={"period_name": period_name})
 
 
-def _common(run: Run, query: Query) -> dict[str, Any]:
-    lists = dimensions(query)
+def _queries(run: Run) -> list[Query]:
+    """Return the run's query and, for a net index, the one that is taken away."""
+    return [parse(text) for text in (run.query, run.minus) if text]
+
+
+def _common(run: Run, queries: list[Query]) -> dict[str, Any]:
+    record = run.record
     return {
-        "record": run.record,
-        "target": describe_target(run.record),
-        "tables": {name: shown(table) for name, table in displayed(run.record, run.regression).items()},
-        "lists": [[(query_token(term), _readable(term)) for term in alternatives(part)] for part in lists],
-        "conditions": [str(part) for part in conjuncts(query) if part not in lists],
+        "record": record,
+        "target": describe_target(record),
+        "tables": {name: shown(table) for name, table in displayed(record, run.regression).items()},
+        "sides": [_side(query, record.search.groups if record.search else []) for query in queries],
     }
+
+
+def _side(query: Query, groups: list[list[str]]) -> dict[str, Any]:
+    """Lay out a query: each list as groups of like terms, those in no group last, and other conditions."""
+    places = {token: at for at, group in enumerate(groups) if len(group) > 1 for token in group}
+    lists = []
+    for part in dimensions(query):
+        grouped = defaultdict(list)
+        for term in alternatives(part):
+            grouped[places.get(query_token(term), len(groups))].append((query_token(term), _readable(term)))
+        lists.append([grouped[at] for at in sorted(grouped)])
+    conditions = [str(part) for part in conjuncts(query) if part not in dimensions(query)]
+    return {"lists": lists, "conditions": conditions}
 
 
 def _readable(term: Query) -> str:
     return " ".join(term.words) if isinstance(term, Term) and not term.exact else str(term)
 
 
-def _from_store(store: Store, query: Query, counting: dict[str, Any]) -> dict[str, Any]:
-    terms = term_totals(store, query)
-    selection = selection_sql(store, query)
-    [(selected,)] = store.connection.execute(f"SELECT count(*) FROM ({selection})").fetchall()
+def _from_store(store: Store, queries: list[Query], counting: dict[str, Any]) -> dict[str, Any]:
+    labels = [", first query", ", second query"] if len(queries) > 1 else [""]
     return {
-        "selection": selection,
-        "shares": {(row.dimension, row.term): row.documents / max(selected, 1) for row in terms.itertuples()},
-        "exports": [_export(store, query, name, counting) for name in DIALECTS],
+        "selection": selection_sql(store, any_of(queries)),
+        "shares": [_shares(store, query) for query in queries],
+        "exports": [
+            _export(store, query, name, counting, label)
+            for name in DIALECTS
+            for query, label in zip(queries, labels, strict=True)
+        ],
     }
 
 
-def _export(store: Store, query: Query, name: str, counting: dict[str, Any]) -> Export:
-    dialect = DIALECTS[name]
+def _shares(store: Store, query: Query) -> dict[tuple[int, str], float]:
+    [(selected,)] = store.connection.execute(
+        f"SELECT count(*) FROM ({selection_sql(store, query)})"
+    ).fetchall()
+    terms = term_totals(store, query).itertuples()
+    return {(row.dimension, row.term): row.documents / max(selected, 1) for row in terms}
+
+
+def _export(store: Store, query: Query, name: str, counting: dict[str, Any], label: str) -> Export:
+    title = DIALECTS[name].title + label
     with warnings.catch_warnings(record=True, action="always", category=SqlselWarning) as caught:
         try:
             written = export(store, query, name, counting)
         except SqlselError as error:
-            return Export(dialect.title, None, [str(error)])
+            return Export(title, None, [str(error)])
     notes = [str(warning.message) for warning in caught if warning.category is SqlselWarning]
-    return Export(dialect.title, written, list(dict.fromkeys(notes)))
+    return Export(title, written, list(dict.fromkeys(notes)))
 
 
 def _figures(run: Run) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:

@@ -17,14 +17,14 @@ FILES = (RECORD, "series.csv", "models.csv", WEIGHTS, "index.sql", "summary.txt"
 _PATH = re.compile(r"(?!(?i:near)/)[\w.~-]+(/[\w.~-]*)+")  # no query looks like runs/first
 
 
-def find_run(text: str | os.PathLike[str]) -> tuple[Path, int | None] | None:
-    """Return the folder that a query argument names and, for `DIR#2`, the member of its ensemble.
+def find_run(text: str | os.PathLike[str]) -> tuple[Path, str | None] | None:
+    """Return the folder that a query argument names and, for `DIR#2` or `DIR#minus`, the part.
 
     Returns None for Boolean text.
     """
-    name, member = os.fspath(text), None
-    if (match := re.fullmatch(r"(.+)#(\d+)", name)) and not os.path.isdir(name):
-        name, member = match[1], int(match[2])
+    name, part = os.fspath(text), None
+    if (match := re.fullmatch(r"(.+)#(\d+|plus|minus)", name)) and not os.path.isdir(name):
+        name, part = match[1], match[2]
     if os.path.basename(name) == RECORD:
         name = os.path.dirname(name) or "."
     is_path = not isinstance(text, str) or bool(
@@ -32,7 +32,7 @@ def find_run(text: str | os.PathLike[str]) -> tuple[Path, int | None] | None:
     )
     if not is_path and not any(name and os.path.isfile(os.path.join(name, f)) for f in (RECORD, CHECKPOINT)):
         return None
-    return Path(name), member
+    return Path(name), part
 
 
 def read_versioned(path: Path) -> dict[str, Any]:

@@ -10,13 +10,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from sqlsel.declarations import LEXICON, Given, declared
+from sqlsel.declarations import LEXICON, QUERY, Form, Given, declared
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import Findings, Part
 from sqlsel.indices.kind import KINDS, Kind, Weights, choose_kind
 from sqlsel.indices.kinds.content import Lexicon
 from sqlsel.periods import last_day
-from sqlsel.query.given import Luck
+from sqlsel.query.given import GivenQuery, Luck
+from sqlsel.query.parser import parse
 from sqlsel.results.folder import CHECKPOINT, FORMAT_VERSION, RECORD, WEIGHTS, read_versioned
 from sqlsel.results.settings import completed
 
@@ -64,8 +65,10 @@ def counting_of(record: Record) -> dict[str, Any]:
 def kind_of(record: Record, weights: Weights | None, changes: Mapping[str, Any] = {}) -> Kind:
     """Return a run's index as it was fitted. What its model settled, such as a base window, stays."""
     known = record.settings | record.model.model_dump()
+    known["minus"] = record.minus and GivenQuery(record.minus, parse(record.minus))
     own = {name: known[name] for name in declared(kind_class(record)) if known.get(name) is not None}
-    return choose_kind(Given(own | dict(changes), {LEXICON: Lexicon})).with_weights(weights)
+    readers: dict[Form, Any] = {LEXICON: Lexicon, QUERY: lambda query: query}
+    return choose_kind(Given(own | dict(changes), readers)).with_weights(weights)
 
 
 def read_record(folder: Path) -> tuple[Record, Weights | None]:

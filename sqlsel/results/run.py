@@ -61,6 +61,11 @@ class Run:
         return self._record.query
 
     @property
+    def minus(self) -> str | None:
+        """For a net index, the query whose share is taken away."""
+        return self._record.minus
+
+    @property
     def matrix(self) -> SelectionMatrix | None:
         """The query's lists of words, or None if it is no AND of ORs."""
         return None if self._record.matrix is None else SelectionMatrix(self._record.matrix)

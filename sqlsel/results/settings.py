@@ -46,7 +46,8 @@ class Settings:
 
     def sources(self, *others: GivenQuery) -> list[GivenQuery]:
         """Return the user's queries that the run's own is made from."""
-        queries = (self.design.within, self.method.steering()[0] if self.method else None, *others)
+        start = self.method.steering()[0] if self.method else None
+        queries = (self.design.within, start, self.kind.second, *others)
         return [query for query in queries if query]
 
     def stored(self) -> dict[str, Any]:
@@ -58,16 +59,26 @@ class Settings:
 
 
 def make_settings(given: Given, *, search: bool) -> Settings:
-    kind, reading, design = choose_kind(given), given.build(SeriesReading), given.build(DesignSettings)
+    kind, reading, design = (
+        choose_kind(given, searching=search),
+        given.build(SeriesReading),
+        given.build(DesignSettings),
+    )
     candidates, computing = given.build(Candidates), given.build(Computing)
     if not search:
-        return Settings(reading, design, kind, candidates, computing)
+        return Settings(reading, design, kind, candidates.for_fitting(), computing)
     chosen = METHODS.named(given.get("method", Method.method), "method")
     refuse_foreign(given, chosen, METHODS, "method")
     # With fitted weights, each further search would repeat every round.
     method = given.build(chosen, **dict.fromkeys(chosen.evidence if kind.fits_weights else (), 0))
     if kind.fits_weights and vars(method).get("ensemble"):
         raise SqlselError(f"A joint index has no ensemble. Leave {option.ensemble} out.")
+    if kind.is_net and not method.screens:
+        raise SqlselError(
+            f"A net index is two lists. Use {option.method:list}, or leave {option.method} out."
+        )
+    if kind.fits_weights or not method.screens:
+        candidates = candidates.for_fitting()
     return Settings(reading, design, kind, candidates.steered(*method.steering()), computing, method)
 
 

@@ -11,6 +11,8 @@ from sqlsel.tabletext import layout
 
 _WIDTH = 100
 _STABILITY_ROWS = 20
+_LISTS_ONLY = "Only lists were tried, as the guided search keeps to no topic and has no second query."
+_WAYS = {"start": "the starting query", "list": "the list", "guided": "the guided search"}
 
 
 def summarize(record: Record, regression: Any) -> str:
@@ -22,6 +24,8 @@ def summarize(record: Record, regression: Any) -> str:
     sections = {
         "Verdict": "\n".join(map(_wrap, record.verdict)),
         "Query": _wrap(record.query),
+        "Less the share of": _wrap(record.minus or ""),
+        "Its words, by meaning": _groups(record),
         f"Target: {describe_target(record)}": "\n".join("{:<11} {}  {}".format(*row) for row in windows),
         f"RMSE, in standard deviations of the training window (fitted on {settings['fit_on']})": _table(
             found["rmse"]
@@ -36,7 +40,9 @@ def summarize(record: Record, regression: Any) -> str:
     if "stability" in found:
         rows = found["stability"]
         rows = rows.head(max(_STABILITY_ROWS, rows["in_query"].sum())).dropna(axis=1, how="all")
-        rows = rows.assign(in_query=rows["in_query"].map({True: "yes", False: ""}))
+        rows = rows.assign(
+            **{name: rows[name].map({True: "yes", False: ""}) for name in rows.select_dtypes(bool)}
+        )
         sections["Tokens (chosen: share of repeated searches; drop_cost: rise in RMSE without it)"] = _table(
             rows
         )
@@ -73,19 +79,66 @@ def describe_search(record: Record) -> str:
     search, settings = record.search, record.settings
     if search is None:
         return "The query was given, not searched for."
-    price = f" A token had to lower the log squared error by {search.price:.3f}." if search.price else ""
+    price = f"A token had to lower the log squared error by {search.price:.3f}. " if search.price else ""
+    cache = f"Cache hit rate {search.cache.hit_rate:.0%} of {search.cache.lookups:,} lookups. " * bool(
+        search.cache.lookups
+    )
     held_out = (
         ""
-        if search.held_out_r2 is None
-        else f" Held-out R² before the test window: {search.held_out_r2:.3f}."
+        if search.held_out_r2 is None or search.choice
+        else f"Held-out R² before the test window: {search.held_out_r2:.3f}. "
     )
     return (
         f"Method {settings['method']}, {settings['engine']} engine, seed {settings['seed']}, "
         f"{search.candidates:,} candidate tokens, {search.seconds:.1f} s. "
-        f"Cache hit rate {search.cache.hit_rate:.0%} of {search.cache.lookups:,} lookups.{price}{held_out} "
+        f"{_choice(record)}{cache}{price}{held_out}"
         f"The query selects {record.model.selected_per_period:.1f} documents a period"
         + (f"; the floor was {search.min_selected:.2g}." if search.min_selected else ".")
     )
+
+
+def _choice(record: Record) -> str:
+    """Say which way to a query was taken, and why."""
+    if not (record.search and (choice := record.search.choice)):
+        return ""
+    tried, others = choice.held_out_r2, [name for name in choice.held_out_r2 if name != choice.chosen]
+    before = others[: list(tried).index(choice.chosen)]
+    if choice.chosen == "start":
+        why = "The starting query was kept, as nothing was reliably better on held-out blocks."
+    elif before:
+        winner, loser = _WAYS[choice.chosen].capitalize(), _WAYS[before[0]]
+        why = f"{winner} was chosen, as it was reliably better than {loser} on held-out blocks."
+    elif others:
+        why = "The list was chosen, as the guided search was not reliably better on held-out blocks."
+    else:
+        why = "" if record.settings["method"] == "list" else _LISTS_ONLY
+    figures = "; ".join(
+        f"{_WAYS[name]} {r2:.3f} and {choice.held_out_correlation[name]:.3f}" for name, r2 in tried.items()
+    )
+    agreeing = (
+        f" {choice.agreeing:.0%} of resamples chose the same."
+        if others and choice.agreeing is not None
+        else ""
+    )
+    vectors = "WordLlama's" if record.search.vectors == "wordllama" else "the corpus's own"
+    return (
+        f"{why}{agreeing} Held-out R² and correlation: {figures}. The word vectors were {vectors}. ".lstrip()
+    )
+
+
+def _groups(record: Record) -> str:
+    groups = record.search.groups if record.search else []
+    if all(len(group) == 1 for group in groups):
+        return ""
+    taken = {row.token for row in record.stability if row.in_query and row.is_minus}
+    lines = []
+    for mark, is_minus in (("+ ", False), ("- ", True)):
+        side = [group for group in groups if (group[0] in taken) == is_minus]
+        alone = [group[0] for group in side if len(group) == 1]
+        texts = [", ".join(group) for group in side if len(group) > 1]
+        texts += [f"on their own: {', '.join(alone)}"] * bool(alone)
+        lines += [_wrap(mark * bool(taken) + text.replace("_", " ")) for text in texts]
+    return "\n".join(lines)
 
 
 def _table(frame: pd.DataFrame | None) -> str:

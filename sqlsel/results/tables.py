@@ -25,6 +25,12 @@ def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
             [origin.model_dump() for origin in (record.walk_forward.origins if record.walk_forward else [])]
         ),
     }
+    if record.minus is None:
+        found = {
+            name: one.drop(columns=["minus", "is_minus"], errors="ignore") for name, one in found.items()
+        }
+    elif record.ensemble:
+        found["ensemble"]["minus"] = record.ensemble.minus
     return {name: table for name, table in found.items() if not table.empty}
 
 

@@ -37,6 +37,8 @@ class Found(NamedTuple):
     members: Sequence[Matrix] = ()  # of an ensemble
     stages: Sequence[Stage] = ()
     details: Mapping[str, Any] = {}  # the method's own part of the record's `search`
+    minus: Matrix = ()  # for a net index, the list that is taken away
+    minus_members: Sequence[Matrix] = ()  # and each member's
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,9 @@ class Method:
     title: ClassVar[str] = "the search"
     measure: ClassVar[str] = "in-sample R²"  # what `Found.statistic` is
     evidence: ClassVar[tuple[str, ...]] = ("placebos",)  # settings that count searches beside the main one
+    screens: ClassVar[bool] = False  # whether it scores tokens one by one, and so can use rare ones
 
-    method: str = setting("guided", "How to search.", Form("NAME"), choices=METHODS, absent="guided")
+    method: str = setting("auto", "How to search.", Form("NAME"), choices=METHODS, absent="guided")
     seed: int = setting(0, "One seed gives one result, on any engine and any number of threads.", ge=0)
     dimensions: _Dimensions = setting(
         (1, 2, 3),

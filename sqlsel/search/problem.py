@@ -1,6 +1,7 @@
 """All that a search is told. Every array ends where the validation window does."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ import numpy as np
 from sqlsel.design.settings import Sign
 from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import Matrix, encode
-from sqlsel.engines.protocol import Counts, Engine
+from sqlsel.engines.protocol import Counts, Engine, Opening
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.kernels import regress
+from sqlsel.search.meaning import Meaning
 
 EXACT = 1e-12  # a mean squared error below this is rounding, and counts as this
 
@@ -35,15 +37,30 @@ class Problem:
     target: Array
     controls: Array  # one row an observation; the first column is the constant
     training: int  # the observations before this one are the training window, the rest validation
+    years: Array  # when each observation is
+    # The callables read the store, which is not for several threads: call them before any step runs.
     vectors: Callable[[str | None], Array]  # of the tokens, from a file or else from the corpus
+    meaning: Callable[[str | None], Meaning]  # given a topic to steer to
     sign: Sign = "positive"
     start: Matrix = ()  # a query to improve
     pinned: frozenset[int] = frozenset()  # tokens that the query must hold
     cache_megabytes: float = 256
     cache_use: CacheUse = field(default_factory=CacheUse)
+    is_net: bool = False  # whether the share of a second list is to be taken away
+    common: "Callable[[], Problem | None]" = lambda: None  # the same with fewer tokens, if there are many
+    resources: ExitStack = field(default_factory=ExitStack)
+    _known: dict[str, Counts] = field(default_factory=dict)  # shared with the copies that placebos make
 
     def close(self) -> None:
+        self.resources.close()
         self.engine.close()
+
+    @property
+    def alone(self) -> Counts:
+        """The counts of each token on its own."""
+        if "alone" not in self._known:
+            self._known["alone"] = next(self.engine.refills([Opening((), ())]))[:, :-1]
+        return self._known["alone"]
 
     def need(self, tokens: int) -> None:
         if len(self.tokens) < tokens:

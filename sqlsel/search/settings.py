@@ -9,13 +9,20 @@ from sqlsel.errors import SqlselError, option, warn
 from sqlsel.query.given import GivenQuery, tokens_named
 from sqlsel.query.matrix import SelectionMatrix
 
+COMMON = 0.01  # of the documents
+
 
 @dataclass(frozen=True)
 class Candidates:
     title: ClassVar[str] = "candidate tokens"
 
-    min_share: float = setting(
-        0.01, "A candidate is in at least this share of the documents.", Form("SHARE"), ge=0, le=1
+    min_share: float | None = setting(
+        None,
+        "A candidate is in at least this share of the documents: by default 0.01, or for a list half a "
+        "document a period if that is less.",
+        Form("SHARE"),
+        ge=0,
+        le=1,
     )
     max_share: float = setting(0.2, "And in at most this share.", Form("SHARE"), ge=0, le=1)
     include: tuple[GivenQuery, ...] = setting(
@@ -26,10 +33,14 @@ class Candidates:
     pinned: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.min_share > self.max_share:
+        if (self.min_share or 0) > self.max_share:
             raise SqlselError(
                 f"{option.min_share} is above {option.max_share}. Both are fractions, such as 0.01 and 0.2."
             )
+
+    def for_fitting(self) -> "Candidates":
+        """Settle the floor for a method that fits tokens together, and would overfit with rare ones."""
+        return replace(self, min_share=COMMON) if self.min_share is None else self
 
     def steered(self, query: GivenQuery | None, pins: tuple[GivenQuery, ...] = ()) -> "Candidates":
         """Add a query to start from, and tokens to pin."""

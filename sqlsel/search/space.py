@@ -1,15 +1,15 @@
 """From the corpus and the windows before the test to the problem that a search is given."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack, closing
 from datetime import date
 from functools import cache
 
-import numpy as np
-
+from sqlsel.design.calendar import years
 from sqlsel.design.design import Design
 from sqlsel.engines.bitmap import BitmapEngine
 from sqlsel.engines.cache import CacheUse
-from sqlsel.engines.coding import Matrix, canonical
+from sqlsel.engines.coding import canonical
 from sqlsel.engines.protocol import Engine
 from sqlsel.engines.scope import Scope
 from sqlsel.engines.sql import SqlEngine
@@ -22,11 +22,13 @@ from sqlsel.query.given import tokens_named
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import EVERYTHING
 from sqlsel.search.problem import Problem
-from sqlsel.search.settings import Candidates, Computing
-from sqlsel.sqltext import literal, sql_file
-from sqlsel.store.vocabulary import candidates
+from sqlsel.search.settings import COMMON, Candidates, Computing
+from sqlsel.search.words import Words
+from sqlsel.store.vocabulary import token_shares
 
-_VECTOR_DOCUMENTS = 20_000  # word vectors are learned from a sample of about this many
+_FLOOR = 0.5  # documents a period
+_MOST = 3000  # candidates under that floor, the commonest: each costs a bit for every document
+_FEWEST_COMMON = 500  # for the guided search, where headlines leave few at the usual share
 
 
 class Space:
@@ -40,30 +42,9 @@ class Space:
             inside = tally(design.store, design.within, frequency)
             if not inside.selected[inside.mask(self.first, self.last)].any():
                 raise SqlselError(f"{design.within} selects no document before the test window. Widen it.")
-        started = settings.start.tokens if settings.start else ()
-        found = candidates(
-            design.store,
-            self.first,
-            self.last,
-            min_share=settings.min_share,
-            max_share=settings.max_share,
-            include=[*tokens_named(settings.include), *settings.pinned, *started],
-            exclude=tokens_named(settings.exclude),
-        )
-        if not found:
-            raise SqlselError(
-                f"No token is in {settings.min_share:.1%} to {settings.max_share:.1%} of the documents "
-                f"before the test window. Widen {option.min_share} and {option.max_share}, or name tokens "
-                f"with {option.include}."
-            )
-        self.tokens = tuple(found)
-        self._numbers = {token: at for at, token in enumerate(self.tokens)}
-        self._cached_vectors = cache(self._vectors)
-
-    def coded(self, matrix: SelectionMatrix | None) -> Matrix:
-        return canonical(
-            map(self._numbers.__getitem__, tokens) for tokens in (matrix.dimensions if matrix else ())
-        )
+        self.tokens, self._common = self._candidates()
+        words = Words(design.store, self.first, self.last, self.tokens, tokens_named(settings.include))
+        self._vectors, self._meaning = cache(words.vectors), cache(words.meaning)
 
     def named(self, matrix: Iterable[Iterable[int]]) -> SelectionMatrix:
         return SelectionMatrix([self.tokens[token] for token in dimension] for dimension in matrix)
@@ -71,46 +52,65 @@ class Space:
     def weights(self, values: Array) -> dict[str, float]:
         return {token: value for token, value in zip(self.tokens, values.tolist(), strict=True) if value}
 
-    def problem(self, kind: Kind) -> Problem:
-        """Build the problem for a kind of index. The caller closes it."""
-        design, frequency = self.design, self.design.settings.frequency
+    def problem(self, kind: Kind, tokens: tuple[str, ...] | None = None) -> Problem:
+        """Build the problem for a kind of index, on all the tokens or some. The caller closes it."""
+        design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
         corpus = self._seen(tally(design.store, EVERYTHING, frequency, kind.by_source))
         sources = corpus.sources if kind.by_source else None
-        scope = Scope(self.tokens, corpus.periods, frequency, sources, design.within, kind.weights)
+        scope = Scope(tokens, corpus.periods, frequency, sources, design.within, kind.weights)
+        resources, start = ExitStack(), self.settings.start.dimensions if self.settings.start else ()
+
+        def common() -> Problem | None:
+            is_all = self._common == tokens
+            return None if is_all else resources.enter_context(closing(self.problem(kind, self._common)))
+
         return Problem(
             engine=self._engine(scope),
             regressor=design.regressor(corpus, kind, scope.score_unit),
-            tokens=self.tokens,
+            tokens=tokens,
             target=design.sample.target,
             controls=design.sample.design,
             training=design.sample.training,
-            vectors=self._cached_vectors,
+            years=years(design.sample.numbers[design.sample.positions], frequency),
+            vectors=self._vectors,
+            meaning=self._meaning,
             sign=design.settings.sign,
-            start=self.coded(self.settings.start),
-            pinned=frozenset(self._numbers[token] for token in self.settings.pinned),
+            start=canonical(map(tokens.index, dimension) for dimension in start),
+            pinned=frozenset(map(tokens.index, self.settings.pinned)),
             cache_megabytes=self.computing.cache_megabytes / self.computing.thread_count,
             cache_use=self.cache_use,
+            is_net=kind.is_net,
+            common=cache(common),
+            resources=resources,
         )
 
-    def _vectors(self, path: str | None) -> Array:
-        """Read word vectors, or learn them from the documents that the search may see."""
-        from scipy import sparse
-
-        from sqlsel.text.vectors import learn_vectors, read_vectors
-
-        if path is not None:
-            return read_vectors(path, self.tokens)
-        sql = sql_file("engines/vector_sample").format(
-            first=literal(self.first),
-            last=literal(self.last),
-            documents=_VECTOR_DOCUMENTS,
-            tokens=", ".join(f"({literal(token)}, {at})" for token, at in self._numbers.items()),
-        )
-        rows, columns = self.design.store.connection.execute(sql).fetchnumpy().values()
-        shape = (int(rows.max(initial=0)) + 1, len(self.tokens))
-        return learn_vectors(
-            sparse.csr_matrix((np.ones(len(rows), np.float32), (rows, columns)), shape=shape)
-        )
+    def _candidates(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Return the candidates, sorted, and those of them that are common enough to be fitted together."""
+        settings, store = self.settings, self.design.store
+        floor = settings.min_share
+        if floor is None:
+            documents = sum(
+                n for day, n in store.documents_by_day().items() if self.first <= day <= self.last
+            )
+            floor = min(_FLOOR * len(self.design.sample.periods) / documents, COMMON)
+        shares = token_shares(store, self.first, self.last, floor, settings.max_share)
+        every = common = list(shares)
+        if settings.min_share is None:
+            usual = sum(share >= COMMON for share in shares.values())
+            every, common = every[: max(usual, _MOST)], every[: max(usual, _FEWEST_COMMON)]
+        named = {
+            *tokens_named(settings.include),
+            *settings.pinned,
+            *(settings.start.tokens if settings.start else ()),
+        }
+        barred = set(tokens_named(settings.exclude))
+        if not {*every, *named} - barred:
+            raise SqlselError(
+                f"No token is in {floor:.1%} to {settings.max_share:.1%} of the documents "
+                f"before the test window. Widen {option.min_share} and {option.max_share}, or name tokens "
+                f"with {option.include}."
+            )
+        return tuple(sorted({*every, *named} - barred)), tuple(sorted({*common, *named} - barred))
 
     def _seen(self, corpus: Tally) -> Tally:
         """Keep the sample's periods, the one before for differences, and the base window."""

@@ -1,7 +1,6 @@
 """The vocabulary as users browse it, and the part of it that a search may draw on."""
 
 import re
-from collections.abc import Iterable
 from datetime import date
 
 from sqlsel.query.words import fold
@@ -9,20 +8,10 @@ from sqlsel.sqltext import literal
 from sqlsel.store.store import Store
 
 
-def candidates(
-    store: Store,
-    first: date,
-    last: date,
-    *,
-    min_share: float = 0.01,
-    max_share: float = 0.20,
-    include: Iterable[str] = (),
-    exclude: Iterable[str] = (),
-) -> list[str]:
-    """Return, sorted, the words and collocations whose share of the documents of those dates is in range.
-
-    Tokens in `include` are added whatever their kind or share; `exclude` has the last word.
-    """
+def token_shares(
+    store: Store, first: date, last: date, min_share: float = 0.01, max_share: float = 0.20
+) -> dict[str, float]:
+    """Return the words and collocations whose share of those dates is in range, commonest first."""
     dated = f"date BETWEEN {literal(first)} AND {literal(last)}"
     rows = store.connection.execute(
         f"""
@@ -33,11 +22,12 @@ def candidates(
             WHERE doc IN (SELECT doc FROM documents WHERE {dated})
             GROUP BY token
         )
-        SELECT token
+        SELECT token, held / size
         FROM counts JOIN vocabulary USING (token), total
-        WHERE kind IN ('word', 'collocation') AND held / size BETWEEN {min_share:.17e} AND {max_share:.17e}"""
-    ).fetchall()
-    return sorted(({token for (token,) in rows} | set(include)) - set(exclude))
+        WHERE kind IN ('word', 'collocation') AND held / size BETWEEN {min_share:.17e} AND {max_share:.17e}
+        ORDER BY held DESC, token"""
+    )
+    return dict(rows.fetchall())
 
 
 def vocab_sql(pattern: str | None = None) -> str:

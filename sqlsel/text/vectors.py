@@ -1,10 +1,11 @@
-"""Word vectors, learned from the corpus or read from a file. Rows have length one, or are zero."""
+"""Word vectors: general English ones, the corpus's own, or a file's. Rows have length one, or are zero."""
 
 import gzip
 import os
 import re
 import zlib
 from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from io import BufferedIOBase
 from itertools import chain
 from pathlib import Path
@@ -25,6 +26,25 @@ _LONGEST_LINE = 1_000_000
 def _unit(vectors: np.ndarray) -> np.ndarray:
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
     return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 1e-9)
+
+
+def general_vectors(texts: Sequence[str], centred_on: int) -> np.ndarray:
+    """Return WordLlama's vectors of English words and phrases, less the mean of the first `centred_on`.
+
+    Its two files are read directly: importing it would set up logging, and its loader may download.
+    """
+    from safetensors.numpy import load_file
+    from tokenizers import Tokenizer
+
+    package = find_spec("wordllama")
+    if package is None or not package.submodule_search_locations:
+        raise SqlselError("The word vectors are missing. Install them with: pip install 'wordllama<0.5'")
+    folder = Path(package.submodule_search_locations[0])
+    tokenizer = Tokenizer.from_file(str(folder / "tokenizers" / "l2_supercat_tokenizer_config.json"))
+    table = load_file(folder / "weights" / "l2_supercat_256.safetensors")["embedding.weight"]
+    pieces = (tokenizer.encode(text.replace("_", " "), add_special_tokens=False).ids for text in texts)
+    vectors = np.array([table[ids].mean(axis=0, dtype=float) for ids in pieces])
+    return _unit(vectors - vectors[:centred_on].mean(axis=0))
 
 
 def _ppmi(incidence: sparse.csr_matrix) -> np.ndarray:

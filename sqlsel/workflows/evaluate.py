@@ -31,13 +31,18 @@ def evaluate(
     walk: int,
 ) -> Run:
     """`walk` is the number of periods between the origins of a walk forward, or 0 for none."""
-    free, kind = _without(given.free, dropped) if dropped else given.free, settings.kind
+    kind = settings.kind
+    free, *taken = _without([one.free for one in (given, kind.second) if one], dropped)
+    if taken:
+        kind = kind.subtracting(design.query(taken[0]))
     matrix, query = SelectionMatrix.from_query(free), design.query(free)
     fitted = with_fitted_weights(design, query, kind, settings.candidates) if kind.fits_weights else kind
     assessment = Assessment(design, query, fitted, kind)
     if assessment.is_constant:
         raise SqlselError(f"The index of {query} {CONSTANT}. Look at its counts, and change the query.")
     parts: dict[str, Any] = {"placebo": earlier.placebo, "stability": assessment.stability(matrix, [])}
+    if taken:
+        parts["stability"] += assessment.stability(SelectionMatrix.from_query(taken[0]), [], minus=True)
     if kind.fits_weights:
         parts |= halves(assessment, query, settings.candidates)
     if walk:
@@ -51,16 +56,20 @@ def evaluate(
     return make_run(assessment, findings, settings)
 
 
-def _without(query: Query, dropped: tuple[str, ...]) -> Query:
-    """Drop tokens from the groups of terms in a query, and leave its other conditions."""
-    groups = {part: SelectionMatrix.from_query(part) for part in conjuncts(query)}
-    held = [token for group in groups.values() if group for token in group.tokens]
+def _without(queries: list[Query], dropped: tuple[str, ...]) -> list[Query]:
+    """Drop tokens from the groups of terms in each query, and leave its other conditions."""
+    if not dropped:
+        return queries
+    each = [{part: SelectionMatrix.from_query(part) for part in conjuncts(query)} for query in queries]
+    held = [token for groups in each for group in groups.values() if group for token in group.tokens]
     if absent := [token for token in dropped if token not in held]:
         raise SqlselError(f"The query has no token {', '.join(absent)} to drop. It has {', '.join(held)}.")
-    rest = SelectionMatrix(tokens for group in groups.values() if group for tokens in group.dimensions)
-    others = [part for part, group in groups.items() if group is None]
-    left = all_of([rest.without(*dropped).query, *others])
-    if left == EVERYTHING:
+    left = []
+    for groups in each:
+        rest = SelectionMatrix(tokens for group in groups.values() if group for tokens in group.dimensions)
+        others = [part for part, group in groups.items() if group is None]
+        left.append(all_of([rest.without(*dropped).query, *others]))
+    if EVERYTHING in left:
         raise SqlselError(
             f"Dropping {', '.join(dropped)} leaves nothing of the query. Keep at least one token."
         )

@@ -24,9 +24,9 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
-    space, (found, kind, unweighted), placebo = searches[design.sample.validation]
+    main = space, (found, _, unweighted), placebo = searches[design.sample.validation]
     matrix, members = space.named(found.matrix), list(map(space.named, found.members))
-    assessment = Assessment(design, design.query(matrix.query), kind, settings.kind)
+    assessment = Assessment(design, *main.chosen, settings.kind)
     if assessment.is_constant:  # only a starting query that was kept can be
         assessment.notes.append(f"The index {CONSTANT}.")
     uses = [each.cache_use for each, *_ in searches.values()]
@@ -39,10 +39,14 @@ def _assess(design: Design, settings: Settings, searches: dict[int, Searched], s
         "epochs": evidence.epochs(assessment, [(size, at, space.named(m)) for size, at, m in found.stages]),
         "stability": assessment.stability(matrix, members),
     }
+    if found.minus:
+        minuses = list(map(space.named, found.minus_members))
+        rows = parts["stability"] + assessment.stability(space.named(found.minus), minuses, minus=True)
+        parts["stability"] = sorted(rows, key=lambda row: not row.in_query)
     if unweighted is not None:
         parts |= evidence.halves(assessment, design.query(space.named(unweighted).query), settings.candidates)
     if members:
-        parts["ensemble"] = evidence.ensemble(assessment, members)
+        parts["ensemble"] = evidence.ensemble(assessment, main.members)
     if settings.method and settings.method.walk_forward:
         parts["walk_forward"] = evidence.walk_forward(
             assessment, {at: one.chosen for at, one in searches.items()}

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 from sqlsel.design.design import Design
+from sqlsel.engines.coding import Matrix
 from sqlsel.evaluation.findings import Placebo
 from sqlsel.evaluation.placebo import placebo_test
 from sqlsel.indices.kind import Kind
@@ -26,7 +28,16 @@ class Searched(NamedTuple):
 
     @property
     def chosen(self) -> tuple[Query, Kind]:
-        return self.space.design.query(self.space.named(self.outcome.found.matrix).query), self.outcome.kind
+        return self._index(self.outcome.found.matrix, self.outcome.found.minus)
+
+    @property
+    def members(self) -> list[tuple[Query, Kind]]:
+        found = self.outcome.found
+        return [self._index(*both) for both in zip_longest(found.members, found.minus_members, fillvalue=())]
+
+    def _index(self, matrix: Matrix, minus: Matrix) -> tuple[Query, Kind]:
+        query, taken = (self.space.design.query(self.space.named(one).query) for one in (matrix, minus))
+        return query, self.outcome.kind.subtracting(taken if minus else None)
 
 
 def origins(design: Design, every: int) -> range:

@@ -6,6 +6,7 @@ from sqlsel.engines.block import Block
 from sqlsel.engines.coding import encode
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
+from sqlsel.search.meaning import Meaning
 from sqlsel.search.problem import Problem
 
 PERIODS, DOCUMENTS, TOKENS = 90, 150, 40
@@ -32,6 +33,8 @@ def make_problem(truth, noise=0.0, seed=0, **changes):
         "target": (index - index.mean()) / index.std() + noise * rng.normal(size=PERIODS),
         "controls": np.ones((PERIODS, 1)),
         "training": 65,
+        "years": np.arange(PERIODS) / 12,
+        "meaning": lambda about: Meaning(fields["tokens"], np.eye(TOKENS), "corpus", np.ones(TOKENS)),
         "vectors": lambda path: np.ones((TOKENS, 1)),
     }
     return Problem(**fields | changes)

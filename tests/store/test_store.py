@@ -10,7 +10,7 @@ from sqlsel.api.ingest import write_store as ingest
 from sqlsel.errors import SqlselError
 from sqlsel.store.info import describe
 from sqlsel.store.store import FORMAT_VERSION, Store
-from sqlsel.store.vocabulary import candidates, vocab_sql
+from sqlsel.store.vocabulary import token_shares, vocab_sql
 from sqlsel.store.writing import rewrite
 from tests.ingestion.articles import of_texts, rows
 
@@ -74,11 +74,8 @@ def test_candidates_are_judged_on_the_given_dates_alone(path):
     ingest(path, of_texts(*early, *["oil, virus"] * 6, date=dates))
     with Store(path) as store:
         window = store, date(2001, 1, 1), date(2001, 1, 31)
-        assert candidates(*window, min_share=0.25, max_share=0.5) == ["oil", "say", "tariff"]
-        assert candidates(*window, min_share=0.3, max_share=1, include=["smith"], exclude=["wage"]) == [
-            "smith",
-            "tariff",
-        ]
+        assert token_shares(*window, 0.25, 0.5) == {"tariff": 0.5, "oil": 0.25, "say": 0.25}
+        assert list(token_shares(*window, 0.3, 1)) == ["wage", "tariff"]
 
 
 @pytest.mark.parametrize(

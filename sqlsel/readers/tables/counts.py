@@ -35,6 +35,7 @@ class _Count(NamedTuple):
     selected: float
     total: float
     where: str
+    subtracted: float | None = None  # the hits of a net index's second query
 
 
 def read_counts(sources: Any, options: TableReading = _DEFAULTS) -> pd.DataFrame:
@@ -56,9 +57,11 @@ def read_counts(sources: Any, options: TableReading = _DEFAULTS) -> pd.DataFrame
             kinds.add("series" in roles and _GDELT_TOTAL not in _series_names(timeline, roles))
             for count in (_gdelt if "series" in roles else _plain)(timeline, roles, options):
                 _check(count)
+                if count.subtracted is not None:
+                    _check(count._replace(selected=count.subtracted))
                 earlier = found.setdefault((count.period, count.source), count)
                 repeats += earlier is not count
-                if (earlier.selected, earlier.total) != (count.selected, count.total):
+                if earlier._replace(where=count.where) != count:
                     raise SqlselError(
                         f"{count.where}: the counts for {count.period} differ from those in {earlier.where}. "
                         "Remove one, or tell them apart with a column named source."
@@ -74,12 +77,18 @@ def read_counts(sources: Any, options: TableReading = _DEFAULTS) -> pd.DataFrame
     if repeats:
         warn(f"{repeats:,} rows repeat a period and its counts, and count once.")
     counts = [found[place] for place in sorted(found)]
+    lacking = [count for count in counts if count.subtracted is None]
+    if 0 < len(lacking) < len(counts):
+        raise SqlselError(
+            f'{lacking[0].where} has no "subtracted" count, and other rows have. Give it in all.'
+        )
     return pd.DataFrame(
         {
             "period": np.array([count.period for count in counts], "datetime64[D]").astype("datetime64[us]"),
             "source": [count.source for count in counts],
             "selected": [count.selected for count in counts],
             "total": [count.total for count in counts],
+            **({} if lacking else {"subtracted": [count.subtracted for count in counts]}),
         }
     )
 
@@ -90,7 +99,7 @@ def _find_columns(grid: Grid) -> tuple[Timeline, dict[str, int]]:
     keys = [key(name) for name in header]
     if "series" in keys and "value" in keys:
         return timeline, {"series": keys.index("series"), "value": keys.index("value")}
-    roles = {}
+    roles = {"subtracted": keys.index("subtracted")} if "subtracted" in keys else {}
     for role, usual in (("selected", _SELECTED), ("total", _TOTAL), ("source", SOURCE)):
         found = usual_columns(header, usual)
         if len(found) > 1 and role != "source" and (keys[found[0]] != role or keys.count(role) > 1):
@@ -115,11 +124,16 @@ def _plain(timeline: Timeline, roles: dict[str, int], options: TableReading) -> 
         grid.numbers(roles[role], rows, options.decimal, whole=True) for role in ("selected", "total")
     )
     gaps = []
-    for (number, cells), day, hits, everything in zip(rows, days, selected, total, strict=True):
+    taken: Sequence[float | None] = [None] * len(rows)
+    if "subtracted" in roles:
+        taken = grid.numbers(roles["subtracted"], rows, options.decimal, whole=True)
+    for (number, cells), day, hits, everything, minus in zip(rows, days, selected, total, taken, strict=True):
         if hits is not None and everything is not None:
             source = normalize(as_text(cells[roles["source"]])).strip() if "source" in roles else ""
             # The apostrophe is what keeps a spreadsheet from running such a name as a formula.
-            yield _Count(day, re.sub(r"^'(?=[=+@-])", "", source), hits, everything, grid.where(number))
+            yield _Count(
+                day, re.sub(r"^'(?=[=+@-])", "", source), hits, everything, grid.where(number), minus
+            )
         elif hits or everything:
             gaps.append(number)
     if gaps:

@@ -45,10 +45,14 @@ function item([doc, date, id, source, terms, title, text]) {
   return node;
 }
 
-function count({ documents, selected, total, read }) {
+function count({ documents, selected, total, read, sides }) {
   if (!documents) return "The store was not at hand, so this report lists no documents.";
   const share = total ? ` (${+((100 * selected) / total).toPrecision(2)}%)` : "";
   const cut = documents.length < selected ? ` Here are ${documents.length}, drawn at random.` : "";
+  if (sides) {
+    const [plus, minus] = sides.map(whole);
+    return `${read}: of ${whole(total)} documents, the first query selects ${plus} and the second ${minus}.${cut}`;
+  }
   return `${read}: the query selects ${whole(selected)} of ${whole(total)} documents${share}.${cut}`;
 }
 

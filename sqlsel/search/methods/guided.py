@@ -7,20 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sqlsel.declarations import QUERY, TOKENS, setting, with_default
+from sqlsel.declarations import setting
 from sqlsel.engines.coding import Matrix, canonical, encode
-from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.query.given import GivenQuery
 from sqlsel.search.evolution import evolve, polish
 from sqlsel.search.folds import block_resample, blocked_folds, reliably_lower
-from sqlsel.search.landscape import Front, Landscape, Rules, cheapest, tokens_of
-from sqlsel.search.method import Found, Method
+from sqlsel.search.landscape import Front, Landscape, Rules, cheapest
+from sqlsel.search.method import Found
 from sqlsel.search.problem import NothingFits, Problem
 from sqlsel.search.tasks import Tasks
+from sqlsel.search.validated import Validated, may_keep_start
 
-# The default floor on documents selected: this share of a period's, and at most this many.
-_FLOOR_SHARE, _FLOOR_DOCUMENTS = 0.01, 5
 _FINAL_SEARCHES = 6
 _FINAL_EFFORT = 6  # the final searches run once and not for each placebo, so they can be this much longer
 _PRICE_STEPS = 2.0 ** np.array([0, 1, -1, -2, -3, -4])  # times the first guess, nearest first
@@ -33,44 +30,30 @@ class Validation(NamedTuple):
     price: float
     held_out_r2: float
     beats_start: bool
+    matrices: list[Matrix]  # of each fold, at that price
 
 
 @dataclass(frozen=True)
-class Guided(Method):
-    title = "the guided method"
+class Guided(Validated):
+    title = "the auto and guided methods"
     measure = "held-out R²"
-    evidence = ("placebos", "ensemble")
 
-    placebos: int = with_default(Method, "placebos", 39)
     population: int = setting(8, "The matrices that evolve side by side.", ge=1, le=1000)
     iterations: int = setting(80, "The generations of one search.", ge=1)
-    ensemble: int = setting(
-        24, "Further searches on resampled periods, for the ensemble and for stability.", ge=0
-    )
-    folds: int = setting(4, "The blocks of time that are held out in turn.", ge=2, le=20)
     price: float | None = setting(
         None,
         "The fall in log squared error that earns a token its place; by default from the data.",
         gt=0,
     )
-    start_from: GivenQuery | None = setting(
-        None, "A query to improve, or to keep if nothing is better.", QUERY
-    )
-    pin: tuple[GivenQuery, ...] = setting((), "Tokens that the query must hold.", TOKENS)
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:
         rules = self.rules(problem)
-        price, held_out_r2, beats_start = validate(problem, self, rules, tasks)
+        price, held_out_r2, beats_start, _ = validate(problem, self, rules, tasks)
         matrix = rules.start
-        if (
-            not matrix
-            or beats_start
-            or not rules.allow(matrix)
-            or problem.selected(matrix) < rules.min_selected
-        ):
-            matrix = _final(problem, self, rules, price, tasks)
-        member = partial(_member, problem, self, rules, price * _MEMBER_DISCOUNT)
-        members = tasks.map({f"member {number}": member for number in range(self.ensemble)})
+        if beats_start or not may_keep_start(problem, rules):
+            matrix = final(problem, self, rules, price, tasks)
+        step = partial(member, problem, self, rules, price)
+        members = tasks.map({f"member {number}": step for number in range(self.ensemble)})
         start = None if not rules.start else "kept" if matrix == rules.start else "changed"
         details = {"price": price, "held_out_r2": held_out_r2, "start": start}
         return Found(
@@ -83,26 +66,8 @@ class Guided(Method):
     def steps(self) -> tuple[int, int]:
         return self.folds + _FINAL_SEARCHES + self.ensemble, self.folds
 
-    def steering(self) -> tuple[GivenQuery | None, tuple[GivenQuery, ...]]:
-        return self.start_from, self.pin
 
-    def rules(self, problem: Problem) -> Rules:
-        problem.need(min(self.dimensions))
-        start, floor = problem.start, self.min_selected
-        tokens = len(problem.pinned | tokens_of(start))
-        if tokens > self.max_tokens or len(start) > max(self.dimensions):
-            raise SqlselError(
-                f"The starting query and the pins hold {tokens} tokens in {max(len(start), 1)} dimensions. "
-                f"Raise {option.max_tokens} and {option.dimensions} to at least that."
-            )
-        if floor is None:  # the default floor never rules out the user's own query
-            floor = min(
-                _FLOOR_SHARE * problem.selected(()), _FLOOR_DOCUMENTS, 0.999 * problem.selected(start)
-            )
-        return Rules(self.feasible_dimensions, self.max_tokens, floor, start, problem.pinned)
-
-
-def _final(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
+def final(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
     """Search all periods at length, two searches at a time, until all have run or one fits exactly."""
     step = partial(_explore, problem, plan, rules, problem.window(), _FINAL_EFFORT * plan.iterations)
     whole = Landscape(problem, rules, problem.window())
@@ -143,7 +108,8 @@ def validate(problem: Problem, plan: Guided, rules: Rules, tasks: Tasks) -> Vali
         if reliably_lower(by_price[at], by_price[chosen]):
             chosen = at
     held_out_r2 = float(1 - by_price[chosen].sum() / max(no_index.sum(), 1e-12))
-    return Validation(prices[chosen], held_out_r2, reliably_lower(by_price[chosen], start))
+    matrices = [cheapest(front, prices[chosen]) for front in fronts]
+    return Validation(prices[chosen], held_out_r2, reliably_lower(by_price[chosen], start), matrices)
 
 
 def noise_price(problem: Problem) -> float:
@@ -167,10 +133,10 @@ def _explore(
     return landscape.listed()
 
 
-def _member(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
+def member(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
     weights = block_resample(problem.target, tasks.under("resample").rng())
     weights *= np.geomspace(_OLDEST_WEIGHT, 1, len(weights))
-    return cheapest(_explore(problem, plan, rules, weights, plan.iterations, tasks), price)
+    return cheapest(_explore(problem, plan, rules, weights, plan.iterations, tasks), price * _MEMBER_DISCOUNT)
 
 
 METHOD = Guided

@@ -1,0 +1,69 @@
+"""How often the verdict is fooled by series that have nothing to do with the text, and how often it sees one.
+
+    SQLSEL_DATA=FOLDER python -m benchmarks.verdicts [PART ...]
+
+The parts print the figures of docs/evidence.md. Together they take about an hour of processor time.
+"""
+
+import numpy as np
+
+import sqlsel
+from benchmarks.measuring import header, show
+from benchmarks.real import beige_book, frequent_words, holds_up, real_target, run_parts
+from benchmarks.unrelated import KINDS, unrelated
+
+PAIRS, SEARCHES = 400, 25
+SEASONAL = 40  # the words that vary most with the month
+
+
+def seasonal_words(corpus, words):
+    def explained(word):
+        table = corpus.index(word)
+        return table.groupby(table["period"].dt.month)["index"].transform("mean").var() / table["index"].var()
+
+    return sorted(words, key=explained)[-SEASONAL:]
+
+
+def queries():
+    """Evaluate a frequent word against an unrelated series."""
+    corpus, months = beige_book(5), real_target("MICH").index
+    words = [sqlsel.SelectionMatrix([[word]]) for word in frequent_words(corpus)]
+    header("unrelated series", "holds up", "passes the tracking test")
+    for kind in KINDS:
+        drawn = seasonal_words(corpus, words) if kind == "season" else words
+        picks = np.random.default_rng(KINDS.index(kind)).integers(len(drawn), size=PAIRS)
+        results = [
+            sqlsel.evaluate(corpus, drawn[at], unrelated(kind, months, n)) for n, at in enumerate(picks)
+        ]
+        passed = sum(result.record.tracking.p_value <= 0.05 for result in results)
+        show(kind, f"{sum(map(holds_up, results)) / PAIRS:.1%}", f"{passed / PAIRS:.1%}")
+
+
+def searches():
+    """Search for an unrelated series, with the fewest placebos that can reject at 5%."""
+    corpus, months = beige_book(5), real_target("MICH").index
+    header("unrelated series", f"holds up, of {SEARCHES}", "passes the placebo test")
+    for kind in KINDS:
+        results = [
+            sqlsel.optimize(corpus, unrelated(kind, months, PAIRS + n), seed=n, placebos=19, ensemble=0)
+            for n in range(SEARCHES)
+        ]
+        show(kind, sum(map(holds_up, results)), sum(one.record.luck == "passed" for one in results))
+
+
+def power():
+    """Evaluate every frequent word against MICH, and EPU against its own index and noise."""
+    corpus, target = beige_book(5), real_target("MICH")
+    words = [sqlsel.SelectionMatrix([[word]]) for word in frequent_words(corpus)]
+    passed = [word.tokens[0] for word in words if holds_up(sqlsel.evaluate(corpus, word, target))]
+    header("case", "holds up")
+    show("single words for MICH", f"{len(passed)} of {len(words)}: {', '.join(passed)}")
+    index = beige_book().index("preset:epu").set_index("period")["index"]
+    noises = (unrelated("AR 0.9", index.index, seed) for seed in range(20))
+    targets = (index + 0.5 * index.std() * noise / noise.std() for noise in noises)
+    seen = sum(holds_up(sqlsel.evaluate(beige_book(), "preset:epu", target)) for target in targets)
+    show("EPU for its own index and noise", f"{seen} of 20")
+
+
+if __name__ == "__main__":
+    run_parts(queries, searches, power)

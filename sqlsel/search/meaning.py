@@ -1,0 +1,66 @@
+"""What the candidates mean, whatever the target: which are alike, and which may stand in a list."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from scipy import sparse
+
+from sqlsel.indices.formulas import Array
+
+_NEIGHBOURS = 10
+_FAR = 0.2  # added to the sum of the neighbours' weights, so that a token with no near one gains little
+_OFF_TOPIC = 0.15  # what is left of the score of a token that is unrelated to the topic
+_ALIKE = 0.2  # the mean cosine from which two groups of tokens are one
+
+
+@dataclass(frozen=True)
+class Meaning:
+    tokens: tuple[str, ...]
+    vectors: Array
+    origin: str  # of the vectors: `wordllama` or `corpus`
+    merit: Array  # from 0 to 1: less for a word of no topic, or of one source
+    topics: Array | None = None  # a vector for each part of the user's description
+
+    @cached_property
+    def neighbours(self) -> sparse.csr_matrix:
+        """Weights that average over each token's nearest. Tokens that share a word agree for that alone."""
+        words = [set(token.split("_")) for token in self.tokens]
+        weights = sparse.lil_matrix((len(words), len(words)))
+        for at, vector in enumerate(self.vectors):
+            cosines = (self.vectors @ vector).round(10)
+            ranked = (
+                int(one) for one in np.argsort(-cosines, kind="stable") if words[at].isdisjoint(words[one])
+            )
+            nearest = list(islice(ranked, _NEIGHBOURS))
+            squares = np.maximum(cosines[nearest], 0) ** 2
+            weights[at, nearest] = squares / (squares.sum() + _FAR)
+        return weights.tocsr()
+
+    @cached_property
+    def wanted(self) -> Array:
+        """What each token's score is multiplied by."""
+        if self.topics is None:
+            return self.merit
+        return self.merit * (_OFF_TOPIC + np.maximum(self.vectors @ self.topics.T, 0).max(axis=1))
+
+    def repeats(self, one: int, other: int) -> bool:
+        """Tell whether one token is part of the other, as `high_interest` is of `high_interest_rate`."""
+        shorter, longer = sorted((f"_{self.tokens[at]}_" for at in (one, other)), key=len)
+        return shorter in longer
+
+    def grouped(self, tokens: Sequence[int]) -> list[list[str]]:
+        """Group tokens by meaning, the largest group first."""
+        from scipy.cluster.hierarchy import fcluster, linkage
+
+        labels = [1]
+        if len(tokens) > 1:
+            vectors = self.vectors[list(tokens)]
+            distances = np.maximum(1 - vectors @ vectors.T, 0)[np.triu_indices(len(tokens), 1)]
+            labels = fcluster(linkage(distances, "average"), 1 - _ALIKE, "distance")
+        groups: dict[int, list[str]] = {}
+        for token, label in zip(tokens, labels, strict=True):
+            groups.setdefault(label, []).append(self.tokens[token])
+        return sorted(groups.values(), key=len, reverse=True)

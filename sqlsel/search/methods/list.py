@@ -1,0 +1,112 @@
+"""The best tokens, each scored on its own, joined by OR."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sqlsel.declarations import Form, setting
+from sqlsel.engines.coding import canonical
+from sqlsel.errors import SqlselError, option
+from sqlsel.indices.formulas import Array
+from sqlsel.search.contest import LIST, START, Contender, HeldOut, held_out, winner
+from sqlsel.search.folds import block_resample, blocked_folds
+from sqlsel.search.landscape import Rules
+from sqlsel.search.method import Found
+from sqlsel.search.problem import NothingFits, Problem
+from sqlsel.search.screening import Pick, Screen
+from sqlsel.search.tasks import Tasks
+from sqlsel.search.validated import Validated, may_keep_start
+
+
+@dataclass(frozen=True)
+class Listing(Validated):
+    title = "the auto and list methods"
+    measure = "held-out correlation"
+    screens = True
+
+    about: str | None = setting(None, "A few words on the topic that the list should keep to.", Form("TEXT"))
+
+    def search(self, problem: Problem, tasks: Tasks) -> Found:
+        rules, meaning = self.rules(problem), problem.meaning(self.about)
+        contenders, trials, chosen = self._contest(problem, rules, tasks)
+        pick = contenders[chosen].final(tasks)
+        if not pick.matrix:
+            raise NothingFits(rules.min_selected)
+        if problem.is_net and not pick.minus:
+            raise SqlselError(
+                f"No token moves against the target, so there is no second list. Leave {option.index} out."
+            )
+        member = partial(_member, problem, contenders, trials)
+        drawn = tasks.map({f"member {number}": member for number in range(self.ensemble)})
+        members = [Pick(*map(canonical, one)) for _, one in drawn if one[0]]
+        details = {
+            **contenders[chosen].details,
+            "held_out_r2": trials[chosen].r2,
+            "start": None if not rules.start else "kept" if pick.matrix == rules.start else "changed",
+            "choice": {
+                "chosen": chosen,
+                "held_out_r2": {name: trial.r2 for name, trial in trials.items()},
+                "held_out_correlation": {name: trial.correlation for name, trial in trials.items()},
+                "agreeing": np.mean([name == chosen for name, _ in drawn]) if drawn else None,
+            },
+            "vectors": meaning.origin,
+            "groups": [group for tokens in (*pick.matrix, *pick.minus) for group in meaning.grouped(tokens)],
+        }
+        matrices, minuses = [one.matrix for one in members], [one.minus for one in members]
+        statistic = trials[chosen].correlation
+        return Found(pick.matrix, statistic, rules.min_selected, matrices, (), details, pick.minus, minuses)
+
+    def score(self, problem: Problem, tasks: Tasks) -> float:
+        _, trials, chosen = self._contest(problem, self.rules(problem), tasks)
+        return trials[chosen].correlation
+
+    def steps(self) -> tuple[int, int]:
+        return self.ensemble, 0
+
+    def contenders(
+        self, problem: Problem, rules: Rules, folds: Sequence[Array], tasks: Tasks
+    ) -> dict[str, Contender]:
+        """Return the ways to a query, in order of right. `folds` holds the weights to fit each fold on."""
+        screen = partial(Screen, problem, problem.meaning(self.about), rules)
+
+        def contender(name: str) -> Contender:
+            def pick(weights: Array) -> Pick:
+                if name == START and not problem.is_net:
+                    return Pick(rules.start)
+                screened = screen(weights)
+                matrix = rules.start if name == START else screened.lists()
+                return Pick(matrix, screened.opposite(matrix))
+
+            return Contender(
+                list(map(pick, folds)),
+                lambda _: pick(problem.window()),
+                lambda tasks: pick(_resample(problem, tasks)),
+            )
+
+        return {name: contender(name) for name in [START] * may_keep_start(problem, rules) + [LIST]}
+
+    def _contest(
+        self, problem: Problem, rules: Rules, tasks: Tasks
+    ) -> tuple[dict[str, Contender], dict[str, HeldOut], str]:
+        folds = blocked_folds(problem.target, self.folds)
+        contenders = self.contenders(problem, rules, [weights for weights, _ in folds], tasks)
+        trials = {name: held_out(problem, folds, one.picks) for name, one in contenders.items()}
+        return contenders, trials, winner({name: trial.errors for name, trial in trials.items()})
+
+
+def _resample(problem: Problem, tasks: Tasks) -> Array:
+    return block_resample(problem.target, tasks.under("resample").rng())
+
+
+def _member(
+    problem: Problem, contenders: Mapping[str, Contender], trials: Mapping[str, HeldOut], tasks: Tasks
+) -> tuple[str, Pick]:
+    """Choose again from the held-out errors of resampled periods, and search those periods that way."""
+    draws = _resample(problem, tasks).astype(int)
+    chosen = winner({name: np.repeat(trial.errors, draws) for name, trial in trials.items()})
+    return chosen, contenders[chosen].member(tasks)
+
+
+METHOD = Listing

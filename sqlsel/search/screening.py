@@ -1,0 +1,99 @@
+"""Score every candidate on its own, and join the best into lists.
+
+A few hundred persistent periods cannot choose among related words by fitting. Pooling them does better.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sqlsel.engines.coding import Matrix, canonical
+from sqlsel.engines.protocol import Opening
+from sqlsel.indices.formulas import Array
+from sqlsel.search.bands import Bands
+from sqlsel.search.landscape import Rules
+from sqlsel.search.meaning import Meaning
+from sqlsel.search.problem import Problem
+
+_ERAS = 4
+_STEADY = 0.3  # of its mean share, a token must keep this much in its weakest era to lose no score
+_LEADERS, _CLOSE = 3, 0.7  # a list takes the tokens that score at least 0.7 of what its third best does
+
+
+class Pick(NamedTuple):
+    """A matrix, and for a net index the list whose share is taken away."""
+
+    matrix: Matrix
+    minus: Matrix = ()
+
+
+class Screen:
+    """The candidates' scores on some weighted observations, and the lists that follow from them."""
+
+    def __init__(self, problem: Problem, meaning: Meaning, rules: Rules, weights: Array) -> None:
+        self._problem, self._meaning, self._rules = problem, meaning, rules
+        self._bands, self._used = Bands(problem, weights), np.flatnonzero(weights)
+        self._scores, self._selected = self._score(())
+        leaders = np.sort(self._scores)
+        falls = problem.sign == "any" and leaders[:_LEADERS].sum() + leaders[-_LEADERS:].sum() < 0
+        self._sign = -1 if problem.sign == "negative" or (falls and not problem.is_net) else 1
+
+    def lists(self) -> Matrix:
+        """Return as few lists as the rules allow, each screened inside those before it; or nothing."""
+        rules, count = self._rules, min(self._rules.dimensions)
+        matrix: Matrix = ()
+        for left in range(count, 0, -1):
+            scores, selected = self._score(matrix) if matrix else (self._scores, self._selected)
+            taken = [token for tokens in matrix for token in tokens]
+            first = [] if matrix else sorted(rules.pinned)
+            room = max((rules.max_tokens - len(taken)) // left, len(first))
+            scores = self._sign * scores
+            scores[taken] = 0
+            if not (tokens := self._wide_list(scores, selected, matrix, first, room)):
+                return ()
+            matrix = canonical([*matrix, tokens])
+        return matrix if rules.allow(matrix) else ()
+
+    def opposite(self, matrix: Matrix) -> Matrix:
+        """Return the list that moves the other way, if the index is a net one."""
+        if not self._problem.is_net:
+            return ()
+        scores = -self._sign * self._scores
+        scores[[token for tokens in matrix for token in tokens]] = 0
+        return canonical([self._list(scores, [], self._rules.max_tokens)])
+
+    def _score(self, inside: Matrix) -> tuple[Array, Array]:
+        """Return each token's score, and the documents that it selects in the mean period."""
+        problem, regressor = self._problem, self._problem.regressor
+        counts = next(problem.engine.refills([Opening(inside, ())]))[:, :-1] if inside else problem.alone
+        selected = regressor.selected(counts)[regressor.rows]
+        shares = (selected / regressor.totals.sum(axis=1)[regressor.rows, None])[self._used]
+        weakest = np.min([era.mean(axis=0) for era in np.array_split(shares, _ERAS)], axis=0)
+        steady = np.minimum(weakest / np.maximum(_STEADY * shares.mean(axis=0), 1e-12), 1)
+        own = self._bands.correlations(regressor.values(counts)) * steady
+        scores = (own + self._meaning.neighbours @ own * steady) * self._meaning.wanted
+        return scores.round(10), selected.mean(axis=0)  # the last digits vary with the number of threads
+
+    def _wide_list(
+        self, scores: Array, selected: Array, inside: Matrix, first: list[int], room: int
+    ) -> list[int]:
+        """Return a list that selects enough documents, drawing on ever commoner tokens until one does."""
+        floor = self._rules.min_selected
+        for least in (0, floor / 8, floor / 4, floor / 2, floor):
+            tokens = self._list(np.where(selected >= least, scores, 0), first, room)
+            if tokens and (
+                selected[tokens].max() >= floor or self._problem.selected((*inside, tuple(tokens))) >= floor
+            ):
+                return tokens
+        return []
+
+    def _list(self, scores: Array, first: list[int], room: int) -> list[int]:
+        ranked = np.argsort(-scores, kind="stable")
+        least = max(_CLOSE * scores[ranked[:_LEADERS][-1]], 1e-9)
+        tokens = list(first)
+        for token in ranked[scores[ranked] >= least].tolist():
+            if len(tokens) >= room:
+                break
+            if not any(self._meaning.repeats(token, other) for other in tokens):
+                tokens.append(token)
+        return tokens

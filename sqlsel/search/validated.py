@@ -1,0 +1,52 @@
+"""What the methods share that judge a query on held-out blocks of time."""
+
+from dataclasses import dataclass
+
+from sqlsel.declarations import QUERY, TOKENS, setting, with_default
+from sqlsel.errors import SqlselError, option
+from sqlsel.query.given import GivenQuery
+from sqlsel.search.landscape import Rules, tokens_of
+from sqlsel.search.method import Method
+from sqlsel.search.problem import Problem
+
+# The default floor on documents selected: this share of a period's, and at most this many.
+_FLOOR_SHARE, _FLOOR_DOCUMENTS = 0.01, 5
+
+
+@dataclass(frozen=True)
+class Validated(Method):
+    title = "the auto, list and guided methods"
+    evidence = ("placebos", "ensemble")
+
+    placebos: int = with_default(Method, "placebos", 39)
+    ensemble: int = setting(
+        24, "Further searches on resampled periods, for the ensemble and for stability.", ge=0
+    )
+    folds: int = setting(4, "The blocks of time that are held out in turn.", ge=2, le=20)
+    start_from: GivenQuery | None = setting(
+        None, "A query to improve, or to keep if nothing is better.", QUERY
+    )
+    pin: tuple[GivenQuery, ...] = setting((), "Tokens that the query must hold.", TOKENS)
+
+    def steering(self) -> tuple[GivenQuery | None, tuple[GivenQuery, ...]]:
+        return self.start_from, self.pin
+
+    def rules(self, problem: Problem) -> Rules:
+        problem.need(min(self.dimensions))
+        start, floor = problem.start, self.min_selected
+        tokens = len(problem.pinned | tokens_of(start))
+        if tokens > self.max_tokens or len(start) > max(self.dimensions):
+            raise SqlselError(
+                f"The starting query and the pins hold {tokens} tokens in {max(len(start), 1)} dimensions. "
+                f"Raise {option.max_tokens} and {option.dimensions} to at least that."
+            )
+        if floor is None:  # the default floor never rules out the user's own query
+            floor = min(
+                _FLOOR_SHARE * problem.selected(()), _FLOOR_DOCUMENTS, 0.999 * problem.selected(start)
+            )
+        return Rules(self.feasible_dimensions, self.max_tokens, floor, start, problem.pinned)
+
+
+def may_keep_start(problem: Problem, rules: Rules) -> bool:
+    start = rules.start
+    return bool(start) and rules.allow(start) and problem.selected(start) >= rules.min_selected

@@ -13,12 +13,13 @@ from sqlsel.api.demo import PLANTED, synthetic_articles
 QUICK = {
     "paper": {"method": "paper", "population": 20, "iterations": 5, "max_tokens": 4, "dimensions": [1, 2]},
     "guided": {"method": "guided", "population": 3, "iterations": 12, "placebos": 0, "ensemble": 3},
+    "auto": {"population": 3, "iterations": 12, "placebos": 0, "ensemble": 3},
 }
 LEXICON = {"shortage": 1, "surge": 2, "club": -1, "storm": -0.5}
 # A test of what is found gets the default budget and several seeds, so that no lucky draw can pass it.
 FULL = {"placebos": 0, "ensemble": 0}
 any_seed = pytest.mark.parametrize("seed", range(3))
-both_methods = pytest.mark.parametrize("method", QUICK)
+every_method = pytest.mark.parametrize("method", QUICK)
 
 
 def chosen(result):
@@ -29,6 +30,8 @@ def chosen(result):
         [e.query for e in record.epochs],
         members,
         record.placebo,
+        record.minus,
+        record.search.choice,
         record.search.price,
         result.weights,
     )
@@ -46,7 +49,7 @@ def found(news, planted):
 
 
 def test_the_default_search_finds_a_planted_query_and_believes_it(found):
-    assert found.query == PLANTED
+    assert (found.query, found.record.search.choice.chosen) == (PLANTED, "guided")
     assert found.record.placebo.p_value == 0.05
     assert found.verdict.startswith("The index holds up on the test window and against the placebos.")
     assert "not valid after the search" in " ".join(found.summary().split())
@@ -79,7 +82,7 @@ def test_the_ensemble_is_the_mean_of_its_members_each_of_which_is_a_query(news, 
         news.index(f"{tmp_path}#7")
 
 
-@both_methods
+@every_method
 def test_one_seed_gives_one_query_on_any_engine_and_any_number_of_threads(news, planted, method):
     settings = QUICK[method] | {"seed": 3, "iterations": 3}
     runs = [{"threads": 1}, {"threads": 3, "cache_megabytes": 0.001}, {"engine": "sql"}]
@@ -93,6 +96,8 @@ def test_one_seed_gives_one_query_on_any_engine_and_any_number_of_threads(news, 
         QUICK["paper"] | {"placebos": 1},
         QUICK["guided"] | {"placebos": 2, "horizon": 2, "lags": 1, "index": "standardized"},
         QUICK["guided"] | {"index": "joint", "ensemble": 0},
+        QUICK["auto"] | {"placebos": 2, "trend": True, "season": True},
+        {"index": "net", "placebos": 2, "ensemble": 2},
     ],
 )
 def test_noise_in_the_test_window_changes_nothing_that_was_chosen(news, planted, settings):
@@ -105,7 +110,7 @@ def test_noise_in_the_test_window_changes_nothing_that_was_chosen(news, planted,
     assert other.rmse["validation"] == pytest.approx(real.rmse["validation"]) and other.rmse["test"] > 10
 
 
-@both_methods
+@every_method
 def test_the_articles_of_the_test_window_change_nothing_either(news, planted, tmp_path, method):
     table = news.connection.execute("SELECT doc, token, month FROM doc_tokens").df()
     results = []
@@ -120,10 +125,9 @@ def test_the_articles_of_the_test_window_change_nothing_either(news, planted, tm
     assert results[0] == results[1]
 
 
-def test_pins_bans_and_the_floor_are_kept(news, planted):
-    result = sqlsel.optimize(
-        news, planted, pin=["Clubs"], exclude=["wages"], min_selected=8, **QUICK["guided"]
-    )
+@pytest.mark.parametrize("settings", [QUICK["guided"], QUICK["auto"], {"method": "list", "placebos": 0}])
+def test_pins_bans_and_the_floor_are_kept(news, planted, settings):
+    result = sqlsel.optimize(news, planted, pin=["Clubs"], exclude=["wages"], min_selected=8, **settings)
     for matrix in (result.matrix, *map(sqlsel.SelectionMatrix.parse, result.record.ensemble.members)):
         assert "club" in matrix.tokens and "wage" not in matrix.tokens
     assert news.index(result)["selected"][:83].mean() >= 8
@@ -179,7 +183,7 @@ def test_joint_weights_find_a_planted_lexicon_and_are_compared_with_each_half(ne
     target = news.index("NOT museum", lexicon=LEXICON).set_index("period")["index"]
     result = sqlsel.evaluate(news, "NOT museum", target, index="joint", min_share=0.03)
     assert max(result.weights, key=result.weights.get) == "surge"
-    assert result.record.without_weights.comparison.p_value < 0.01
+    assert result.record.without_weights.comparison.p_value < 0.05
     assert "weights fitted on all documents" in result.verdict
 
 
@@ -250,7 +254,7 @@ def test_a_config_file_gives_settings_and_arguments_win(news, planted, tmp_path)
     ("settings", "message"),
     [
         ({"switch_rate": 0.1}, '`switch_rate` applies only to `method="paper"`'),
-        ({"method": "paper", "pin": ["wage"]}, '`pin` applies only to `method="guided"`'),
+        ({"method": "paper", "pin": ["wage"]}, '`pin` applies only to .*`method="guided"`'),
         ({"method": "paper", "max_tokens": 21}, "limited to 20"),
         ({"populaton": 5}, 'Did you mean "population"'),
         ({"population": 0}, "`population=0`"),

@@ -1,7 +1,7 @@
 """The report in headless Chromium."""
 
 import base64
-import re
+import calendar
 import shutil
 from contextlib import contextmanager
 from xml.etree import ElementTree
@@ -13,6 +13,7 @@ import sqlsel
 from tests.inspection.news import MARKUP, PEAK, ingest, news
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+TICKS = {*map(str, range(1990, 2030)), *calendar.month_abbr[1:]}
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -49,10 +50,14 @@ def click_month(page, month, in_test_panel=False):
     svg = ElementTree.fromstring(
         base64.b64decode(image.evaluate("image => image.currentSrc").partition(",")[2])
     )
-    labels = [t for t in svg.iter("{http://www.w3.org/2000/svg}text") if re.fullmatch(r"(19|20)\d\d", t.text)]
-    row = (max if in_test_panel else min)(float(t.get("y")) for t in labels)
-    years = [(pd.Timestamp(t.text), float(t.get("x"))) for t in labels if abs(float(t.get("y")) - row) < 1]
-    (first, left), *_, (last, right) = years
+    texts = svg.iter("{http://www.w3.org/2000/svg}text")
+    labels = [(t.text, float(t.get("x")), float(t.get("y"))) for t in texts if t.text in TICKS]
+    rows = sorted({round(y) for text, _, y in labels if text.isdigit()})
+    row = rows[in_test_panel]
+    ticks = [(text, x) for text, x, y in labels if abs(y - row) < 1]
+    at = next(at for at, (text, _) in enumerate(ticks) if text.isdigit())
+    (year, left), (name, right) = ticks[at : at + 2]
+    first, last = pd.Timestamp(year), pd.Timestamp(name if name.isdigit() else f"{name} {year}")
     x = left + (right - left) * ((pd.Timestamp(month) - first) / (last - first))
     scale = image.bounding_box()["width"] / float(svg.get("viewBox").split()[2])
     image.click(position={"x": x * scale, "y": (row - 40) * scale if in_test_panel else 80})

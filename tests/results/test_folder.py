@@ -37,6 +37,13 @@ def test_a_run_of_format_1_still_opens(fixtures):
     assert (len(run.record.placebo.draws), len(run.record.ensemble.members)) == (19, 4)
 
 
+def test_a_run_of_format_2_still_opens(fixtures):
+    run = sqlsel.load(fixtures / "runs/format-2")
+    assert "layoff" in run.matrix.tokens and "boom" in run.minus
+    assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
+    assert (run.record.tracking.p_value, run.record.search.choice.chosen) == (0.001, "list")
+
+
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [

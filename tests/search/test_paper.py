@@ -25,8 +25,9 @@ def test_the_objective_adds_each_penalty_as_worked_by_hand(sign, expected):
 
 def test_it_finds_a_planted_matrix_and_its_number_of_dimensions():
     truth = ((3, 9), (20, 31))
-    found, *_, stages, _ = PLAN.search(make_problem(truth), Tasks(0))
-    assert found == truth
+    found = PLAN.search(make_problem(truth), Tasks(0))
+    assert found.matrix == truth
+    stages = found.stages
     assert [stage.epoch for stage in stages] == [1, 2, 3, 4, 5, None, 1, 2, 3, 4, None]
     for dimensions, epoch, matrix in stages:
         assert epoch is None or (len(matrix) == dimensions and size(matrix) < dimensions + epoch)

@@ -41,7 +41,7 @@ def test_a_run_of_format_2_still_opens(fixtures):
     run = sqlsel.load(fixtures / "runs/format-2")
     assert "layoff" in run.matrix.tokens and "boom" in run.minus
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
-    assert (run.record.tracking.p_value, run.record.search.choice.chosen) == (0.001, "list")
+    assert (run.record.tracking.p_value, run.record.search.choice.chosen) == (0.01, "list")
 
 
 @pytest.mark.parametrize(

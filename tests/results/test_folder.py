@@ -11,7 +11,7 @@ import sqlsel
 from sqlsel import SqlselError, SqlselWarning
 from sqlsel.api.demo import synthetic_articles
 from sqlsel.results.checkpoint import Checkpoint
-from tests.api.test_runs import QUICK, both_methods, chosen
+from tests.api.test_runs import QUICK, every_method, chosen
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +78,7 @@ def test_a_run_notices_that_its_corpus_has_changed(result, tmp_path):
                 other.sql(run)
 
 
-@both_methods
+@every_method
 def test_resuming_after_ctrl_c_equals_an_unbroken_run(news, planted, tmp_path, monkeypatch, method):
     settings = QUICK[method] | {"placebos": 2}
     unbroken = sqlsel.optimize(news, planted, **settings)

@@ -11,7 +11,7 @@ import sqlsel
 from sqlsel import SqlselError, SqlselWarning
 from sqlsel.api.demo import synthetic_articles
 from sqlsel.results.checkpoint import Checkpoint
-from tests.api.test_runs import QUICK, every_method, chosen
+from tests.api.test_runs import QUICK, chosen, every_method
 
 
 @pytest.fixture(scope="module")

@@ -57,7 +57,7 @@ def test_every_format_gives_the_same_vectors(tmp_path, form, pack):
         b"stock a b\n",
         b"stock nan 1\n",
         FILES["binary"][:-3],
-        gzip.compress(GLOVE)[:-12],
+        gzip.compress(GLOVE, mtime=0)[:-12],
         None,
     ],
 )

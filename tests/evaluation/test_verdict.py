@@ -75,7 +75,7 @@ def test_each_rivals_errors_are_those_of_a_loop_over_the_test_window(news, plant
     for period in series.query("window == 'test'").index:
         known = values[: period - pd.DateOffset(months=max(horizon, 1))]
         fits = [
-            sm.OLS(known, sm.add_constant(x)[: len(known)], missing="drop").fit()
+            sm.OLS(known.to_numpy(), sm.add_constant(x)[: len(known)], missing="drop").fit()
             for x in (series["index"], lag)
         ]
         fitted = [fit.params @ [1, x[period]] for fit, x in zip(fits, (series["index"], lag), strict=True)]

@@ -95,9 +95,9 @@ def test_further_columns_are_kept_when_files_differ(path):
 
 
 def test_a_column_of_a_type_that_duckdb_lacks_is_kept_as_text(path):
-    table = of_texts("Aa", big=pa.array([1], pa.decimal256(50, 1)), nested=[[{"a": 1, "A": 2}]])
+    table = of_texts("Aa", big=pa.array([1], pa.decimal256(50, 1)), nested=[[{"A": 2, "a": 1}]])
     assert '"big" is stored as text' in str(ingest(path, table))
-    assert rows(path, "SELECT big, nested FROM documents") == [("1.0", "[{'a': 1, 'A': 2}]")]
+    assert rows(path, "SELECT big, nested FROM documents") == [("1.0", "[{'A': 2, 'a': 1}]")]
 
 
 @pytest.mark.parametrize("drop", [False, True])

@@ -55,12 +55,14 @@ def click_month(page, month, in_test_panel=False):
     rows = sorted({round(y) for text, _, y in labels if text.isdigit()})
     row = rows[in_test_panel]
     ticks = [(text, x) for text, x, y in labels if abs(y - row) < 1]
-    at = next(at for at, (text, _) in enumerate(ticks) if text.isdigit())
-    (year, left), (name, right) = ticks[at : at + 2]
+    at, *later = (at for at, (text, _) in enumerate(ticks) if text.isdigit())
+    (year, left), (name, right) = ticks[at], ticks[later[-1] if later else at + 1]
     first, last = pd.Timestamp(year), pd.Timestamp(name if name.isdigit() else f"{name} {year}")
     x = left + (right - left) * ((pd.Timestamp(month) - first) / (last - first))
-    scale = image.bounding_box()["width"] / float(svg.get("viewBox").split()[2])
-    image.click(position={"x": x * scale, "y": (row - 40) * scale if in_test_panel else 80})
+    box = image.bounding_box()
+    scale = box["width"] / float(svg.get("viewBox").split()[2])
+    across = round(box["x"] + x * scale) - box["x"] + 0.01  # a click is cut to a whole pixel
+    image.click(position={"x": across, "y": (row - 40) * scale if in_test_panel else 80})
 
 
 def listed(page):

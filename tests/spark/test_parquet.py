@@ -198,7 +198,9 @@ class TestEngineOnParquet(EngineSuite):
     @pytest.fixture(scope="class")
     @classmethod
     def corpus(cls, spark, tmp_path_factory):
-        frame = spark.createDataFrame(articles().to_dict("records"))
+        frame = spark.createDataFrame(
+            articles().assign(source=lambda table: table["source"].map(str)).to_dict("records")
+        )
         with sqlsel.ingest(tmp_path_factory.mktemp("engine") / "food", frame) as corpus:
             yield corpus
 

@@ -61,9 +61,9 @@ def geometric_mean(values):
     return np.exp(np.log(values).mean(axis=0))
 
 
-def run_parts(*parts):
-    """Run the parts that the command line names, or all."""
+def run_parts(*parts, on_request=()):
+    """Run the parts that the command line names, or all of `parts`."""
     warnings.simplefilter("ignore", sqlsel.SqlselWarning)
-    named = {part.__name__: part for part in parts}
-    for name in sys.argv[1:] or named:
-        named[name]()
+    named = {part.__name__: part for part in (*parts, *on_request)}
+    for part in [named[name] for name in sys.argv[1:]] or parts:
+        part()

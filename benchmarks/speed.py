@@ -37,7 +37,7 @@ from sqlsel.search.tasks import Tasks
 
 PAPER = ["--method", "paper", "--population", "300", "--iterations", "200", "--dimensions", "3"]
 EVALUATIONS = 13 * 300 * 200  # epochs of 3 to 15 tokens; pruning's are left out, which flatters the baseline
-GUIDED = ["--placebos", "0", "--ensemble", "0"]
+GUIDED = ["--method", "guided", "--placebos", "0", "--ensemble", "0"]
 MATRICES = [topics.random_matrix(seed) for seed in range(10)]
 
 

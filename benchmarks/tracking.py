@@ -3,10 +3,9 @@
     SQLSEL_DATA=FOLDER python -m benchmarks.tracking [PART ...]
 
 The parts print tables of docs/evidence.md, in about an hour of processor time. Choose defaults on `early`
-alone, which is the first half of `both`.
+alone: it is the first half of `both`, and runs only when it is named.
 """
 
-import sys
 from collections import defaultdict
 from contextlib import closing
 from dataclasses import replace
@@ -70,9 +69,8 @@ def compare(cuts):
     for name, rows in found.items():
         correlations, ratios, verdicts = np.array(rows).T
         by_cut = correlations.reshape(len(cuts), -1)
-        error = (
-            by_cut.mean(axis=0).std(ddof=1) / by_cut.shape[1] ** 0.5
-        )  # a target's cuts are not independent
+        by_target = by_cut.mean(axis=0)  # a target's cuts are not independent
+        error = by_target.std(ddof=1) / len(by_target) ** 0.5
         count = "" if np.isnan(verdicts).all() else f"{np.nansum(verdicts):.0f} of {len(rows)}"
         show(name, *by_cut.mean(axis=1), by_cut.mean(), error, geometric_mean(ratios), count)
 
@@ -99,4 +97,4 @@ def risk():
 
 
 if __name__ == "__main__":
-    run_parts(both, risk) if len(sys.argv) == 1 else run_parts(early, both, risk)
+    run_parts(both, risk, on_request=[early])

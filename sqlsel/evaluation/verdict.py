@@ -34,9 +34,8 @@ def _conclusion(record: Findings, tracking: Tracking, accuracy: Accuracy, wrong_
             f"Do not rely on this test: the query comes from a search that saw the periods up to {seen}, "
             f"and the test window starts at {test}."
         )
-    rivals = [
-        rival for rival in accuracy.rivals if rival.name != OWN_LAG
-    ]  # an index is for when that is late
+    # An index is for when the target is late, so it need not beat the lag.
+    rivals = [rival for rival in accuracy.rivals if rival.name != OWN_LAG]
     ratios = {_name(rival): _ratio(accuracy.index.refitted, rival.refitted) for rival in rivals}
     unbeaten = [name for name, ratio in ratios.items() if ratio > 1] + ["the placebos"] * (
         record.luck == "failed"

@@ -3,7 +3,7 @@
     SQLSEL_DATA=FOLDER python -m benchmarks.tracking [PART ...]
 
 The parts print tables of docs/evidence.md, in about an hour of processor time. Choose defaults on `early`
-alone: it is the first half of `both`, and runs only when it is named.
+alone. It and `late` are the halves of `both`, and run only when they are named.
 """
 
 from collections import defaultdict
@@ -79,6 +79,10 @@ def early():
     compare(["early"])
 
 
+def late():
+    compare(["late"])
+
+
 def both():
     compare(list(CUTS))
 
@@ -97,4 +101,4 @@ def risk():
 
 
 if __name__ == "__main__":
-    run_parts(both, risk, on_request=[early])
+    run_parts(both, risk, on_request=[early, late])

@@ -14,6 +14,8 @@ from sqlsel.search.screening import Pick
 from sqlsel.search.tasks import Tasks
 
 START, LIST, GUIDED = "start", "list", "guided"
+# A block that is fitted exactly has no finite gain, and its variance would drown the gains of all the others.
+_MOST_GAIN = 100
 
 
 class Contender(NamedTuple):
@@ -49,5 +51,7 @@ def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequ
 def winner(errors: Mapping[str, Array]) -> str:
     """Name the contender to take. They come in order of right: each must reliably beat those before it."""
     first, *others = errors
-    better = {name: errors[name] for name in others if reliably_lower(errors[name], errors[first])}
+    better = {
+        name: errors[name] for name in others if reliably_lower(errors[name], errors[first], _MOST_GAIN)
+    }
     return winner(better) if better else first

@@ -39,13 +39,14 @@ def block_resample(series: Array, rng: Generator) -> Array:
     return np.bincount(drawn.ravel()[:n] % n, minlength=n).astype(float)
 
 
-def reliably_lower(ours: Array, theirs: Array) -> bool:
+def reliably_lower(ours: Array, theirs: Array, cap: float = np.inf) -> bool:
     """Tell whether our squared errors are lower in all, and block after block of time.
 
     It is a one-sided t test at 2.5% on the log ratios of the errors in eight blocks.
+    A ratio counts as at most `cap`, either way.
     """
     blocks = np.array_split(np.column_stack([ours, theirs]), _BLOCKS)
     sums = np.array([block.sum(axis=0) for block in blocks]) + 1e-12
-    gains = np.log(sums[:, 1] / sums[:, 0])
+    gains = np.log(np.clip(sums[:, 1] / sums[:, 0], 1 / cap, cap))
     margin = stdtrit(_BLOCKS - 1, 0.975) * gains.std(ddof=1) / _BLOCKS**0.5
     return bool(ours.sum() < theirs.sum() - 1e-9 and gains.mean() > margin)

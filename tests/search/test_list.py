@@ -151,3 +151,10 @@ def test_a_contender_must_reliably_beat_those_before_it():
     assert winner({"start": errors, "list": lucky, "guided": errors}) == "start"
     assert winner({"start": errors, "list": errors / 2, "guided": lucky / 2}) == "list"
     assert winner({"start": errors, "list": errors, "guided": errors / 2}) == "guided"
+
+
+def test_fitting_one_stretch_exactly_does_not_count_against_a_contender():
+    errors = np.random.default_rng(0).uniform(1, 2, 80)
+    exact_at_first = np.arange(80) >= 20
+    assert winner({"list": errors, "guided": errors / 10 * exact_at_first}) == "guided"
+    assert winner({"list": errors, "guided": errors * exact_at_first}) == "list"

@@ -254,7 +254,10 @@ def test_a_config_file_gives_settings_and_arguments_win(news, planted, tmp_path)
     ("settings", "message"),
     [
         ({"switch_rate": 0.1}, '`switch_rate` applies only to `method="paper"`'),
-        ({"method": "paper", "pin": ["wage"]}, '`pin` applies only to .*`method="guided"`'),
+        (
+            {"method": "paper", "pin": ["wage"]},
+            '`pin` applies only to `method="auto"` or `method="guided"` or `method="list"`',
+        ),
         ({"method": "paper", "max_tokens": 21}, "limited to 20"),
         ({"populaton": 5}, 'Did you mean "population"'),
         ({"population": 0}, "`population=0`"),

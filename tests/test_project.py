@@ -36,6 +36,12 @@ def test_counting_from_the_command_line_loads_no_heavy_library(news):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_help_does_not_load_duckdb():
+    command = [sys.executable, "-X", "importtime", "-m", "sqlsel", "--help"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "sqlsel.cli" in imports and "duckdb\n" not in imports
+
+
 def test_a_message_names_an_option_through_the_one_helper_and_names_a_real_one():
     functions = [
         getattr(sqlsel, name) for name in ("optimize", "evaluate", "suggest", "ingest", "from_counts")

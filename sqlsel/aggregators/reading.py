@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from sqlsel.compiler.matching import wildcard_regex
 from sqlsel.errors import warn
 from sqlsel.query.cursor import Cursor
-from sqlsel.query.nodes import Not, Query, Regex, Term, all_of, any_of, has_wildcard
+from sqlsel.query.nodes import Not, Query, Regex, Term, all_of, any_of, has_wildcard, wildcard_regex
 from sqlsel.query.words import split_words
 
 ENDS = r'(?![^\s()"“”])'  # after an operator, which must be a whole word

@@ -1,13 +1,12 @@
 """SQL conditions for one word of a term, and the corpus's words that meet them."""
 
-import re
 from collections.abc import Iterable
 
 import duckdb
 
 from sqlsel import limits
 from sqlsel.errors import SqlselError
-from sqlsel.query.nodes import Leaf, Regex, Term, has_wildcard
+from sqlsel.query.nodes import Leaf, Regex, Term, has_wildcard, wildcard_regex
 from sqlsel.sqltext import literal
 from sqlsel.store.store import Store
 
@@ -15,12 +14,6 @@ from sqlsel.store.store import Store
 def one_of(column: str, values: Iterable[str]) -> str:
     quoted = [literal(value) for value in dict.fromkeys(values)]
     return f"{column} = {quoted[0]}" if len(quoted) == 1 else f"{column} IN ({', '.join(quoted)})"
-
-
-def wildcard_regex(pattern: str, character: str = ".") -> str:
-    """Turn `*` and `?` into a regular expression, in which `character` matches one of a word's."""
-    wild = {"*": f"{character}*", "?": character}
-    return "".join(wild.get(sign) or re.escape(sign) for sign in re.sub(r"\*+", "*", pattern))
 
 
 def written_as(column: str, pattern: str | Regex) -> str:

@@ -103,6 +103,12 @@ def has_wildcard(word: str) -> bool:
     return "*" in word or "?" in word
 
 
+def wildcard_regex(pattern: str) -> str:
+    """Turn `*` and `?` into a regular expression."""
+    wild = {"*": ".*", "?": "."}
+    return "".join(wild.get(sign) or re.escape(sign) for sign in re.sub(r"\*+", "*", pattern))
+
+
 def all_of(parts: Iterable[Query]) -> Query:
     """Join parts by AND, flat and without repeats. No parts select every document."""
     flat = _flatten(And, parts)

@@ -11,8 +11,17 @@ import pytest
 import sqlsel
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
 
-RELEASE = Path(__file__).parent.parent / "fixtures/release-0.1"
-SEARCHES = json.loads((RELEASE / "searches.json").read_text())
+RELEASES = sorted((Path(__file__).parent.parent / "fixtures").glob("release-*"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+
+
+def each_search(corpus):
+    searches = [
+        one for release in RELEASES for one in json.loads((release / "searches.json").read_text())[corpus]
+    ]
+    return pytest.mark.parametrize(
+        "search", searches, ids=lambda one: one["settings"].get("index") or one["settings"]["method"]
+    )
 
 
 def flat(value, path=""):
@@ -33,22 +42,24 @@ def differences(found, wanted):
     }
 
 
-def check_program(folder, expected, *arguments):
-    shutil.unpack_archive(RELEASE / "files.zip", folder)
-    command = [sys.executable, RELEASE / "program.py", *arguments]
+def check_program(release, folder, expected, *arguments):
+    shutil.unpack_archive(release / "files.zip", folder)
+    command = [sys.executable, release / "program.py", *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert not differences(json.loads(done.stdout), json.loads((RELEASE / expected).read_text()))
+    assert not differences(json.loads(done.stdout), json.loads((release / expected).read_text()))
 
 
-def test_a_program_for_the_first_release_gives_the_same_values_on_its_files(tmp_path):
-    check_program(tmp_path, "expected.json")
+@each_release
+def test_a_program_for_a_release_gives_the_same_values_on_its_files(release, tmp_path):
+    check_program(release, tmp_path, "expected.json")
 
 
 def found(corpus, target, settings):
     record = sqlsel.optimize(corpus, target, **settings).record
     return {
         "query": record.query,
+        "minus": record.minus,
         "rmse": record.rmse.model_dump(),
         "coefficients": record.model.coefficients,
         "held_out_r2": record.search.held_out_r2,
@@ -63,12 +74,12 @@ def demo(tmp_path_factory):
         yield corpus, noisy_target(corpus.index(PLANTED))
 
 
-@pytest.mark.parametrize("search", SEARCHES["demo"], ids=lambda search: search["settings"]["method"])
+@each_search("demo")
 def test_a_seed_finds_what_it_did_on_the_demo(demo, search):
     assert not differences(found(*demo, search["settings"]), search["found"])
 
 
-@pytest.mark.parametrize("search", SEARCHES["beige book"], ids=lambda search: search["settings"]["method"])
+@each_search("beige book")
 def test_a_seed_finds_what_it_did_on_the_beige_book(beige_book, real_data, search):
     mine = found(beige_book, real_data / "targets/MICH.csv", search["settings"])
     assert not differences(mine, search["found"])

@@ -33,7 +33,7 @@ from sqlsel.engines.protocol import Opening
 from sqlsel.engines.scope import Scope
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
-from sqlsel.search.landscape import Landscape, Rules
+from sqlsel.search.landscape import Constraints, Landscape
 from sqlsel.search.methods import paper
 from sqlsel.search.problem import Problem
 from sqlsel.search.tasks import Tasks
@@ -248,7 +248,7 @@ def uncached_batches(problem):
 
 def score_changes(problem, new):
     """Count and regress every addition to each dimension of the next ten matrices."""
-    landscape = Landscape(problem, Rules((1, 2, 3), 15, 0), problem.window())
+    landscape = Landscape(problem, Constraints((1, 2, 3), 15, 0), problem.window())
     matrices = map(coded, islice(new, 10))
     landscape.refills([Opening(m[:at] + m[at + 1 :], m[at]) for m in matrices for at in range(3)])
 

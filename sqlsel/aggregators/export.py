@@ -59,7 +59,7 @@ def _fitted(
     length: Callable[[Query], float],
     respell: Respeller,
 ) -> Query:
-    from sqlsel.aggregators.holders import Holders
+    from sqlsel.aggregators.postings import Postings
     from sqlsel.aggregators.shortening import shorten
 
     limit = dialect.limit
@@ -68,7 +68,7 @@ def _fitted(
         return sum(len(one.token) + 4 if limit.unit == "characters" else 1 for one in terms(respell(term)))
 
     reason = limit.describe(dialect.title) if most == limit.most else f"{option.max_length} is {most:,}"
-    short = shorten(query, Holders(store, query), lambda part: length(part) <= most, room, dialect.pairs)
+    short = shorten(query, Postings(store, query), lambda part: length(part) <= most, room, dialect.pairs)
     if short is None:
         raise SqlselError(
             f"{reason}, and not even one term of this query fits. Use {option.max_length:0} for all of it."

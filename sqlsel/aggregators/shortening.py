@@ -9,7 +9,7 @@ from functools import reduce
 from operator import and_, or_
 from typing import NamedTuple
 
-from sqlsel.aggregators.holders import Holders
+from sqlsel.aggregators.postings import Postings
 from sqlsel.query.nodes import And, Near, Not, Or, Query, Term, all_of, any_of, children
 
 _FAN = 12  # children of one node, so that a long list is quick to recount
@@ -43,16 +43,16 @@ class _Node:
 
 
 def shorten(
-    query: Query, holders: Holders, fits: Callable[[Query], bool], size: Callable[[Term], int], pairs: bool
+    query: Query, postings: Postings, fits: Callable[[Query], bool], size: Callable[[Term], int], pairs: bool
 ) -> Shortened | None:
     """Drop terms one by one, each time the cheapest for the room that it frees, until the query fits.
 
     `pairs` says that the system writes a NEAR as every pair of terms. None means that nothing fits.
     """
-    order = list(_Tree(query, holders).drops(size, pairs))
+    order = list(_Tree(query, postings).drops(size, pairs))
 
     def cut(count: int) -> "_Tree":
-        return _Tree(query, holders, set(order[:count]))
+        return _Tree(query, postings, set(order[:count]))
 
     count = bisect_left(range(len(order) + 1), True, key=lambda count: fits(cut(count).query()))
     if count > len(order):
@@ -65,8 +65,8 @@ def shorten(
 
 
 class _Tree:
-    def __init__(self, query: Query, holders: Holders, gone: set[int] | None = None) -> None:
-        self._holders, self._gone = holders, gone or set()
+    def __init__(self, query: Query, postings: Postings, gone: set[int] | None = None) -> None:
+        self._postings, self._gone = postings, gone or set()
         self.leaves: list[_Node] = []
         self.root = self._grow(query, None, None)
         self._whole = self.root.value or 0
@@ -80,7 +80,7 @@ class _Tree:
         if parts:
             node.value = self._count(node)
         else:
-            node.value = None if len(self.leaves) in self._gone else self._holders.of(query)
+            node.value = None if len(self.leaves) in self._gone else self._postings.of(query)
             self.leaves.append(node)
         return node
 
@@ -88,10 +88,10 @@ class _Tree:
         values = [part.value for part in node.parts if part.value is not None]
         match node.query:
             case Not():
-                return self._holders.everything & ~values[0] if values else None
+                return self._postings.everything & ~values[0] if values else None
             case Near() if len(values) == 2:
                 left, right = ({leaf.query for leaf in side.leaves()} for side in node.parts)
-                return self._holders.near(node.query, left, right)
+                return self._postings.near(node.query, left, right)
             case Near():
                 return None
             case And() if all(

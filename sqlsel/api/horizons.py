@@ -16,7 +16,7 @@ from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import OWN_LAG
-from sqlsel.inspection.display import Findings
+from sqlsel.inspection.display import Printable
 from sqlsel.results.folder import claim, refuse_foreign_file, write_files
 from sqlsel.results.settings import search_groups
 from sqlsel.tabletext import frame_csv
@@ -25,7 +25,7 @@ _TABLE = "horizons.csv"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Horizons(Findings):
+class Horizons(Printable):
     """A result for each horizon."""
 
     results: Mapping[int, Result]

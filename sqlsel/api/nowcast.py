@@ -18,7 +18,7 @@ from sqlsel.declarations import Given, declared, known_only
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.tally import own_frequency
-from sqlsel.inspection.display import Findings
+from sqlsel.inspection.display import Printable
 from sqlsel.periods import Frequency, last_day
 from sqlsel.query.parser import parse
 from sqlsel.readers.options import SeriesReading, TableReading
@@ -37,7 +37,7 @@ _FAN = (0.5, 0.7)  # inside the interval that was asked for
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Nowcast(Findings):
+class Nowcast(Printable):
     """Estimates of the periods that have text but no target, in the target's own units."""
 
     table: pd.DataFrame  # period, estimate, lower, upper, documents, under_way, and perhaps transformed

@@ -14,7 +14,7 @@ from sqlsel.api.keywords import PreviewKeywords
 from sqlsel.api.signatures import takes
 from sqlsel.declarations import Given, known_only
 from sqlsel.errors import SqlselError, SqlselWarning, warn
-from sqlsel.inspection.display import Findings
+from sqlsel.inspection.display import Printable
 from sqlsel.periods import plural
 from sqlsel.readers.articles.sources import is_dated_text, read_articles, resolve_sources
 from sqlsel.readers.cells.columns import NoColumnError, listing
@@ -28,7 +28,7 @@ _SHOWN = 3  # rows at each end
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Preview(Findings):
+class Preview(Printable):
     """What a file holds: `kind` is articles, tokens, counts, target or lexicon."""
 
     kind: str

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from sqlsel.store.settings import TextSettings
 from sqlsel.text.passages import cut_passages
 from sqlsel.text.repairs import repair, without_sentences
-from sqlsel.text.rules import INSTALL, UNSPACED, Rules
+from sqlsel.text.rules import INSTALL, UNSPACED, TextRules
 
 UNSPLIT = (
     "{:,} texts are in a script with no spaces between its words, such as Chinese or Japanese, and a query "
@@ -23,7 +23,7 @@ def documents_of(
     articles: pa.Table, meta: Mapping[str, str], done: Counter[str]
 ) -> tuple[pa.Table, np.ndarray | None]:
     """Return a table of documents, and their numbers within their articles if they are passages."""
-    settings, rules = TextSettings.from_meta(meta), Rules.of(meta)
+    settings, rules = TextSettings.from_meta(meta), TextRules.of(meta)
     texts = articles["text"].combine_chunks()
     titles = articles["title"].combine_chunks().cast(texts.type)
     if rules.version > 1:

@@ -13,9 +13,9 @@ import duckdb
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.documents import UNSPLIT
-from sqlsel.ingestion.ledger import ALREADY_LOADED, NEAR_COPY, Ledger
 from sqlsel.ingestion.load_text import load_text
 from sqlsel.ingestion.load_tokens import load_tokens
+from sqlsel.ingestion.log import ALREADY_LOADED, NEAR_COPY, IngestLog
 from sqlsel.ingestion.removal import remove_articles, superseded
 from sqlsel.ingestion.settings import Loading
 from sqlsel.ingestion.stored import migrate
@@ -50,31 +50,31 @@ def ingest(
 ) -> Account:
     """Read `sources` into the store at `path`, all or nothing."""
     is_brief = _is_small(sources) and not loading.replace
-    with editing(path, loading, wanted, is_brief=is_brief) as (new, ledger, meta):
+    with editing(path, loading, wanted, is_brief=is_brief) as (new, log, meta):
         connection, frozen = new.connection, TextSettings.from_meta(meta)
         wanted.check_against(frozen)
-        batches = _read(sources, replace(options, titles_count=bool(frozen.with_title)), ledger, meta)
+        batches = _read(sources, replace(options, titles_count=bool(frozen.with_title)), log, meta)
         first = next(batches, None)
         if first is not None and first.is_tokens:
             if replace(wanted, language=None, with_title=wanted.with_title or None) != TextSettings():
                 raise SqlselError(
                     f"A token table is stored as it is. Leave out all text settings but {option.language}."
                 )
-            load_tokens(new, chain([first], batches), ledger, meta)
+            load_tokens(new, chain([first], batches), log, meta)
         elif first is not None:
-            admitted = (ledger.admit(batch.table, batch.origin) for batch in chain([first], batches))
-            load_text(new, admitted, ledger, meta, chunk_bytes(loading))
-        if new.is_new and not ledger.documents:
-            raise ledger.nothing_to_store()
-        ledger.flush()
-        replaced = _drop_repeats(connection, ledger, loading)
-        is_idle = not ledger.documents and not replaced
-        new.discarded = is_idle and (not ledger.reasons or ALREADY_LOADED in ledger.reasons)
+            admitted = (log.admit(batch.table, batch.origin) for batch in chain([first], batches))
+            load_text(new, admitted, log, meta, chunk_bytes(loading))
+        if new.is_new and not log.documents:
+            raise log.nothing_to_store()
+        log.flush()
+        replaced = _drop_repeats(connection, log, loading)
+        is_idle = not log.documents and not replaced
+        new.discarded = is_idle and (not log.reasons or ALREADY_LOADED in log.reasons)
         if not new.discarded:
             _keep_token_order(connection, meta)
-            ledger.close(meta)
-            _warn_of_faults(connection, ledger, Path(path))
-    return ledger.account(Path(path))
+            log.close(meta)
+            _warn_of_faults(connection, log, Path(path))
+    return log.account(Path(path))
 
 
 @contextmanager
@@ -84,8 +84,8 @@ def editing(
     wanted: TextSettings | None = None,
     *,
     is_brief: bool = False,
-) -> Iterator[tuple[Draft, Ledger, dict[str, str]]]:
-    """Give a draft in the latest format, its ledger and its `meta`. A new one gets the `wanted` settings."""
+) -> Iterator[tuple[Draft, IngestLog, dict[str, str]]]:
+    """Give a draft in the latest format, its log and its `meta`. A new one gets the `wanted` settings."""
     with draft(
         path, memory=int(_DUCKDB_SHARE * (loading.memory_bytes - _LIBRARIES)), is_brief=is_brief
     ) as new:
@@ -97,7 +97,7 @@ def editing(
                 "into a new folder."
             )
         migrate(new.connection, os.fspath(path), meta)
-        yield new, Ledger(new.connection, loading.drop_duplicates, loading.replace), meta
+        yield new, IngestLog(new.connection, loading.drop_duplicates, loading.replace), meta
 
 
 def _is_small(sources: list[Any]) -> bool:
@@ -117,53 +117,53 @@ def chunk_bytes(loading: Loading) -> int:
     return min(_LARGEST_CHUNK, (loading.memory_bytes - _LIBRARIES) // 100)
 
 
-def _drop_repeats(connection: duckdb.DuckDBPyConnection, ledger: Ledger, loading: Loading) -> int:
+def _drop_repeats(connection: duckdb.DuckDBPyConnection, log: IngestLog, loading: Loading) -> int:
     """Remove the articles that new ones replace, and new ones that are near copies. Count the first."""
     added = []
     if loading.drop_duplicates:
-        new = f"doc >= {ledger.first_doc} AND {faults.IS_FIRST}"
+        new = f"doc >= {log.first_doc} AND {faults.IS_FIRST}"
         added = connection.execute(f"SELECT doc, id FROM documents WHERE {new} ORDER BY doc").fetchall()
-    old = superseded(connection, ledger.latest) if ledger.latest else []
-    remove_articles(connection, ledger, old)
-    ledger.counted["Replaced {:,} articles."] = len(old)
-    if added and (copies := faults.near_copies(connection, ledger.first_doc)):
-        places = zip(added, ledger.places, strict=True)
-        ledger.skip(
+    old = superseded(connection, log.latest) if log.latest else []
+    remove_articles(connection, log, old)
+    log.counted["Replaced {:,} articles."] = len(old)
+    if added and (copies := faults.near_copies(connection, log.first_doc)):
+        places = zip(added, log.places, strict=True)
+        log.skip(
             [
                 Skipped(*place, own, NEAR_COPY, f"of doc {copies[doc]}")
                 for (doc, own), place in places
                 if doc in copies
             ]
         )
-        ledger.stored -= len(copies)
-        ledger.documents -= remove_articles(connection, ledger, copies)
+        log.stored -= len(copies)
+        log.documents -= remove_articles(connection, log, copies)
     return len(old)
 
 
-def _warn_of_faults(connection: duckdb.DuckDBPyConnection, ledger: Ledger, path: Path) -> None:
-    if strays := [day for day in faults.stray_dates(connection) if day in ledger.first_rows]:
-        named = "; ".join(f"{day} ({ledger.first_rows[day]})" for day in strays[:_NAMED])
+def _warn_of_faults(connection: duckdb.DuckDBPyConnection, log: IngestLog, path: Path) -> None:
+    if strays := [day for day in faults.stray_dates(connection) if day in log.first_rows]:
+        named = "; ".join(f"{day} ({log.first_rows[day]})" for day in strays[:_NAMED])
         warn(
             f"In the future or far from all others: {plural(len(strays), 'date')}, {named}. Correct the "
             f"file, or run: sqlsel remove {path.name} --stray-dates"
         )
-    if sentences := faults.boilerplate(connection, ledger.first_doc):
+    if sentences := faults.boilerplate(connection, log.first_doc):
         warn(
             f"Nearly all of a source's articles hold {plural(len(sentences), 'sentence')}, which queries "
             f"will match: {'; '.join(map(str, sentences[:_NAMED]))}. To leave out such boilerplate, run: "
             f"sqlsel remove {path.name} --boilerplate"
         )
-    if unsplit := ledger.counted.pop(UNSPLIT, 0):
+    if unsplit := log.counted.pop(UNSPLIT, 0):
         warn(UNSPLIT.format(unsplit))
 
 
-def _read(sources: Any, options: ArticleOptions, ledger: Ledger, meta: dict[str, str]) -> Iterator[Batch]:
-    """Give the batches that hold rows, and enter the rest of what the reader found in the ledger."""
+def _read(sources: Any, options: ArticleOptions, log: IngestLog, meta: dict[str, str]) -> Iterator[Batch]:
+    """Give the batches that hold rows, and enter the rest of what the reader found in the log."""
     origin, last_row, repaired = None, 0, 0
     with progress("reading", count_rows(sources), "rows") as bar:
         for batch in read_articles(sources, options):
-            ledger.skip(batch.skipped)
-            ledger.flush(_PENDING_SKIPS)
+            log.skip(batch.skipped)
+            log.flush(_PENDING_SKIPS)
             repaired += batch.repaired
             if len(batch.table):
                 content = "tokens" if batch.is_tokens else "text"
@@ -174,11 +174,11 @@ def _read(sources: Any, options: ArticleOptions, ledger: Ledger, meta: dict[str,
                     )
                 rows = batch.table["row"]
                 if batch.origin != origin or rows[0].as_py() <= last_row:
-                    ledger.start_file(batch.origin)
+                    log.start_file(batch.origin)
                 origin, last_row = batch.origin, rows[-1].as_py()
                 yield batch
             bar.update(len(batch.table) + len(batch.skipped))
-    ledger.note_repairs(repaired)
+    log.note_repairs(repaired)
 
 
 def _keep_token_order(connection: duckdb.DuckDBPyConnection, meta: dict[str, str]) -> None:

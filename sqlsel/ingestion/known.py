@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sqlsel.ingestion.ledger import insert
+from sqlsel.ingestion.log import insert
 from sqlsel.text.lemmas import LemmaRule
-from sqlsel.text.rules import Rules, accented_twins
+from sqlsel.text.rules import TextRules, accented_twins
 from sqlsel.text.wordlist import WordList
 
 
@@ -61,7 +61,7 @@ def _lemmas(connection: DuckDBPyConnection, new: list[str], meta: Mapping[str, s
     settled: dict[str, str | None] = {}
     wide = "SELECT word FROM words WHERE strlen(word) > length(word) ORDER BY word_id"
     twins = accented_twins([word for (word,) in connection.execute(wide).fetchall()])
-    accented = twins.get if Rules.of(meta).version > 1 else None
+    accented = twins.get if TextRules.of(meta).version > 1 else None
     rule = LemmaRule(meta["language"], json.loads(meta["overrides"]), settled.setdefault, accented)  # type: ignore[arg-type]
     while True:  # a lemma leads to further words, so try, look up all that the rule asked for, and try again
         known, lemmas = len(settled), list(map(rule, new))

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from sqlsel.ingestion.documents import documents_of
 from sqlsel.ingestion.known import recall
-from sqlsel.ingestion.ledger import Ledger, insert
+from sqlsel.ingestion.log import IngestLog, insert
 from sqlsel.ingestion.spill import ScannedChunks, TokenRuns
 from sqlsel.ingestion.tables import add_documents, summarize, write_words
 from sqlsel.progress import progress
@@ -22,16 +22,16 @@ from sqlsel.store.settings import TextSettings
 from sqlsel.store.writing import Draft
 from sqlsel.text.collocations import common_proposals, scaled_minimums
 from sqlsel.text.counting import Counter, build_counter, count_tokens
-from sqlsel.text.rules import Rules
+from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import Scanned, scan, utf8
 from sqlsel.text.wordlist import WordList
 
 
 def load_text(
-    draft: Draft, tables: Iterable[pa.Table], ledger: Ledger, meta: dict[str, str], chunk: int
+    draft: Draft, tables: Iterable[pa.Table], log: IngestLog, meta: dict[str, str], chunk: int
 ) -> None:
     """Store articles, about `chunk` bytes at a time. A new store's `meta` gets the minimums used."""
-    connection, rules = draft.connection, Rules.of(meta)
+    connection, rules = draft.connection, TextRules.of(meta)
     [(threads,)] = connection.execute("SELECT current_setting('threads')").fetchall()  # as memory allows
     words = WordList(meta["language"])
     chunks, months = ScannedChunks(draft.folder), []
@@ -44,32 +44,32 @@ def load_text(
 
     def analyse() -> None:
         words.lemmatize(json.loads(meta["overrides"]), rules)
-        if ledger.first_doc == 1:
+        if log.first_doc == 1:
             words.find_collocations(partial(common_proposals, chunks.read), settle_minimums(words, meta))
 
     # This thread reads, numbers the words and alone talks to DuckDB. The workers process text meanwhile.
     with ThreadPoolExecutor(threads) as worker:
         for table, passages, done, scanned in _ahead(worker, threads, split, _chunks(tables, chunk)):
             chunks.add(words.add(*scanned))
-            months.append(add_documents(connection, ledger, table, passages))
-            ledger.counted += done
-            ledger.flush()
-        if not ledger.documents:
+            months.append(add_documents(connection, log, table, passages))
+            log.counted += done
+            log.flush()
+        if not log.documents:
             return
         if has_words := bool(connection.execute("FROM words LIMIT 1").fetchall()):
-            _write_positions(connection, chunks, ledger, recall(connection, words, meta))
+            _write_positions(connection, chunks, log, recall(connection, words, meta))
         else:
             analysis = worker.submit(analyse)
             try:
-                _write_positions(connection, chunks, ledger)
+                _write_positions(connection, chunks, log)
                 analysis.result()
             except BaseException:
                 chunks.remove()  # so that the worker stops soon
                 raise
         tokens = sorted(words.kinds)
-        runs = _count(draft, words, tokens, chunks, ledger, threads)
+        runs = _count(draft, words, tokens, chunks, log, threads)
         long_table = partial(
-            _long_table, pa.array(tokens, pa.string()), np.concatenate(months), ledger.first_doc
+            _long_table, pa.array(tokens, pa.string()), np.concatenate(months), log.first_doc
         )
         with progress("writing tokens", int(runs.documents.sum()), "rows") as bar:
             for table in _ahead(worker, 1, long_table, runs.merged(chunk // 6)):
@@ -78,7 +78,7 @@ def load_text(
     if not has_words:
         write_words(connection, list(words.numbers), words.lemmas, words.occurrences)
     summarize(connection, words.kinds, tokens, runs.documents)
-    ledger.digest.update(" ".join(words.lemmas + tokens).encode())
+    log.digest.update(" ".join(words.lemmas + tokens).encode())
 
 
 def settle_minimums(words: WordList, meta: dict[str, str]) -> tuple[int, int]:
@@ -125,12 +125,12 @@ def _chunks(tables: Iterable[pa.Table], size: int) -> Iterator[pa.Table]:
 def _write_positions(
     connection: duckdb.DuckDBPyConnection,
     chunks: ScannedChunks,
-    ledger: Ledger,
+    log: IngestLog,
     ids: np.ndarray | None = None,
 ) -> None:
     """`ids` gives the words' numbers in the store, where they are not those of the chunks."""
-    with progress("writing words", ledger.documents, "documents") as bar:
-        for first, scanned in chunks.numbered(ledger.first_doc):
+    with progress("writing words", log.documents, "documents") as bar:
+        for first, scanned in chunks.numbered(log.first_doc):
             scanned = scanned if ids is None else scanned._replace(words=ids[scanned.words])
             insert(connection, "doc_word_ids", positions_of(scanned, first))
             bar.update(len(scanned.starts) - 1)
@@ -151,7 +151,7 @@ def counter_of(words: WordList, tokens: list[str]) -> Counter:
 
 
 def _count(
-    draft: Draft, words: WordList, tokens: list[str], chunks: ScannedChunks, ledger: Ledger, threads: int
+    draft: Draft, words: WordList, tokens: list[str], chunks: ScannedChunks, log: IngestLog, threads: int
 ) -> TokenRuns:
     counter = counter_of(words, tokens)
     runs = TokenRuns(draft.folder, len(tokens))
@@ -162,9 +162,9 @@ def _count(
 
     with (
         ThreadPoolExecutor(threads) as workers,
-        progress("counting tokens", ledger.documents, "documents") as bar,
+        progress("counting tokens", log.documents, "documents") as bar,
     ):
-        for rows, documents in _ahead(workers, threads, count, chunks.numbered(ledger.first_doc)):
+        for rows, documents in _ahead(workers, threads, count, chunks.numbered(log.first_doc)):
             runs.add(rows)
             bar.update(documents)
     chunks.remove()

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sqlsel.ingestion.ledger import ALREADY_LOADED, Ledger, insert
+from sqlsel.ingestion.log import ALREADY_LOADED, IngestLog, insert
 from sqlsel.ingestion.tables import add_documents, summarize, write_words
 from sqlsel.query.words import split_words
 from sqlsel.readers.articles.batches import Batch
@@ -18,25 +18,23 @@ from sqlsel.text.kinds import kind_of
 _DOCUMENTS_AT_ONCE = 200_000
 
 
-def load_tokens(draft: Draft, batches: Iterable[Batch], ledger: Ledger, meta: dict[str, str]) -> None:
+def load_tokens(draft: Draft, batches: Iterable[Batch], log: IngestLog, meta: dict[str, str]) -> None:
     """Store the documents of a token table. A document is the rows that share an id, a date and a source."""
     connection = draft.connection
-    _stage(draft, batches, ledger)
+    _stage(draft, batches, log)
     connection.execute(sql_file("token_table"))
     copies = connection.execute("SELECT id FROM token_parts WHERE is_copy ORDER BY file, id").fetchall()
-    ledger.skip(
+    log.skip(
         [Skipped("", None, id_, ALREADY_LOADED, "from another file of this ingest") for (id_,) in copies]
     )
     [(size,)] = connection.execute("SELECT count(*) FROM token_documents").fetchall()
     for start in range(0, size, _DOCUMENTS_AT_ONCE):
         part = f"SELECT * FROM token_documents LIMIT {_DOCUMENTS_AT_ONCE} OFFSET {start}"
         table = connection.sql(part).to_arrow_table()
-        table = ledger.admit(table.drop_columns("origin"), table["origin"].to_pylist())
+        table = log.admit(table.drop_columns("origin"), table["origin"].to_pylist())
         if len(table):
-            add_documents(
-                connection, ledger, table.drop_columns("text").append_column("text", table["title"])
-            )
-    if not ledger.documents:
+            add_documents(connection, log, table.drop_columns("text").append_column("text", table["title"]))
+    if not log.documents:
         return
     connection.execute(
         f"""
@@ -44,12 +42,12 @@ def load_tokens(draft: Draft, batches: Iterable[Batch], ledger: Ledger, meta: di
         SELECT doc, token, month, n
         FROM token_counts AS t
         JOIN documents AS d ON t.id = d.id AND t.date = d.date AND t.source IS NOT DISTINCT FROM d.source
-        WHERE doc >= {ledger.first_doc}
+        WHERE doc >= {log.first_doc}
         ORDER BY token, doc"""
     )
     totals = connection.execute(
         f"""
-        SELECT token, count(*) FILTER (doc >= {ledger.first_doc}) AS documents, sum(n)::BIGINT AS n
+        SELECT token, count(*) FILTER (doc >= {log.first_doc}) AS documents, sum(n)::BIGINT AS n
         FROM doc_tokens GROUP BY token ORDER BY min(doc), token"""
     ).fetchnumpy()
     tokens = list(totals["token"])
@@ -58,7 +56,7 @@ def load_tokens(draft: Draft, batches: Iterable[Batch], ledger: Ledger, meta: di
     summarize(connection, kinds, tokens, np.asarray(totals["documents"]))
 
 
-def _stage(draft: Draft, batches: Iterable[Batch], ledger: Ledger) -> None:
+def _stage(draft: Draft, batches: Iterable[Batch], log: IngestLog) -> None:
     draft.connection.execute(
         'CREATE TEMP TABLE token_rows (origin VARCHAR, "row" BIGINT, id VARCHAR, token VARCHAR, date DATE, '
         "source VARCHAR, n BIGINT, file INTEGER)"
@@ -72,7 +70,7 @@ def _stage(draft: Draft, batches: Iterable[Batch], ledger: Ledger) -> None:
         changed |= {old: new for old, new in zip(written, spelled, strict=True) if new and new != old}
         tokens = pa.array(spelled, pa.string()).take(coded.indices)
         empty = pc.equal(tokens, "")
-        ledger.skip(
+        log.skip(
             [
                 Skipped(batch.origin, row["row"], row["id"], "no letter or digit in the token", row["token"])
                 for row in batch.table.filter(empty).to_pylist()
@@ -80,13 +78,11 @@ def _stage(draft: Draft, batches: Iterable[Batch], ledger: Ledger) -> None:
         )
         table = batch.table.select(["row", "id", "date", "source", "n"]).append_column("token", tokens)
         table = table.append_column("origin", pa.repeat(batch.origin, len(table))).filter(pc.invert(empty))
-        insert(
-            draft.connection, "token_rows", table.append_column("file", pa.repeat(ledger.files, len(table)))
-        )
+        insert(draft.connection, "token_rows", table.append_column("file", pa.repeat(log.files, len(table))))
         rows += len(table)
-    ledger.notes.append(f"An article here is a document of the token table, which gave {rows:,} usable rows.")
+    log.notes.append(f"An article here is a document of the token table, which gave {rows:,} usable rows.")
     if changed:
         old, new = next(iter(changed.items()))
-        ledger.notes.append(
+        log.notes.append(
             f'Respelled {len(changed):,} tokens as queries spell them, such as "{old}" to "{new}".'
         )

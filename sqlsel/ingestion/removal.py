@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from sqlsel.ingestion.keys import link_keys
-from sqlsel.ingestion.ledger import Ledger, insert
+from sqlsel.ingestion.log import IngestLog, insert
 from sqlsel.sqltext import sql_file
 
 
-def remove_articles(connection: duckdb.DuckDBPyConnection, ledger: Ledger, articles: Collection[int]) -> int:
+def remove_articles(connection: duckdb.DuckDBPyConnection, log: IngestLog, articles: Collection[int]) -> int:
     """Remove the articles that start at these documents, and return the number of their documents."""
     if not articles:
         return 0
@@ -22,9 +22,9 @@ def remove_articles(connection: duckdb.DuckDBPyConnection, ledger: Ledger, artic
     connection.execute(sql_file("remove"))
     connection.execute(sql_file("summarize"))
     connection.execute("DROP TABLE new_tokens")
-    ledger.digest.update(b"removed" + numbers.tobytes())
+    log.digest.update(b"removed" + numbers.tobytes())
     [(documents,)] = connection.execute("SELECT count(*) FROM gone").fetchall()
-    ledger.held -= documents
+    log.held -= documents
     return documents
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from sqlsel.ingestion.keys import hashes, link_keys
-from sqlsel.ingestion.ledger import insert
+from sqlsel.ingestion.log import insert
 from sqlsel.store.store import FORMAT_VERSION, Store
 
 _ROWS = 2048

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sqlsel.ingestion.ledger import Ledger, insert
+from sqlsel.ingestion.log import IngestLog, insert
 from sqlsel.sqltext import identifier, sql_file
 
 WIDENED = 'The column "{}" came in more than one type, and is stored as {}.'
@@ -55,25 +55,25 @@ def _make_room(connection: duckdb.DuckDBPyConnection, further: pa.Table, notes: 
 
 
 def add_documents(
-    connection: duckdb.DuckDBPyConnection, ledger: Ledger, table: pa.Table, passages: np.ndarray | None = None
+    connection: duckdb.DuckDBPyConnection, log: IngestLog, table: pa.Table, passages: np.ndarray | None = None
 ) -> np.ndarray:
     """Number and store documents, given as a reader's table. Return their months."""
     months = pc.floor_temporal(table["date"], unit="month")
     columns = {name: table[name] for name in _READ[1:]}
-    columns |= {"doc": np.arange(len(table), dtype=np.int32) + ledger.next_doc, "month": months}
+    columns |= {"doc": np.arange(len(table), dtype=np.int32) + log.next_doc, "month": months}
     if passages is not None:
         columns["passage"] = passages
     further = {name: table[name] for name in table.column_names if name not in _READ}
     for name, column in further.items():
         if not storable(column.type):
             further[name] = pa.array([None if v is None else str(v) for v in column.to_pylist()], pa.string())
-            ledger.notes.append(AS_TEXT.format(name, column.type))
+            log.notes.append(AS_TEXT.format(name, column.type))
     if further:
-        _make_room(connection, pa.table(further), ledger.notes)
+        _make_room(connection, pa.table(further), log.notes)
     filled = {name: column for name, column in further.items() if column.null_count < len(column)}
     insert(connection, "documents", pa.table(columns | filled))
-    ledger.documents += len(table)
-    ledger.held += len(table)
+    log.documents += len(table)
+    log.held += len(table)
     return months.cast(pa.int32()).to_numpy()
 
 

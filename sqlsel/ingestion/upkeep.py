@@ -9,8 +9,8 @@ from pathlib import Path
 from sqlsel.errors import Option, SqlselError
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.ingest import chunk_bytes, editing
-from sqlsel.ingestion.ledger import Ledger
 from sqlsel.ingestion.load_text import load_text
+from sqlsel.ingestion.log import IngestLog
 from sqlsel.ingestion.removal import remove_articles
 from sqlsel.ingestion.settings import Loading, Removing
 from sqlsel.ingestion.stored import stored_articles
@@ -55,17 +55,17 @@ class Removal:
 
 def remove(path: Path, wanted: Removing, loading: Loading) -> Removal:
     """Remove whole articles, and then any boilerplate from the rest, all or nothing."""
-    with editing(path, loading) as (new, ledger, meta):
+    with editing(path, loading) as (new, log, meta):
         connection = new.connection
         reasons = _chosen(new, wanted)
         described = connection.execute(
             "SELECT doc, id, date, source FROM documents WHERE doc IN (SELECT unnest(?)) ORDER BY doc",
             [list(reasons)],
         ).fetchall()
-        remove_articles(connection, ledger, reasons)
-        if not ledger.held:
+        remove_articles(connection, log, reasons)
+        if not log.held:
             raise SqlselError(f"That is every article of {path.name}, so none was removed. Choose fewer.")
-        ledger.skip(
+        log.skip(
             [
                 Skipped("", None, own, f"removed: {reasons[doc]}", f"{day} {source or ''}".strip())
                 for doc, own, day, source in described
@@ -79,11 +79,11 @@ def remove(path: Path, wanted: Removing, loading: Loading) -> Removal:
                 for source, sentence in sentences:
                     known.setdefault(source, []).append(sentence)
                 meta["boilerplate"] = json.dumps(known)
-                _reload(new, ledger, meta, path, loading, set(reasons))
-            ledger.origins = {"a removal": None}
-            ledger.close(meta)
+                _reload(new, log, meta, path, loading, set(reasons))
+            log.origins = {"a removal": None}
+            log.close(meta)
     articles = tuple((own, day, source, reasons[doc]) for doc, own, day, source in described)
-    return Removal(path, articles, sentences, ledger.held, wanted.dry_run)
+    return Removal(path, articles, sentences, log.held, wanted.dry_run)
 
 
 def _chosen(new: Draft, wanted: Removing) -> dict[int, str]:
@@ -121,32 +121,30 @@ def _chosen(new: Draft, wanted: Removing) -> dict[int, str]:
 
 def rebuild(path: Path, wanted: TextSettings, loading: Loading) -> Account:
     """Process a store's articles again, under the latest rules and any new settings."""
-    with editing(path, loading) as (new, ledger, meta):
+    with editing(path, loading) as (new, log, meta):
         if meta["content"] != "text":
             raise SqlselError(f"{path} was made from a token table, so it has no text to process again.")
         changes = {name: value for name, value in vars(wanted).items() if value is not None}
         meta |= replace(TextSettings.from_meta(meta), **changes).to_meta() | latest_rules()
-        _reload(new, ledger, meta, path, loading, set())
-        [(ledger.stored,)] = new.connection.execute(
-            "SELECT count(*) FROM article_keys WHERE stored"
-        ).fetchall()
-        ledger.origins = {"a rebuild": None}
-        ledger.close(meta)
-    return ledger.account(path)
+        _reload(new, log, meta, path, loading, set())
+        [(log.stored,)] = new.connection.execute("SELECT count(*) FROM article_keys WHERE stored").fetchall()
+        log.origins = {"a rebuild": None}
+        log.close(meta)
+    return log.account(path)
 
 
 def _reload(
-    new: Draft, ledger: Ledger, meta: dict[str, str], path: Path, loading: Loading, gone: set[int]
+    new: Draft, log: IngestLog, meta: dict[str, str], path: Path, loading: Loading, gone: set[int]
 ) -> None:
     """Fill the draft's tables afresh from the store itself, less the articles that are `gone`."""
     # The checkpoint frees the old rows' room. A draft is private, so it need not be one transaction.
     new.connection.execute(
         "".join(f"DELETE FROM {name};" for name in _TEXT_TABLES) + "COMMIT; CHECKPOINT; BEGIN"
     )
-    ledger.first_doc, ledger.held = 1, 0
+    log.first_doc, log.held = 1, 0
     meta.pop("sorted_rows", None)
     with Store(path) as store:
         tables = (
             one.filter([row not in gone for row in one["row"].to_pylist()]) for one in stored_articles(store)
         )
-        load_text(new, tables, ledger, meta, chunk_bytes(loading))
+        load_text(new, tables, log, meta, chunk_bytes(loading))

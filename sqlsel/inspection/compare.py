@@ -7,7 +7,7 @@ import pandas as pd
 
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.inspection.articles import articles_sql, chosen_sql
-from sqlsel.inspection.display import Findings
+from sqlsel.inspection.display import Printable
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import Not, Query, all_of
 from sqlsel.store.store import Store
@@ -16,7 +16,7 @@ _EXAMPLES = 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Overlap(Findings):
+class Overlap(Printable):
     first: Query
     second: Query
     series: pd.DataFrame  # period, total, in_both, only_first, only_second, first_index, second_index

@@ -1,4 +1,4 @@
-"""Findings that are a few titled tables, as text and in a notebook."""
+"""A result that is a few titled tables, as text and in a notebook."""
 
 import shutil
 import textwrap
@@ -11,7 +11,7 @@ import pandas as pd
 from sqlsel.tabletext import layout, plain
 
 
-class Findings:
+class Printable:
     """Prints as a heading and the tables of `_sections`."""
 
     def _heading(self) -> str:

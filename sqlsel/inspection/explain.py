@@ -8,7 +8,7 @@ import pandas as pd
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import SqlselError
 from sqlsel.inspection.articles import chosen_sql
-from sqlsel.inspection.display import Findings
+from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import Period, dimensions, hits_steps, in_period, period_sql
 from sqlsel.inspection.macros import define_macros, doc_list
 from sqlsel.inspection.snippets import Marker
@@ -22,7 +22,7 @@ _PEAKS, _WORDS, _TYPICAL, _SOURCES_SHOWN = 5, 15, 5, 15
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Explanation(Findings):
+class Explanation(Printable):
     """The contributions of the sources add up to `selected / total`, and so do those of each dimension."""
 
     query: str

@@ -10,7 +10,7 @@ from sqlsel.compiler.compile import counts_sql, selection_sql
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.inspection.articles import chosen_sql
-from sqlsel.inspection.display import Findings
+from sqlsel.inspection.display import Printable
 from sqlsel.inspection.factorization import factorize, mixtures
 from sqlsel.inspection.hits import check_count, period_sql
 from sqlsel.periods import Frequency
@@ -23,7 +23,7 @@ _MOST_TOPICS, _WORDS = 50, 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Topics(Findings):
+class Topics(Printable):
     """Topics are numbered from the largest. Topic 0, if there is one, has the documents that fit none."""
 
     query: str

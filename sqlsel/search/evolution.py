@@ -10,7 +10,7 @@ from numpy.random import Generator
 from sqlsel.engines.coding import Matrix, canonical, size
 from sqlsel.engines.protocol import Opening
 from sqlsel.search.kernels import draw
-from sqlsel.search.landscape import Landscape, Rules, fill, tokens_of
+from sqlsel.search.landscape import Constraints, Landscape, fill, tokens_of
 from sqlsel.search.tasks import Tasks
 
 _ROUND = 20  # mutations between one breeding and the next
@@ -27,9 +27,9 @@ class Member:
 
 def evolve(landscape: Landscape, prices: Sequence[float], iterations: int, tasks: Tasks) -> None:
     """Run one member at each price, lowest first. What they find is in `landscape.front`."""
-    rng, rules = tasks.rng(), landscape.rules
-    members = [Member(price, first_matrix(rng, rules)) for price in prices]
-    if rules.start:
+    rng, constraints = tasks.rng(), landscape.constraints
+    members = [Member(price, first_matrix(rng, constraints)) for price in prices]
+    if constraints.start:
         landscape.losses([member.matrix for member in members])
     # At this sharpness, all the useless tokens together are as likely to be drawn as no token.
     sharpness = math.log(len(landscape.costs))
@@ -37,7 +37,8 @@ def evolve(landscape: Landscape, prices: Sequence[float], iterations: int, tasks
         tasks.check()
         chances = rng.random((len(members), 4)).tolist()
         openings = [
-            open_slot(member.matrix, rules, *row[:3]) for member, row in zip(members, chances, strict=True)
+            open_slot(member.matrix, constraints, *row[:3])
+            for member, row in zip(members, chances, strict=True)
         ]
         for member, opening, losses, row in zip(
             members, openings, landscape.refills(openings), chances, strict=True
@@ -52,28 +53,32 @@ def evolve(landscape: Landscape, prices: Sequence[float], iterations: int, tasks
             if landscape.solved:
                 return
             cross_dimensions(rng, landscape, members)
-            exchange_prices(rules, members)
+            exchange_prices(constraints, members)
             restart_some(rng, landscape, members)
 
 
-def first_matrix(rng: Generator, rules: Rules) -> Matrix:
+def first_matrix(rng: Generator, constraints: Constraints) -> Matrix:
     """Return the starting query, or nothing, with each pinned token in some dimension."""
-    dimensions = [list(tokens) for tokens in rules.start] or [[] for _ in range(max(rules.dimensions))]
-    for token in sorted(rules.pinned - rules.start_tokens):
+    dimensions = [list(tokens) for tokens in constraints.start] or [
+        [] for _ in range(max(constraints.dimensions))
+    ]
+    for token in sorted(constraints.pinned - constraints.start_tokens):
         dimensions[rng.integers(len(dimensions))].append(token)
     return canonical(dimensions)
 
 
-def open_slot(matrix: Matrix, rules: Rules, kind: float, which: float, where: float) -> Opening:
+def open_slot(matrix: Matrix, constraints: Constraints, kind: float, which: float, where: float) -> Opening:
     """By three uniform chances, take out one token or none, and open a dimension: mostly the one it left.
 
-    >>> open_slot(((1, 2), (3,)), Rules((1, 2), 15, 0), kind=0.5, which=0.0, where=0.0)
+    >>> open_slot(((1, 2), (3,)), Constraints((1, 2), 15, 0), kind=0.5, which=0.0, where=0.0)
     Opening(others=((3,),), tokens=(2,))
     """
-    if len(matrix) < min(rules.dimensions) and size(matrix) < rules.max_tokens:
+    if len(matrix) < min(constraints.dimensions) and size(matrix) < constraints.max_tokens:
         return Opening(matrix, ())
-    free = [(at, token) for at, tokens in enumerate(matrix) for token in tokens if token not in rules.pinned]
-    dimensions, opened = [*matrix, ()], int(where * min(len(matrix) + 1, max(rules.dimensions)))
+    free = [
+        (at, token) for at, tokens in enumerate(matrix) for token in tokens if token not in constraints.pinned
+    ]
+    dimensions, opened = [*matrix, ()], int(where * min(len(matrix) + 1, max(constraints.dimensions)))
     if free and kind >= _ADD:
         at, token = free[int(which * len(free))]
         dimensions[at] = tuple(kept for kept in matrix[at] if kept != token)
@@ -85,14 +90,14 @@ def open_slot(matrix: Matrix, rules: Rules, kind: float, which: float, where: fl
 
 def cross_dimensions(rng: Generator, landscape: Landscape, members: list[Member]) -> None:
     """Give a member one whole dimension of another, beside or in place of one of its own, if that pays."""
-    rules = landscape.rules
+    constraints = landscape.constraints
     litters = [
         [
             child
             for given in members[rng.integers(len(members))].matrix
             for at in range(len(member.matrix) + 1)
             for child in [canonical([*member.matrix[:at], given, *member.matrix[at + 1 :]])]
-            if rules.allow(child) and size(child) == len(tokens_of(child))
+            if constraints.allow(child) and size(child) == len(tokens_of(child))
         ]
         for member in members
     ]
@@ -102,36 +107,36 @@ def cross_dimensions(rng: Generator, landscape: Landscape, members: list[Member]
     for member, litter in zip(members, litters, strict=True):
         for child in litter:
             rival = Member(member.price, child, next(losses))
-            if _charge(rules, rival, member.price) < _charge(rules, member, member.price):
+            if _charge(constraints, rival, member.price) < _charge(constraints, member, member.price):
                 member.matrix, member.loss = child, rival.loss
 
 
-def exchange_prices(rules: Rules, members: list[Member]) -> None:
+def exchange_prices(constraints: Constraints, members: list[Member]) -> None:
     """Pass a matrix down the ladder, where draws are less random, if it beats the one that is there."""
     for low, high in pairwise(members):
-        if _charge(rules, high, low.price) < _charge(rules, low, low.price):
+        if _charge(constraints, high, low.price) < _charge(constraints, low, low.price):
             low.matrix, low.loss, high.matrix, high.loss = high.matrix, high.loss, low.matrix, low.loss
 
 
 def restart_some(rng: Generator, landscape: Landscape, members: list[Member]) -> None:
     """Start some members afresh, and some from the best matrix less a dimension or half of its tokens."""
-    rules = landscape.rules
+    constraints = landscape.constraints
     for member, chance in zip(members, rng.random(len(members)), strict=True):
         if chance < _RESTART:
-            member.matrix = first_matrix(rng, rules)
+            member.matrix = first_matrix(rng, constraints)
         elif chance < _RESTART + _REBUILD and (best := landscape.best(member.price)):
             if len(best) > 1 and rng.random() < 0.5:
                 gone = set(best[rng.integers(len(best))])
             else:
                 gone = {token for token in sorted(tokens_of(best)) if rng.random() < 0.5}
-            member.matrix = canonical(set(tokens) - (gone - rules.pinned) for tokens in best)
+            member.matrix = canonical(set(tokens) - (gone - constraints.pinned) for tokens in best)
 
 
 def polish(landscape: Landscape, matrix: Matrix, price: float) -> Matrix:
     """Make the best one-token change until none pays."""
     landscape.losses([matrix])
     while True:
-        openings = [Opening(matrix, ())] if len(matrix) < max(landscape.rules.dimensions) else []
+        openings = [Opening(matrix, ())] if len(matrix) < max(landscape.constraints.dimensions) else []
         for at, tokens in enumerate(matrix):
             for gone in (None, *tokens):
                 openings.append(
@@ -143,5 +148,5 @@ def polish(landscape: Landscape, matrix: Matrix, price: float) -> Matrix:
         matrix = landscape.best(price)
 
 
-def _charge(rules: Rules, member: Member, price: float) -> float:
-    return member.loss / price + rules.cost(member.matrix)
+def _charge(constraints: Constraints, member: Member, price: float) -> float:
+    return member.loss / price + constraints.cost(member.matrix)

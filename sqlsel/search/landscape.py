@@ -15,8 +15,8 @@ Front = list[tuple[int, float, Matrix]]  # for each cost, the least loss and its
 
 
 @dataclass(frozen=True)
-class Rules:
-    """Which matrices a guided search may return."""
+class Constraints:
+    """Which matrices a search may return."""
 
     dimensions: tuple[int, ...]
     max_tokens: int
@@ -55,11 +55,11 @@ def cheapest(front: Front, price: float) -> Matrix:
 class Landscape:
     """A loss is the log of the mean squared error, relative to that with no index; so 0 is no use at all."""
 
-    def __init__(self, problem: Problem, rules: Rules, weights: Array) -> None:
-        self.problem, self.rules = problem, rules
+    def __init__(self, problem: Problem, constraints: Constraints, weights: Array) -> None:
+        self.problem, self.constraints = problem, constraints
         self.front: dict[int, tuple[float, Matrix]] = {}
         self.costs = np.append(np.ones(len(problem.tokens)), 0)  # of each refill, the last being none
-        self.costs[list(rules.start_tokens)] = -1
+        self.costs[list(constraints.start_tokens)] = -1
         self._regression = Regression(problem, weights)
         self._known: dict[Opening, Array] = {}
         self._room = problem.cache_megabytes * 2**20 / self.costs.nbytes
@@ -74,11 +74,11 @@ class Landscape:
             losses, unfilled = self._losses(counts), fill(opening, None)
             held = tokens_of(unfilled)
             losses[list(held)] = np.inf
-            if len(held) >= self.rules.max_tokens:
+            if len(held) >= self.constraints.max_tokens:
                 losses[:-1] = np.inf
-            if len(unfilled) < min(self.rules.dimensions):
+            if len(unfilled) < min(self.constraints.dimensions):
                 losses[-1] = np.inf
-            for token in {int(losses[:-1].argmin()), *(self.rules.start_tokens - held)}:
+            for token in {int(losses[:-1].argmin()), *(self.constraints.start_tokens - held)}:
                 self._note(fill(opening, token), losses[token])
             self._note(unfilled, losses[-1])
             self._known[opening] = losses
@@ -106,13 +106,13 @@ class Landscape:
         return bool(loss < np.log(2 * EXACT / self._regression.null_error))
 
     def _note(self, matrix: Matrix, loss: float) -> None:
-        cost = self.rules.cost(matrix)
-        if loss < self.front.get(cost, (0.0,))[0] and self.rules.allow(matrix):
+        cost = self.constraints.cost(matrix)
+        if loss < self.front.get(cost, (0.0,))[0] and self.constraints.allow(matrix):
             self.front[cost] = (float(loss), matrix)
 
     def _losses(self, counts: Counts) -> Array:
         fits = self._regression.fit(counts)
         losses = np.log((fits.errors + fits.penalties) / self._regression.null_error)
-        unfit = (fits.selected < self.rules.min_selected) | self.problem.has_wrong_sign(fits.slopes)
+        unfit = (fits.selected < self.constraints.min_selected) | self.problem.has_wrong_sign(fits.slopes)
         losses[unfit] = 0  # useless but finite, so that a chain can pass through
         return losses

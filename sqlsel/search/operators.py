@@ -104,13 +104,13 @@ def transform_token(rng: Generator, population: Population, rate: float, vocabul
 
 def ngram_table(tokens: tuple[str, ...], vocabulary: Array) -> tuple[Array, Array]:
     """List, as `longer[ends[t]:ends[t + 1]]`, the collocations in `vocabulary` that hold token `t`."""
-    holders: dict[str, set[int]] = {}
+    containing: dict[str, set[int]] = {}
     for number in vocabulary.tolist():
         words = tokens[number].split("_")
         for length in range(1, len(words)):
             for first in range(len(words) - length + 1):
-                holders.setdefault("_".join(words[first : first + length]), set()).add(number)
-    lists = [sorted(holders.get(token, ())) for token in tokens]
+                containing.setdefault("_".join(words[first : first + length]), set()).add(number)
+    lists = [sorted(containing.get(token, ())) for token in tokens]
     return np.cumsum([0, *map(len, lists)]), np.array([at for found in lists for at in found], dtype=np.int64)
 
 

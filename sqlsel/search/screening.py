@@ -11,7 +11,7 @@ from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.engines.protocol import Opening
 from sqlsel.indices.formulas import Array
 from sqlsel.search.bands import Bands
-from sqlsel.search.landscape import Rules
+from sqlsel.search.landscape import Constraints
 from sqlsel.search.meaning import Meaning
 from sqlsel.search.problem import Problem, Regression
 
@@ -31,8 +31,8 @@ class Pick(NamedTuple):
 class Screen:
     """The candidates' scores on some weighted observations, and the lists that follow from them."""
 
-    def __init__(self, problem: Problem, meaning: Meaning, rules: Rules, weights: Array) -> None:
-        self._problem, self._meaning, self._rules = problem, meaning, rules
+    def __init__(self, problem: Problem, meaning: Meaning, constraints: Constraints, weights: Array) -> None:
+        self._problem, self._meaning, self._constraints = problem, meaning, constraints
         self._bands, self._used = Bands(problem, weights), np.flatnonzero(weights)
         self._weights = weights
         self._scores, self._selected = self._score(())
@@ -41,20 +41,20 @@ class Screen:
         self._sign = -1 if problem.sign == "negative" or (falls and not problem.is_net) else 1
 
     def lists(self) -> Matrix:
-        """Return as few lists as the rules allow, each screened inside those before it; or nothing."""
-        rules, count = self._rules, min(self._rules.dimensions)
+        """Return as few lists as the constraints allow, each screened inside those before it; or nothing."""
+        constraints, count = self._constraints, min(self._constraints.dimensions)
         matrix: Matrix = ()
         for left in range(count, 0, -1):
             scores, selected = self._score(matrix) if matrix else (self._scores, self._selected)
             taken = [token for tokens in matrix for token in tokens]
-            first = [] if matrix else sorted(rules.pinned)
-            room = max((rules.max_tokens - len(taken)) // left, len(first))
+            first = [] if matrix else sorted(constraints.pinned)
+            room = max((constraints.max_tokens - len(taken)) // left, len(first))
             scores = self._sign * scores
             scores[taken] = 0
             if not (tokens := self._wide_list(scores, selected, matrix, first, room)):
                 return ()
             matrix = canonical([*matrix, tokens])
-        return matrix if rules.allow(matrix) else ()
+        return matrix if constraints.allow(matrix) else ()
 
     def opposite(self, matrix: Matrix) -> Matrix:
         """Return the list that moves the other way, if the index is a net one."""
@@ -62,7 +62,7 @@ class Screen:
             return ()
         scores = -self._sign * self._scores
         scores[[token for tokens in matrix for token in tokens]] = 0
-        return canonical([self._list(scores, [], self._rules.max_tokens)])
+        return canonical([self._list(scores, [], self._constraints.max_tokens)])
 
     def _score(self, inside: Matrix) -> tuple[Array, Array]:
         """Return each token's score, and the documents that it selects in the mean period."""
@@ -80,7 +80,7 @@ class Screen:
         self, scores: Array, selected: Array, inside: Matrix, first: list[int], room: int
     ) -> list[int]:
         """Return a list that selects enough documents, drawing on ever commoner tokens until one does."""
-        floor = self._rules.min_selected
+        floor = self._constraints.min_selected
         for least in (0, floor / 8, floor / 4, floor / 2, floor):
             tokens = self._list(np.where(selected >= least, scores, 0), first, room)
             if tokens and self._problem.empty_penalty:

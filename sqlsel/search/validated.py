@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlsel.declarations import QUERY, TOKENS, setting, with_default
 from sqlsel.errors import SqlselError, option
 from sqlsel.query.given import GivenQuery
-from sqlsel.search.landscape import Rules, tokens_of
+from sqlsel.search.landscape import Constraints, tokens_of
 from sqlsel.search.method import Method
 from sqlsel.search.problem import Problem
 
@@ -31,7 +31,7 @@ class Validated(Method):
     def steering(self) -> tuple[GivenQuery | None, tuple[GivenQuery, ...]]:
         return self.start_from, self.pin
 
-    def rules(self, problem: Problem) -> Rules:
+    def constraints(self, problem: Problem) -> Constraints:
         problem.need(min(self.dimensions))
         start, floor = problem.start, self.min_selected
         tokens = len(problem.pinned | tokens_of(start))
@@ -44,9 +44,9 @@ class Validated(Method):
             floor = min(
                 _FLOOR_SHARE * problem.selected(()), _FLOOR_DOCUMENTS, 0.999 * problem.selected(start)
             )
-        return Rules(self.feasible_dimensions, self.max_tokens, floor, start, problem.pinned)
+        return Constraints(self.feasible_dimensions, self.max_tokens, floor, start, problem.pinned)
 
 
-def may_keep_start(problem: Problem, rules: Rules) -> bool:
-    start = rules.start
-    return bool(start) and rules.allow(start) and problem.selected(start) >= rules.min_selected
+def may_keep_start(problem: Problem, constraints: Constraints) -> bool:
+    start = constraints.start
+    return bool(start) and constraints.allow(start) and problem.selected(start) >= constraints.min_selected

@@ -19,8 +19,8 @@ import pyarrow.parquet as pq
 
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.ingestion.account import Account
-from sqlsel.ingestion.ledger import Ledger
 from sqlsel.ingestion.load_text import counter_of, settle_minimums
+from sqlsel.ingestion.log import IngestLog
 from sqlsel.ingestion.settings import Loading
 from sqlsel.ingestion.tables import AS_TEXT, WIDENED, storable, summarize, write_words
 from sqlsel.progress import progress
@@ -35,7 +35,7 @@ from sqlsel.store.settings import TextSettings
 from sqlsel.store.store import VIEWS_FILE, point_views
 from sqlsel.store.writing import draft, exclusive
 from sqlsel.text.collocations import Proposals
-from sqlsel.text.rules import Rules, latest_rules
+from sqlsel.text.rules import TextRules, latest_rules
 from sqlsel.text.wordlist import WordList
 
 _PART_BYTES = 256_000_000  # of text, at most, in one task
@@ -78,8 +78,8 @@ def ingest_on_spark(
                 (work / name).mkdir()
             with duckdb.connect(config={"temp_directory": str(work / "spill")}) as connection:
                 connection.execute("SET enable_progress_bar = false;" + sql_file("schema"))
-                ledger = Ledger(connection, loading.drop_duplicates)
-                ingest = _Ingest(session, work, connection, ledger, settings)
+                log = IngestLog(connection, loading.drop_duplicates)
+                ingest = _Ingest(session, work, connection, log, settings)
                 with progress("ingesting on Spark", 5, "steps") as bar:
                     for _ in ingest.steps(sources, options, loading.drop_duplicates):
                         bar.update(1)
@@ -87,7 +87,7 @@ def ingest_on_spark(
             os.replace(work / "store", target)
     except OSError as error:
         raise SqlselError(f"Could not write {target}, and no store was made: {error}") from None
-    return ledger.account(Path(path))
+    return log.account(Path(path))
 
 
 class _Ingest:
@@ -98,10 +98,10 @@ class _Ingest:
         session: Any,
         work: Path,
         connection: duckdb.DuckDBPyConnection,
-        ledger: Ledger,
+        log: IngestLog,
         wanted: TextSettings,
     ) -> None:
-        self._session, self._work, self._connection, self._ledger = session, work, connection, ledger
+        self._session, self._work, self._connection, self._log = session, work, connection, log
         self._meta = wanted.to_meta() | latest_rules() | {"content": "text", "layout": "parquet"}
         self._parts: list[Part] = []
 
@@ -109,9 +109,9 @@ class _Ingest:
         reports = stage_all(self._session.sparkContext, sources, options, self._work)
         staged = self._enter(reports)
         fit_shuffles(self._session, sum(batch.bytes for batch in staged) // _PART_BYTES)
-        schema = _documents_schema(reports, self._ledger.notes)
+        schema = _documents_schema(reports, self._log.notes)
         yield
-        self._scan(staged, find_repeats(self._session, self._work, drop_duplicates, self._ledger))
+        self._scan(staged, find_repeats(self._session, self._work, drop_duplicates, self._log))
         yield
         words, spellings = self._words()
         words.find_collocations(partial(self._count_phrases, spellings), settle_minimums(words, self._meta))
@@ -133,12 +133,12 @@ class _Ingest:
         for report in reports:
             if report.error:
                 raise SqlselError(report.error)
-            self._ledger.reasons += report.reasons
+            self._log.reasons += report.reasons
         staged = [batch for report in reports for batch in report.staged]
         if not staged:
-            raise self._ledger.nothing_to_store()
-        self._ledger.origins = dict.fromkeys(batch.origin for batch in staged)
-        self._ledger.note_repairs(sum(report.repaired for report in reports))
+            raise self._log.nothing_to_store()
+        self._log.origins = dict.fromkeys(batch.origin for batch in staged)
+        self._log.note_repairs(sum(report.repaired for report in reports))
         return staged
 
     def _scan(self, staged: list[Staged], left_out: Path | None) -> None:
@@ -158,9 +158,9 @@ class _Ingest:
                 f"Raise {option.passage}, or split the archive."
             )
         self._parts = [replace(part, first_doc=first) for part, first in zip(scanned, firsts, strict=True)]
-        self._ledger.documents = self._ledger.held = end - 1
+        self._log.documents = self._log.held = end - 1
         for part in scanned:
-            self._ledger.counted += part.done
+            self._log.counted += part.done
 
     def _words(self) -> tuple[WordList, pa.Array]:
         found = reduced(
@@ -174,7 +174,7 @@ class _Ingest:
         numbers = {word: number for number, word in enumerate(spellings.to_pylist())}
         seen = np.column_stack([column.to_numpy() for column in found.columns[2:]])
         words = WordList(self._meta["language"], numbers, seen=seen)
-        words.lemmatize(json.loads(self._meta["overrides"]), Rules.of(self._meta))
+        words.lemmatize(json.loads(self._meta["overrides"]), TextRules.of(self._meta))
         return words, spellings
 
     def _count_phrases(
@@ -191,7 +191,7 @@ class _Ingest:
         return found["phrase"].to_numpy(), found["total"].to_numpy(), found["names"].to_numpy()
 
     def _summarize(self, words: WordList, tokens: list[str]) -> None:
-        connection, ledger, work = self._connection, self._ledger, self._work
+        connection, log, work = self._connection, self._log, self._work
         select = "SELECT token, sum(documents) AS documents FROM {rows} GROUP BY token"
         shares = reduced(self._session, work / "part_shares", "token INT, documents LONG", select)
         documents = np.zeros(len(tokens), np.int64)
@@ -201,9 +201,9 @@ class _Ingest:
         summarize(connection, words.kinds, tokens, documents)
         for file in sorted((work / "article_keys").glob("*.parquet")):
             keys = pq.ParquetFile(file).read(["record", "stored"])
-            ledger.digest.update(keys["record"].filter(keys["stored"]).to_numpy().tobytes())
-        ledger.digest.update(" ".join(words.lemmas + tokens).encode())
-        ledger.close(self._meta)
+            log.digest.update(keys["record"].filter(keys["stored"]).to_numpy().tobytes())
+        log.digest.update(" ".join(words.lemmas + tokens).encode())
+        log.close(self._meta)
         (work / "unread").rename(work / "skipped")
         for file in (work / "repeated").glob("*.parquet"):
             file.rename(work / "skipped" / f"repeated-{file.name}")

@@ -15,14 +15,14 @@ import pyarrow.parquet as pq
 
 from sqlsel.ingestion.documents import documents_of
 from sqlsel.ingestion.keys import hashes
-from sqlsel.ingestion.ledger import ALREADY_LOADED
 from sqlsel.ingestion.load_text import positions_of
+from sqlsel.ingestion.log import ALREADY_LOADED
 from sqlsel.ingestion.spill import ScannedChunks
 from sqlsel.spark.files import part_file
 from sqlsel.spark.reading import ROW_BITS, SKIPPED, Staged
 from sqlsel.text.collocations import all_proposals
 from sqlsel.text.counting import Counter, count_tokens
-from sqlsel.text.rules import Rules
+from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import Scanned, scan
 from sqlsel.text.wordlist import WordList
 
@@ -70,7 +70,7 @@ class Part:
                 )
                 if kept.any():
                     texts = documents_of(table.filter(kept), self.meta, done)[0]["text"].combine_chunks()
-                    chunks.add(words.add(*scan(texts, Rules.of(self.meta))))
+                    chunks.add(words.add(*scan(texts, TextRules.of(self.meta))))
                     documents += len(texts)
         with self._file("part_words") as rows:
             order = np.arange(len(words.numbers)) + (self.number << 32)

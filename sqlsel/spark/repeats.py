@@ -1,10 +1,10 @@
-"""Which articles an ingest on Spark leaves out. These are `Ledger.admit`'s rules, as window functions."""
+"""Which articles an ingest on Spark leaves out. These are `IngestLog.admit`'s rules, as window functions."""
 
 from pathlib import Path
 from typing import Any
 
 from sqlsel.ingestion.keys import DAY_BITS
-from sqlsel.ingestion.ledger import ALREADY_LOADED, DUPLICATE_TEXT, REPEATED_ID, Ledger
+from sqlsel.ingestion.log import ALREADY_LOADED, DUPLICATE_TEXT, REPEATED_ID, IngestLog
 from sqlsel.spark.files import write_folder
 from sqlsel.spark.reading import KEYS
 from sqlsel.spark.session import read_folder
@@ -35,8 +35,8 @@ GROUP BY reason
 ORDER BY min(place)"""
 
 
-def find_repeats(session: Any, work: Path, drop_duplicates: bool, ledger: Ledger) -> Path | None:
-    """Enter the counts in the ledger. Return a folder of each left-out `place` and `reason`, if any."""
+def find_repeats(session: Any, work: Path, drop_duplicates: bool, log: IngestLog) -> Path | None:
+    """Enter the counts in the log. Return a folder of each left-out `place` and `reason`, if any."""
     rows = session.sql(_LOADED, rows=read_folder(session, work / "keys", KEYS))
     # Only a kept article bars a later one, so one that is dropped may let another back in.
     rounds, settled = 0, not drop_duplicates
@@ -48,10 +48,10 @@ def find_repeats(session: Any, work: Path, drop_duplicates: bool, ledger: Ledger
     counts = session.sql(_COUNTS, rows=rows).collect()
     for reason, articles, repeated_ids, duplicate_texts in counts:
         if reason is None:
-            ledger.stored = articles
-            ledger.repeated_ids, ledger.duplicate_texts = repeated_ids, duplicate_texts
+            log.stored = articles
+            log.repeated_ids, log.duplicate_texts = repeated_ids, duplicate_texts
         else:
-            ledger.reasons[reason] += articles
+            log.reasons[reason] += articles
     if len(counts) == 1:
         return None
     write_folder(

@@ -17,7 +17,7 @@ from sqlsel.errors import SqlselError
 from sqlsel.sqltext import literal, sql_file
 from sqlsel.store.lookup import Lookup, unaccented
 from sqlsel.text.lemmas import LemmaRule
-from sqlsel.text.rules import Rules, bare
+from sqlsel.text.rules import TextRules, bare
 
 FORMAT_VERSION = 2
 VIEWS_FILE = "views.duckdb"  # in a store that is a folder of Parquet files: a view of each table
@@ -219,8 +219,8 @@ class Store:
         return self.meta.get("layout") == "parquet"
 
     @property
-    def rules(self) -> Rules:
-        return Rules.of(self.meta) if self.has_text else Rules()
+    def rules(self) -> TextRules:
+        return TextRules.of(self.meta) if self.has_text else TextRules()
 
     def split(self, text: str, keep: str = "") -> list[str]:
         """Split a query's or a lexicon's text into words as the documents were split."""

@@ -33,19 +33,19 @@ def accented_twins(words: Reversible[str]) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Rules:
+class TextRules:
     version: int = 1
     language: str = "en"
     segments: bool = False
 
     @classmethod
-    def of(cls, meta: Mapping[str, str]) -> "Rules":
+    def of(cls, meta: Mapping[str, str]) -> "TextRules":
         return cls(int(meta.get("rules", 1)), meta["language"], meta.get("segmenter") == "icu")
 
     def lower(self, text: str) -> str:
         """Put text in lower case. Turkish pairs İ with i, and I with ı.
 
-        >>> Rules(2, "tr").lower("İHRACAT ARTTI"), Rules(2, "en").lower("İZMIR")
+        >>> TextRules(2, "tr").lower("İHRACAT ARTTI"), TextRules(2, "en").lower("İZMIR")
         ('ihracat arttı', 'izmir')
         """
         if self.version > 1:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from sqlsel.compiling import kernel
 from sqlsel.query.words import is_word_character
-from sqlsel.text.rules import UNSPACED, Rules
+from sqlsel.text.rules import UNSPACED, TextRules
 
 # What a character is. Those that make up words come last.
 UNSEEN, SPACE, PAUSE, STOP, LETTER, LOWER, UPPER = range(7)
@@ -21,7 +21,7 @@ AFTER_PAUSE = 1  # punctuation, or the start of the document, precedes it
 CAPITAL = 2
 MID_SENTENCE = 4  # and in running prose, not in a headline: a capital here suggests a name
 
-_FIRST_RULES = Rules()
+_FIRST_RULES = TextRules()
 _HEADLINE_WORD = 3  # a headline leaves words of up to this many letters in lower case
 
 
@@ -177,7 +177,7 @@ def _normalize(texts: pa.Array) -> pa.Array:
     return texts if normal == written else pc.replace_with_mask(texts, wide, pa.array(normal, texts.type))
 
 
-def _spaced(texts: pa.Array, rules: Rules) -> pa.Array:
+def _spaced(texts: pa.Array, rules: TextRules) -> pa.Array:
     if not rules.segments or utf8(texts)[0].max(initial=0) < 0xE0:  # such scripts take three bytes or more
         return texts
     if not (unspaced := pc.match_substring_regex(texts, UNSPACED)).true_count:
@@ -186,7 +186,7 @@ def _spaced(texts: pa.Array, rules: Rules) -> pa.Array:
     return pc.replace_with_mask(texts, unspaced, spaced)
 
 
-def scan(texts: pa.Array, rules: Rules = _FIRST_RULES) -> tuple[list[str], Scanned]:
+def scan(texts: pa.Array, rules: TextRules = _FIRST_RULES) -> tuple[list[str], Scanned]:
     """Split texts into words. Return their spellings in lower case, and the texts as indices into those.
 
     A spelling is listed once for each way in which it was capitalized.

@@ -11,7 +11,7 @@ from sqlsel.compiling import kernel
 from sqlsel.text.collocations import MOST_RANKS, Proposals, discover, parts_of_speech
 from sqlsel.text.kinds import kind_of, mostly_capitalized
 from sqlsel.text.lemmas import CAPITALIZED_NOUNS, LemmaRule
-from sqlsel.text.rules import Rules, accented_twins
+from sqlsel.text.rules import TextRules, accented_twins
 from sqlsel.text.scan import CAPITAL, MID_SENTENCE, Scanned
 
 
@@ -50,7 +50,7 @@ class WordList:
         self.seen = np.pad(self.seen, ((0, len(numbers) - len(self.seen)), (0, 0)))
         return scanned._replace(words=_renumber(scanned.words, scanned.marks, renumber, self.seen))
 
-    def lemmatize(self, overrides: Mapping[str, str], rules: Rules) -> None:
+    def lemmatize(self, overrides: Mapping[str, str], rules: TextRules) -> None:
         """Give the words of a new corpus lemmas, and the lemmas kinds."""
         words = list(self.numbers)
         twins = accented_twins(words)

@@ -11,7 +11,7 @@ from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.engines.protocol import Opening
 from sqlsel.query.given import GivenQuery
 from sqlsel.results.settings import Settings
-from sqlsel.search.landscape import Landscape, Rules, fill
+from sqlsel.search.landscape import Constraints, Landscape, fill
 from sqlsel.search.problem import Regression
 from sqlsel.search.space import Space
 
@@ -23,8 +23,8 @@ def suggest(design: Design, settings: Settings, query: GivenQuery, top: int) -> 
     with closing(space.problem(settings.kind)) as problem:
         start = problem.start
         openings = [Opening(start[:at] + start[at + 1 :], tokens) for at, tokens in enumerate([*start, ()])]
-        rules = Rules(tuple(range(len(start) + 2)), len(space.tokens), min_selected=0)
-        losses = np.array(Landscape(problem, rules, problem.window()).refills(openings))[:, :-1]
+        constraints = Constraints(tuple(range(len(start) + 2)), len(space.tokens), min_selected=0)
+        losses = np.array(Landscape(problem, constraints, problem.window()).refills(openings))[:, :-1]
         changes: list[tuple[str, int | None, int | None, Matrix]] = [("keep", None, None, start)]
         for token in np.argsort(losses.min(axis=0), kind="stable")[:top].tolist():
             at = int(losses[:, token].argmin())

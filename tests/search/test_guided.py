@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sqlsel.engines.coding import canonical, encode, size
 from sqlsel.search.evolution import open_slot
 from sqlsel.search.folds import reliably_lower
-from sqlsel.search.landscape import Rules, fill, tokens_of
+from sqlsel.search.landscape import Constraints, fill, tokens_of
 from sqlsel.search.methods import guided
 from sqlsel.search.problem import Regression
 from sqlsel.search.tasks import Tasks
@@ -59,7 +59,7 @@ def test_the_sign_and_the_number_of_dimensions_are_kept():
 @given(st.permutations(range(6)), st.lists(st.floats(0, 0.999), min_size=3, max_size=3))
 def test_a_mutation_takes_out_at_most_one_token_and_never_a_pinned_one(order, chances):
     matrix = canonical([order[:1], order[1:3], order[3:]])
-    opening = open_slot(matrix, Rules((1, 2, 3), 15, 0, pinned=frozenset({0, 1})), *chances)
+    opening = open_slot(matrix, Constraints((1, 2, 3), 15, 0, pinned=frozenset({0, 1})), *chances)
     lost = tokens_of(matrix) - tokens_of(fill(opening, None))
     assert len(lost) <= 1 and not lost & {0, 1}
     assert fill(opening, 9) == canonical(fill(opening, 9)) and len(fill(opening, 9)) <= 3

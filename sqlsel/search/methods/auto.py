@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.indices.formulas import Array
 from sqlsel.search.contest import GUIDED, Contender
-from sqlsel.search.landscape import Rules
+from sqlsel.search.landscape import Constraints
 from sqlsel.search.methods import guided
 from sqlsel.search.methods.list import Listing
 from sqlsel.search.problem import Problem
@@ -20,9 +20,9 @@ class Auto(Listing, guided.Guided):
         return guided.Guided.steps(self)
 
     def contenders(
-        self, problem: Problem, rules: Rules, folds: Sequence[Array], tasks: Tasks
+        self, problem: Problem, constraints: Constraints, folds: Sequence[Array], tasks: Tasks
     ) -> dict[str, Contender]:
-        contenders = super().contenders(problem, rules, folds, tasks)
+        contenders = super().contenders(problem, constraints, folds, tasks)
         if problem.is_net or self.about:  # the guided search has no second list, and keeps to no topic
             return contenders
         common = replace(
@@ -32,16 +32,19 @@ class Auto(Listing, guided.Guided):
             sign=problem.sign,
             empty_penalty=problem.empty_penalty,
         )
-        numbers, its_rules = {token: at for at, token in enumerate(problem.tokens)}, self.rules(common)
+        numbers, its_constraints = (
+            {token: at for at, token in enumerate(problem.tokens)},
+            self.constraints(common),
+        )
 
         def pick(matrix: Matrix) -> Pick:
             return Pick(canonical([numbers[common.tokens[token]] for token in tokens] for tokens in matrix))
 
-        price, *_, matrices = guided.validate(common, self, its_rules, tasks)
+        price, *_, matrices = guided.validate(common, self, its_constraints, tasks)
         contenders[GUIDED] = Contender(
             list(map(pick, matrices)),
-            lambda tasks: pick(guided.final(common, self, its_rules, price, tasks)),
-            lambda tasks: pick(guided.member(common, self, its_rules, price, tasks)),
+            lambda tasks: pick(guided.final(common, self, its_constraints, price, tasks)),
+            lambda tasks: pick(guided.member(common, self, its_constraints, price, tasks)),
             {"price": price},
         )
         return contenders

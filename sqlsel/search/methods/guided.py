@@ -12,7 +12,7 @@ from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.indices.formulas import Array
 from sqlsel.search.evolution import evolve, polish
 from sqlsel.search.folds import block_resample, blocked_folds, reliably_lower
-from sqlsel.search.landscape import Front, Landscape, Rules, cheapest
+from sqlsel.search.landscape import Constraints, Front, Landscape, cheapest
 from sqlsel.search.method import Found
 from sqlsel.search.problem import NothingFits, Problem
 from sqlsel.search.tasks import Tasks
@@ -48,30 +48,30 @@ class Guided(Validated):
     )
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:
-        rules = self.rules(problem)
-        price, held_out_r2, beats_start, _ = validate(problem, self, rules, tasks)
-        matrix = rules.start
-        if beats_start or not may_keep_start(problem, rules):
-            matrix = final(problem, self, rules, price, tasks)
-        step = partial(member, problem, self, rules, price)
+        constraints = self.constraints(problem)
+        price, held_out_r2, beats_start, _ = validate(problem, self, constraints, tasks)
+        matrix = constraints.start
+        if beats_start or not may_keep_start(problem, constraints):
+            matrix = final(problem, self, constraints, price, tasks)
+        step = partial(member, problem, self, constraints, price)
         members = tasks.map({f"member {number}": step for number in range(self.ensemble)})
-        start = None if not rules.start else "kept" if matrix == rules.start else "changed"
+        start = None if not constraints.start else "kept" if matrix == constraints.start else "changed"
         details = {"price": price, "held_out_r2": held_out_r2, "start": start}
         return Found(
-            matrix, held_out_r2, rules.min_selected, [canonical(m) for m in members if m], (), details
+            matrix, held_out_r2, constraints.min_selected, [canonical(m) for m in members if m], (), details
         )
 
     def score(self, problem: Problem, tasks: Tasks) -> float:
-        return validate(problem, self, self.rules(problem), tasks).held_out_r2
+        return validate(problem, self, self.constraints(problem), tasks).held_out_r2
 
     def steps(self) -> tuple[int, int]:
         return self.folds + _FINAL_SEARCHES + self.ensemble, self.folds
 
 
-def final(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
+def final(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
     """Search all periods at length, two searches at a time, until all have run or one fits exactly."""
-    step = partial(_explore, problem, plan, rules, problem.window(), _FINAL_EFFORT * plan.iterations)
-    whole = Landscape(problem, rules, problem.window())
+    step = partial(_explore, problem, plan, constraints, problem.window(), _FINAL_EFFORT * plan.iterations)
+    whole = Landscape(problem, constraints, problem.window())
     front: Front = []
     for first in range(0, _FINAL_SEARCHES, 2):
         for found in tasks.map({f"final {number}": step for number in (first, first + 1)}):
@@ -79,11 +79,11 @@ def final(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tas
         if any(whole.is_exact(loss) for _, loss, _ in front):
             break
     if not front:
-        raise NothingFits(rules.min_selected)
+        raise NothingFits(constraints.min_selected)
     return polish(whole, cheapest(front, price), price)
 
 
-def validate(problem: Problem, plan: Guided, rules: Rules, tasks: Tasks) -> Validation:
+def validate(problem: Problem, plan: Guided, constraints: Constraints, tasks: Tasks) -> Validation:
     """Search without each block of time in turn, and see how each price's matrix predicts the block.
 
     Held-out errors of a persistent target are noisy, and the price with the lowest is often just lucky.
@@ -93,13 +93,13 @@ def validate(problem: Problem, plan: Guided, rules: Rules, tasks: Tasks) -> Vali
     prices = [plan.price] if plan.price else (first_guess(problem) * _PRICE_STEPS).tolist()
     fronts = tasks.map(
         {
-            f"fold {at}": partial(_explore, problem, plan, rules, weights, plan.iterations)
+            f"fold {at}": partial(_explore, problem, plan, constraints, weights, plan.iterations)
             for at, (weights, _) in enumerate(folds)
         }
     )
     errors = np.empty((len(problem.target), len(prices) + 2))
     for front, (weights, held) in zip(fronts, folds, strict=True):
-        matrices = [*(cheapest(front, price) for price in prices), rules.start]
+        matrices = [*(cheapest(front, price) for price in prices), constraints.start]
         counts = problem.engine.counts(encode(matrices))
         predicted = np.column_stack([problem.predictions(counts, weights), problem.baseline(weights)])
         errors[held] = (problem.target[held, None] - predicted[held]) ** 2
@@ -126,18 +126,20 @@ def first_guess(problem: Problem) -> float:
 
 
 def _explore(
-    problem: Problem, plan: Guided, rules: Rules, weights: Array, iterations: int, tasks: Tasks
+    problem: Problem, plan: Guided, constraints: Constraints, weights: Array, iterations: int, tasks: Tasks
 ) -> Front:
-    landscape = Landscape(problem, rules, weights)
+    landscape = Landscape(problem, constraints, weights)
     ladder = noise_price(problem) * np.geomspace(*_LADDER, plan.population)
     evolve(landscape, ladder.tolist(), iterations, tasks)
     return landscape.listed()
 
 
-def member(problem: Problem, plan: Guided, rules: Rules, price: float, tasks: Tasks) -> Matrix:
+def member(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
     weights = block_resample(problem.target, tasks.under("resample").rng())
     weights *= np.geomspace(_OLDEST_WEIGHT, 1, len(weights))
-    return cheapest(_explore(problem, plan, rules, weights, plan.iterations, tasks), price * _MEMBER_DISCOUNT)
+    return cheapest(
+        _explore(problem, plan, constraints, weights, plan.iterations, tasks), price * _MEMBER_DISCOUNT
+    )
 
 
 METHOD = Guided

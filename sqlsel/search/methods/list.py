@@ -12,7 +12,7 @@ from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.search.contest import LIST, START, Contender, HeldOut, held_out, winner
 from sqlsel.search.folds import block_resample, blocked_folds
-from sqlsel.search.landscape import Rules
+from sqlsel.search.landscape import Constraints
 from sqlsel.search.method import Found
 from sqlsel.search.problem import NothingFits, Problem
 from sqlsel.search.screening import Pick, Screen
@@ -29,11 +29,11 @@ class Listing(Validated):
     about: str | None = setting(None, "A few words on the topic that the list should keep to.", Form("TEXT"))
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:
-        rules, meaning = self.rules(problem), problem.meaning(self.about)
-        contenders, trials, chosen = self._contest(problem, rules, tasks)
+        constraints, meaning = self.constraints(problem), problem.meaning(self.about)
+        contenders, trials, chosen = self._contest(problem, constraints, tasks)
         pick = contenders[chosen].final(tasks)
         if not pick.matrix:
-            raise NothingFits(rules.min_selected)
+            raise NothingFits(constraints.min_selected)
         if problem.is_net and not pick.minus:
             raise SqlselError(
                 f"No token moves against the target, so there is no second list. Leave {option.index} out."
@@ -44,7 +44,11 @@ class Listing(Validated):
         details = {
             **contenders[chosen].details,
             "held_out_r2": trials[chosen].r2,
-            "start": None if not rules.start else "kept" if pick.matrix == rules.start else "changed",
+            "start": None
+            if not constraints.start
+            else "kept"
+            if pick.matrix == constraints.start
+            else "changed",
             "choice": {
                 "chosen": chosen,
                 "held_out_r2": {name: trial.r2 for name, trial in trials.items()},
@@ -56,27 +60,29 @@ class Listing(Validated):
         }
         matrices, minuses = [one.matrix for one in members], [one.minus for one in members]
         statistic = trials[chosen].correlation
-        return Found(pick.matrix, statistic, rules.min_selected, matrices, (), details, pick.minus, minuses)
+        return Found(
+            pick.matrix, statistic, constraints.min_selected, matrices, (), details, pick.minus, minuses
+        )
 
     def score(self, problem: Problem, tasks: Tasks) -> float:
-        _, trials, chosen = self._contest(problem, self.rules(problem), tasks)
+        _, trials, chosen = self._contest(problem, self.constraints(problem), tasks)
         return trials[chosen].correlation
 
     def steps(self) -> tuple[int, int]:
         return self.ensemble, 0
 
     def contenders(
-        self, problem: Problem, rules: Rules, folds: Sequence[Array], tasks: Tasks
+        self, problem: Problem, constraints: Constraints, folds: Sequence[Array], tasks: Tasks
     ) -> dict[str, Contender]:
         """Return the ways to a query, in order of right. `folds` holds the weights to fit each fold on."""
-        screen = partial(Screen, problem, problem.meaning(self.about), rules)
+        screen = partial(Screen, problem, problem.meaning(self.about), constraints)
 
         def contender(name: str) -> Contender:
             def pick(weights: Array) -> Pick:
                 if name == START and not problem.is_net:
-                    return Pick(rules.start)
+                    return Pick(constraints.start)
                 screened = screen(weights)
-                matrix = rules.start if name == START else screened.lists()
+                matrix = constraints.start if name == START else screened.lists()
                 return Pick(matrix, screened.opposite(matrix))
 
             return Contender(
@@ -85,13 +91,13 @@ class Listing(Validated):
                 lambda tasks: pick(_resample(problem, tasks)),
             )
 
-        return {name: contender(name) for name in [START] * may_keep_start(problem, rules) + [LIST]}
+        return {name: contender(name) for name in [START] * may_keep_start(problem, constraints) + [LIST]}
 
     def _contest(
-        self, problem: Problem, rules: Rules, tasks: Tasks
+        self, problem: Problem, constraints: Constraints, tasks: Tasks
     ) -> tuple[dict[str, Contender], dict[str, HeldOut], str]:
         folds = blocked_folds(problem.target, self.folds)
-        contenders = self.contenders(problem, rules, [weights for weights, _ in folds], tasks)
+        contenders = self.contenders(problem, constraints, [weights for weights, _ in folds], tasks)
         trials = {name: held_out(problem, folds, one.picks) for name, one in contenders.items()}
         return contenders, trials, winner({name: trial.errors for name, trial in trials.items()})
 

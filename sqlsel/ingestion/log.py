@@ -39,7 +39,7 @@ def insert(connection: duckdb.DuckDBPyConnection, name: str, table: pa.Table) ->
     connection.unregister("incoming")
 
 
-class Ledger:
+class IngestLog:
     """One ingest's counts, and its rows in `skipped`, `article_keys` and `ingests`."""
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The documents that hold each term of a query, as the bits of an integer."""
+"""Postings: the documents that hold each term of a query, as the bits of an integer."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -13,7 +13,7 @@ from sqlsel.query.nodes import EVERYTHING, Near, Query, Term
 from sqlsel.store.store import Store
 
 
-class Holders:
+class Postings:
     def __init__(self, store: Store, query: Query) -> None:
         self._store, self._bits = store, dict[Query, int]()
         self.everything = self.of(EVERYTHING)

@@ -35,7 +35,7 @@ from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.landscape import Constraints, Landscape
 from sqlsel.search.methods import paper
-from sqlsel.search.problem import Problem
+from sqlsel.search.problem import Objective, Problem, TokenCounts
 from sqlsel.search.tasks import Tasks
 
 COMMANDS = {
@@ -91,17 +91,8 @@ class Bench:
         totals, every = np.bincount(topics.MONTH_OF)[:, None], np.arange(topics.MONTHS)
         index = self.plain(MATRICES[0]) / totals[:, 0]
         regressor = Regressor(Attention(), totals, every, every >= 0)
-        return Problem(
-            engine,
-            regressor,
-            tuple(topics.NAMES),
-            index / index.std(),
-            np.ones((len(every), 1)),
-            190,
-            every / 12,
-            vectors=None,
-            meaning=None,
-        )
+        counts = TokenCounts(engine, regressor, tuple(topics.NAMES), vectors=None, meaning=None)
+        return Problem(counts, Objective(index / index.std(), np.ones((len(every), 1)), 190, every / 12))
 
     def optimize(self, planted, *flags, store=None, checkout=ROOT):
         """Run the command on a planted index, and add its result to what was measured."""
@@ -133,8 +124,9 @@ class Bench:
     def bitmaps(self):
         header("bitmap engine", "time", "times the baseline", "GB/s of bitmaps", "GB/s of memory")
         for threads in (1, 2):
-            with closing(self.problem(threads)) as problem:
-                engine, words = problem.engine, len(problem.engine.block.present)
+            problem = self.problem(threads)
+            with closing(problem.counts):
+                engine, words = problem.counts.engine, len(problem.counts.engine.block.present)
                 assert np.array_equal(
                     engine.counts(encode([coded(m) for m in MATRICES])).T, [self.plain(m) for m in MATRICES]
                 )
@@ -237,18 +229,18 @@ class Bench:
 
 def uncached_batches(problem):
     """Run an epoch of the paper's search with 10 tokens, and return what got past the cache."""
-    batches, count = [], problem.engine.counts
-    problem.engine.counts = lambda population: batches.append(population) or count(population)
+    batches, count = [], problem.counts.engine.counts
+    problem.counts.engine.counts = lambda population: batches.append(population) or count(population)
     plan = paper.Paper(dimensions=(3,), population=300, iterations=200)
     paper.run_epoch(problem, plan, np.arange(topics.TOKENS), (), 3, 10, Tasks(0))
-    del problem.engine.counts
+    del problem.counts.engine.counts
     assert len({decode(member) for batch in batches[:-1] for member in batch}) == sum(map(len, batches[:-1]))
     return batches[:-1]
 
 
 def score_changes(problem, new):
     """Count and regress every addition to each dimension of the next ten matrices."""
-    landscape = Landscape(problem, Constraints((1, 2, 3), 15, 0), problem.window())
+    landscape = Landscape(problem, Constraints((1, 2, 3), 15, 0), problem.objective.window())
     matrices = map(coded, islice(new, 10))
     landscape.refills([Opening(m[:at] + m[at + 1 :], m[at]) for m in matrices for at in range(3)])
 

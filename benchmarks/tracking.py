@@ -44,7 +44,7 @@ def ridge(corpus, target, keywords):
         replace(design, sample=sample.before_test()), settings.candidates, settings.computing
     ).tokens
     with closing(
-        Space(design, settings.candidates, settings.computing).problem(settings.kind, tokens)
+        Space(design, settings.candidates, settings.computing).counts(settings.kind, tokens)
     ) as whole:
         shares = whole.regressor.values(whole.alone)
     shares = (shares - shares[:seen].mean(axis=0)) / np.maximum(shares[:seen].std(axis=0), 1e-12)

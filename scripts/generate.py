@@ -19,7 +19,7 @@ KEYWORDS = {
     "RebuildKeywords": sqlsel.Corpus.rebuild,
     "RemoveKeywords": sqlsel.Corpus.remove,
     "PreviewKeywords": sqlsel.preview,
-    "FilterKeywords": sqlsel.Corpus.sql,
+    "ShareKeywords": sqlsel.Corpus.sql,
     "IndexKeywords": sqlsel.Corpus.index,
     "ExportKeywords": sqlsel.Corpus.export,
     "CountKeywords": sqlsel.from_counts,

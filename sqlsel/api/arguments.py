@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqlsel.api.filters import read_weights, with_run
-from sqlsel.api.queries import Selection, read_tokens, select
+from sqlsel.api.filters import read_weights, warn_of_lost_filters, with_run
+from sqlsel.api.indices import kind_defaults
+from sqlsel.api.queries import Selection, read_tokens, select, select_one, stored_benchmark
 from sqlsel.api.series import named, read_controls, read_named
 from sqlsel.api.types import PathLike, SeriesLike
-from sqlsel.compiler.filters import cut_tone, narrow
+from sqlsel.compiler.filters import Filter, cut_tone
 from sqlsel.declarations import (
     LEXICON,
     ONE_SERIES,
@@ -32,15 +33,15 @@ from sqlsel.declarations import (
 from sqlsel.design.design import Design, line_up
 from sqlsel.design.settings import plain_settings
 from sqlsel.errors import Option, SqlselError, option, warn
-from sqlsel.indices.kind import KINDS
+from sqlsel.indices.kind import KINDS, query_settings
 from sqlsel.periods import last_day
 from sqlsel.query.nodes import all_of
 from sqlsel.readers.tables.series import read_series
-from sqlsel.results.record import kind_class
 from sqlsel.results.settings import Settings, make_settings, search_groups, search_only
+from sqlsel.search.plan import check_findable
 from sqlsel.search.settings import Candidates, Computing
 from sqlsel.store.store import Store
-from sqlsel.workflows.evaluate import Earlier
+from sqlsel.workflows.evaluate import PriorSearch
 
 
 def read_settings(
@@ -56,47 +57,48 @@ def read_settings(
         filed = Given({name: value for name, value in filed.items() if name not in unused})
     places = {name: f"{name} in {config}" for name in filed if name not in given}
     given.update(filed | given)
-    if "start_from" in given:
-        given["start_from"] = select(store, given["start_from"], both=True)
+    source = query
+    if "start_from" in given:  # a search takes the run's kind of index, and starts from its first part
+        source = select(store, given["start_from"])
+        given["start_from"] = select_one(store, source)
     readers: dict[Any, Any] = {
-        QUERY: partial(select, store),
+        QUERY: partial(select_one, store),
         QUERIES: lambda queries: tuple(select(store, one) for one in _listed(queries)),
         TOKENS: partial(read_tokens, store),
         SERIES: partial(read_controls, shared=given),
         ONE_SERIES: partial(read_named, shared=given),
         LEXICON: partial(read_weights, store),
     }
-    source = query or given.get("start_from")
     if source and source.within is not None and "within" in given:  # a new condition narrows the run's own
-        added = select(store, given["within"])
+        added = select_one(store, given["within"])
         both = all_of([source.within, added.query])
         given["within"] = replace(added, name=str(both), query=both)
-    inherited = _inherited(source, given)
-    if query is None:
-        inherited.pop("minus", None)  # a search finds its own
+    inherited = _inherited(store, source, given)
+    for name in query_settings(KINDS.values()) if query is None else ():
+        inherited.pop(name, None)  # a search finds its own
     settings = make_settings(Given(inherited | given, readers, places), search=query is None)
     filtering, tone = with_run(settings.filtering, source)
     return replace(settings, filtering=filtering, tone=tone)
 
 
-def earlier_search(
+def prior_search(
     store: Store, query: Selection, settings: Settings, dropped: tuple[str, ...], *, again: bool
-) -> Earlier:
+) -> PriorSearch:
     """Return a run's placebo test and, if it is to search `again`, its settings with `dropped` banned."""
     if (record := query.record) is None:
-        return Earlier()
+        return PriorSearch()
     if not (again and record.search):
-        return Earlier(record.placebo)
+        return PriorSearch(record.placebo)
     own = {*search_only(), *declared(Candidates)} - set(catalogue([*KINDS.values(), Computing]))
     keywords = {name: value for name, value in record.settings.items() if name in own}
     keywords["exclude"] = [*keywords["exclude"], *dropped]
     keywords["pin"] = [token for token in keywords.get("pin", ()) if token not in dropped] or None
     search = read_settings(store, keywords, None)
-    if settings.kind.is_net and not (search.method and search.method.screens):
-        raise SqlselError(
-            f"The run's method cannot find a second query. Leave out {option.minus} or {option.walk_forward}."
-        )
-    return Earlier(record.placebo, replace(settings, method=search.method, candidates=search.candidates))
+    assert search.method
+    check_findable(
+        settings.kind, search.method, f"That is the run's method, so leave {option.walk_forward} out."
+    )
+    return PriorSearch(record.placebo, replace(settings, method=search.method, candidates=search.candidates))
 
 
 def read_horizons(given: Any, config: PathLike | None) -> list[Any]:
@@ -109,14 +111,15 @@ def read_horizons(given: Any, config: PathLike | None) -> list[Any]:
 
 def read_design(store: Store, target: SeriesLike, settings: Settings) -> Design:
     series, where = named(read_series(target, settings.reading), target), settings.filtering.where
-    design = line_up(narrow(store, where, settings.tone), series, settings.design, settings.kind)
-    if settings.filtering.tone is None or settings.tone:
-        return replace(design, tone=settings.tone)
-    periods = design.sample.index_periods[: design.sample.training]
-    tone = cut_tone(
-        design.store, settings.filtering, periods[0], last_day(periods[-1], settings.design.frequency)
-    )
-    return replace(line_up(narrow(store, where, tone), series, settings.design, settings.kind), tone=tone)
+    design = line_up(store, Filter(where, settings.tone), series, settings.design, settings.kind)
+    if settings.filtering.tone is not None and not settings.tone:
+        periods = design.sample.index_periods[: design.sample.training]
+        tone = cut_tone(
+            design.store, settings.filtering, periods[0], last_day(periods[-1], settings.design.frequency)
+        )
+        design = line_up(store, Filter(where, tone), series, settings.design, settings.kind)
+    warn_of_lost_filters([settings.design.within, *settings.kind.given.values()], design.filter)
+    return design
 
 
 def named_files(config: PathLike | None, *given: Any) -> list[Path]:
@@ -144,17 +147,16 @@ def _read_config(path: PathLike | None) -> dict[str, Any]:
     return {name.replace("-", "_"): value for name, value in stored.items()}
 
 
-def _inherited(query: Selection | None, given: Mapping[str, Any]) -> dict[str, Any]:
+def _inherited(store: Store, query: Selection | None, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings of the run that a query comes from, if it comes from one."""
     if query is None or (record := query.record) is None:
         return {}
     stored, windows = record.settings, record.windows
     found = {name: stored[name] for name in plain_settings()}
-    found |= {"benchmarks": [rival.query for rival in record.benchmarks], "within": record.within}
-    if not given.keys() & {"index", *(kind.needs for kind in KINDS.values())}:
-        for name, one in declared(kind_class(record)).items():
-            carried = {LEXICON: query.weights, QUERY: query.minus}
-            found[name] = carried.get(one.form, None if one.searching else stored.get(name))
+    found |= kind_defaults(query, given) | {"within": record.within}
+    found["benchmarks"] = [
+        stored_benchmark(store, one.name, one.index) if one.index else one.query for one in record.benchmarks
+    ]
     if not {"start", "train_end", "validation_end"} & set(given):
         found |= {"start": windows["train"].start, "end": stored["end"]}
         found |= {

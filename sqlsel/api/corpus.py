@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from datetime import date
 from html import escape
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -11,16 +10,14 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import duckdb
 
 from sqlsel.aggregators.dialect import Options
-from sqlsel.api.filters import filtered, read_filter
-from sqlsel.api.indices import index_table, route_for
-from sqlsel.api.queries import Selection, select
+from sqlsel.api.indices import index_table, read_index, route_for
+from sqlsel.api.queries import Selection, select_one
 from sqlsel.api.signatures import takes
-from sqlsel.compiler.compile import counts_sql
-from sqlsel.compiler.filters import Filtering, describe_filter, narrow
+from sqlsel.compiler.filters import Filtering
 from sqlsel.declarations import catalogue, declared, known_only
 from sqlsel.errors import option, warn
-from sqlsel.indices.kind import KINDS
-from sqlsel.indices.kinds.net import Net
+from sqlsel.indices.index import in_words
+from sqlsel.indices.kind import KINDS, share_kinds
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.settings import Loading, Removing
 from sqlsel.periods import FREQUENCIES, Frequency
@@ -35,10 +32,10 @@ if TYPE_CHECKING:
 
     from sqlsel.api.keywords import (
         ExportKeywords,
-        FilterKeywords,
         IndexKeywords,
         RebuildKeywords,
         RemoveKeywords,
+        ShareKeywords,
         System,
     )
     from sqlsel.api.types import QueryLike
@@ -48,6 +45,7 @@ if TYPE_CHECKING:
     from sqlsel.inspection.topics import Topics
 
 _KINDS = [KINDS[name] for name in KINDS.built_in]  # looking for other packages' would slow every command
+_SHARES = [*share_kinds(KINDS.built_in), Filtering]
 
 
 class Corpus:
@@ -89,27 +87,26 @@ class Corpus:
         >>> print(corpus.resolve("wages OR prices"))
         price OR wage
         """
-        return select(self.store, query).query
+        return select_one(self.store, query).query
 
-    @takes([Filtering])
+    @takes(_SHARES)
     def sql(
         self,
         query: QueryLike,
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
-        **filters: Unpack[FilterKeywords],
+        **settings: Unpack[ShareKeywords],
     ) -> str:
         """Return the SQL that counts a query's documents. It runs in any DuckDB client.
 
         >>> corpus.connection.sql(corpus.sql("inflation")).columns
         ['period', 'selected', 'total']
         """
-        selection = select(self.store, query, both=not by_source)
-        store, length = filtered(self.store, selection, filters), selection.frequency(frequency)
-        if selection.minus:
-            return store.standalone(Net(minus=selection.minus).sql(store, selection.query, length))
-        return store.standalone(counts_sql(store, selection.query, length, by_source=by_source))
+        selection = read_index(self.store, query, settings, of_shares=True)
+        return selection.index.as_shares().sql(
+            self.store, selection.frequency(frequency), by_source=by_source
+        )
 
     @takes([*_KINDS, Filtering], [name for name, one in catalogue(_KINDS).items() if one.searching])
     def index(
@@ -129,10 +126,10 @@ class Corpus:
         >>> len(corpus.index("inflation", frequency="year", index="standardized", base="2000:2004"))
         10
         """
-        selection = select(self.store, query, both=not by_source)
-        return index_table(self.store, selection, selection.frequency(frequency), by_source, spark, settings)
+        selection = read_index(self.store, query, settings, of_shares=by_source)
+        return index_table(self.store, selection.index, selection.frequency(frequency), by_source, spark)
 
-    @takes([Filtering])
+    @takes(_SHARES)
     def articles(
         self,
         query: QueryLike,
@@ -142,24 +139,31 @@ class Corpus:
         sample: int | None = None,
         seed: int = 0,
         spark: Any = None,
-        **filters: Unpack[FilterKeywords],
+        **settings: Unpack[ShareKeywords],
     ) -> duckdb.DuckDBPyRelation:
         """Return the selected documents, with the `terms` that hit each dimension and a `snippet`.
 
         `period` is like `2008`, `2008Q4`, `2008-10` or `2008-09:2009-03`. `sample` draws that many at random.
+        For an index of several parts these are the documents of any, and the column `parts` says of which.
 
         >>> corpus.articles("inflation", period="2008", sample=1).select("terms").fetchall()
         [([['inflation']],)]
         """
         from sqlsel.inspection.articles import articles_sql, chosen_sql
 
-        selection = select(self.store, query)
-        store = filtered(self.store, selection, filters)
-        chosen = chosen_sql(store, selection.query, period, source, sample, seed, route_for(store, spark))
-        return store.connection.sql(articles_sql(store, selection.query, chosen))
+        index = read_index(self.store, query, settings, of_shares=True).index
+        store = index.filter.apply(self.store)
+        chosen = chosen_sql(store, index.any_part, period, source, sample, seed, route_for(store, spark))
+        return store.connection.sql(articles_sql(store, index, chosen))
 
+    @takes(_SHARES)
     def explain(
-        self, query: QueryLike, *, period: str | date | None = None, frequency: Frequency | None = None
+        self,
+        query: QueryLike,
+        *,
+        period: str | date | None = None,
+        frequency: Frequency | None = None,
+        **settings: Unpack[ShareKeywords],
     ) -> Explanation:
         """Say what each term and source adds to the index, and what sets a `period` apart.
 
@@ -168,10 +172,8 @@ class Corpus:
         """
         from sqlsel.inspection.explain import explain
 
-        selection = self._share(query, both=True)
-        store, length = filtered(self.store, selection), selection.frequency(frequency)
-        minus = explain(store, selection.minus.query, period, length) if selection.minus else None
-        return replace(explain(store, selection.query, period, length), minus=minus)
+        selection = _as_shares(read_index(self.store, query, settings, of_shares=True))
+        return explain(self.store, selection.index, period, selection.frequency(frequency))
 
     def topics(
         self, query: QueryLike, *, count: int = 6, frequency: Frequency | None = None, seed: int = 0
@@ -183,10 +185,9 @@ class Corpus:
         """
         from sqlsel.inspection.topics import topics
 
-        selection = self._share(query)
-        return topics(
-            filtered(self.store, selection), selection.query, count, selection.frequency(frequency), seed
-        )
+        selection = _as_shares(select_one(self.store, query))
+        store = selection.index.filter.apply(self.store)
+        return topics(store, selection.query, count, selection.frequency(frequency), seed)
 
     def compare(self, first: QueryLike, second: QueryLike, *, frequency: Frequency | None = None) -> Overlap:
         """Compare two queries: the correlation of their indices, and the documents that only one selects.
@@ -196,7 +197,7 @@ class Corpus:
         """
         from sqlsel.inspection.compare import compare
 
-        one, other = self._share(first), self._share(second)
+        one, other = (_as_shares(select_one(self.store, query)) for query in (first, second))
         lengths = [run.frequency(frequency) for run in (one, other) if run.record] or [
             one.frequency(frequency)
         ]
@@ -206,7 +207,7 @@ class Corpus:
                 f"One run is by {lengths[0]} and one by {lengths[1]}. They are compared by "
                 f"{longest}; {option.frequency} changes that."
             )
-        stores = {filtered(self.store, side) for side in (one, other)} - {self.store} or {self.store}
+        stores = {side.index.filter.apply(self.store) for side in (one, other)} - {self.store} or {self.store}
         if len(stores) > 1:
             warn("The runs filter the documents in different ways, so they are compared on all documents.")
             stores = {self.store}
@@ -219,10 +220,10 @@ class Corpus:
         """
         from sqlsel.inspection.views import save_view
 
-        selection = select(self.store, query)
-        save_view(filtered(self.store, selection), name, selection.query, overwrite=overwrite)
+        selection = select_one(self.store, query)
+        save_view(selection.index.filter.apply(self.store), name, selection.query, overwrite=overwrite)
 
-    @takes([Options, Filtering])
+    @takes([Options, *_SHARES])
     def export(self, query: QueryLike, to: System, **options: Unpack[ExportKeywords]) -> str:
         """Write a query in another system's syntax, with the written forms of its words.
 
@@ -231,27 +232,23 @@ class Corpus:
         """
         from sqlsel.aggregators.export import export
 
-        selection, counting = select(self.store, query, both=True), {}
-        if selection.record:
-            from sqlsel.results.record import counting_of
-
-            counting = counting_of(selection.record)
-        if selection.weights is not None:
+        given: dict[str, Any] = dict(options)
+        own = {name: given.pop(name) for name in declared(Options) if name in given}
+        selection = read_index(self.store, query, given, of_shares=True)
+        index = selection.index
+        if index.kind.weights is not None:
             warn(
                 "The export selects the run's documents. Its index also needs their text, to weigh the words."
             )
-        if selection.minus:
+        if index.parts[1:]:
+            formula = in_words((f"the share of #{part.name}", part.weight) for part in index.parts)
             warn(
-                "A net index is the share of the first query here less that of the second. For one alone, "
-                "put #plus or #minus after the run's folder."
+                f"The index is {formula}. Their queries follow in that order. For one alone, put its name "
+                "after the run's folder."
             )
-        given: dict[str, Any] = dict(options)
-        passed = read_filter(
-            self.store, selection, {name: given.pop(name, None) for name in declared(Filtering)}
-        )
-        if narrow(self.store, *passed).kept:
+        if index.filter.apply(self.store).kept:
             warn(
-                f"The export cannot carry the filter on the documents: {describe_filter(*passed)}. Set the "
+                f"The export cannot carry the filter on the documents: {index.filter}. Set the "
                 "same in the other system, for the hits and for the totals, or its index will differ."
             )
         if selection.record and selection.record.settings["regime"]:
@@ -263,8 +260,8 @@ class Corpus:
                 "This corpus is split into passages. A system that holds whole articles selects a larger "
                 "share with the same query, so its index will differ."
             )
-        queries = (one.query for one in (selection, selection.minus) if one)
-        return "\n\n".join(export(self.store, one, to, counting, **given) for one in queries)
+        counting = index.export_options(selection.frequency(None)) if selection.record else {}
+        return "\n\n".join(export(self.store, part.query, to, counting, **own) for part in index.parts)
 
     @takes([Removing, Loading], ["drop_duplicates", "replace"])
     def remove(self, **settings: Unpack[RemoveKeywords]) -> Removal:
@@ -309,17 +306,11 @@ class Corpus:
         body = "".join(cells.format(escape(name), escape(value.strip())) for name, _, value in rows)
         return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
-    def _share(self, query: QueryLike, *, both: bool = False) -> Selection:
-        """Read a query whose index is about to be taken as the share of documents selected."""
-        selection = select(self.store, query, both=both)
-        if (
-            selection.record
-            and not selection.minus
-            and (selection.weights or not KINDS[selection.record.settings["index"]].is_share)
-        ):
-            kind = selection.record.settings["index"]
-            warn(f"The run has a {kind} index. These figures are of the share of documents that it selects.")
-        return selection
+
+def _as_shares(selection: Selection) -> Selection:
+    if (index := selection.index) != index.as_shares():
+        warn(f"The run has a {index.kind.index} index. These figures are of its share of the documents.")
+    return selection
 
 
 def open(path: str | os.PathLike[str]) -> Corpus:

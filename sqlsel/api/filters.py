@@ -1,16 +1,18 @@
 """The documents that count for a query: those that pass its run's filters, and the user's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from os import PathLike, path
 from typing import Any
 
 from sqlsel.api.queries import Selection
-from sqlsel.compiler.filters import Filtering, Tone, cut_tone, narrow
+from sqlsel.compiler.filters import Filter, Filtering, Tone, cut_tone
 from sqlsel.compiler.scores import token_weights
 from sqlsel.declarations import LEXICON, Given, known_only
-from sqlsel.indices.kinds.content import Lexicon
+from sqlsel.errors import warn
+from sqlsel.indices.kind import Lexicon
+from sqlsel.query.given import GivenQuery
 from sqlsel.store.store import Store
 
 
@@ -34,15 +36,16 @@ def with_run(own: Filtering, selection: Selection | None) -> tuple[Filtering, To
     return replace(own, tone=lexicon, tone_range=record.settings["tone_range"]), record.tone
 
 
-def read_filter(
-    store: Store, selection: Selection, given: Mapping[str, Any]
-) -> tuple[str | None, Tone | None]:
+def read_filter(store: Store, selection: Selection, given: Mapping[str, Any]) -> Filter:
     values = Given(known_only(given, [Filtering]), {LEXICON: partial(read_weights, store)})
     settings, tone = with_run(values.build(Filtering), selection)
     if settings.tone is not None and tone is None:
-        tone = cut_tone(narrow(store, settings.where), settings)
-    return settings.where, tone
+        tone = cut_tone(Filter(settings.where).apply(store), settings)
+    return Filter(settings.where, tone)
 
 
-def filtered(store: Store, selection: Selection, given: Mapping[str, Any] = {}) -> Store:
-    return narrow(store, *read_filter(store, selection, given))
+def warn_of_lost_filters(queries: Iterable[GivenQuery | None], used: Filter) -> None:
+    """A run that gives only a part of the index, or the fixed query, cannot bring a filter of its own."""
+    for one in queries:
+        if isinstance(one, Selection) and one.index.filter not in (Filter(), used):
+            warn(f"{one.name} gives its query alone here, without its filter: {one.index.filter}.")

@@ -16,6 +16,7 @@ from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import OWN_LAG
+from sqlsel.indices.index import in_words
 from sqlsel.inspection.display import Printable
 from sqlsel.results.folder import claim, refuse_foreign_file, write_files
 from sqlsel.results.settings import search_groups
@@ -117,5 +118,5 @@ def _row(horizon: int, result: Result) -> dict[str, Any]:
         "p_value": lagged.p_value,
         "correlation": record.tracking.plain_correlation,
         "verdict": record.verdict[0],
-        "query": record.query + (f"; less {record.minus}" if record.minus else ""),
+        "query": in_words((part.query, part.weight) for part in record.parts),
     }

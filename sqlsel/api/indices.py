@@ -1,18 +1,21 @@
-"""A query's index in a corpus."""
+"""The index that a query and some settings name, and its table."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sqlsel.api.filters import filtered, read_weights
-from sqlsel.api.queries import Selection, select
+from sqlsel.api.filters import read_filter, read_weights, warn_of_lost_filters
+from sqlsel.api.queries import Selection, select, select_one
 from sqlsel.compiler.compile import Route, counts_sql
 from sqlsel.compiler.filters import Filtering
 from sqlsel.coverage import warn_of_thin
 from sqlsel.declarations import LEXICON, QUERY, Given, declared, known_only
-from sqlsel.errors import Option, SqlselError, option
-from sqlsel.indices.kind import KINDS, choose_kind
+from sqlsel.errors import Option, SqlselError
+from sqlsel.indices.index import Index
+from sqlsel.indices.kind import KINDS, choose_kind, named_kind
 from sqlsel.periods import Frequency, ordinal
+from sqlsel.query.given import GivenQuery
 from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
@@ -31,42 +34,53 @@ class IndexRows(NamedTuple):
         return max(numbers) - min(numbers) + 1 - len(numbers)
 
 
-def index_table(
-    store: Store,
-    selection: Selection,
-    frequency: Frequency,
-    by_source: bool,
-    spark: Any,
-    settings: Mapping[str, Any],
-) -> "pd.DataFrame":
+def read_index(
+    store: Store, query: Any, settings: Mapping[str, Any], *, of_shares: bool = False
+) -> Selection:
+    """Apply any settings of a kind or a filter to a query. `of_shares` refuses scores and scales."""
+    selection = select(store, query)
+    if not settings:  # looking for other packages' kinds is slow
+        return selection
     given = known_only(settings, [*KINDS.values(), Filtering])
-    store = filtered(store, selection, {name: given.pop(name, None) for name in declared(Filtering)})
-    route = route_for(store, spark)
-    warn_of_thin(store.documents_by_day(), frequency)
-    if by_source:
-        if other := [name for name in given if name != "index" or given[name] != "attention"]:
+    kept = read_filter(store, selection, {name: given.pop(name, None) for name in declared(Filtering)})
+    index = replace(selection.index, filter=kept)
+    if given:
+        readers = {LEXICON: partial(read_weights, store), QUERY: partial(select_one, store)}
+        kind = choose_kind(Given(kind_defaults(selection, given) | given, readers))
+        kind.check_settled("Evaluate or optimize it, then give the run here.")
+        warn_of_lost_filters(kind.given.values(), kept)
+        index = index.of_kind(kind)
+        if of_shares and index != index.as_shares():
             raise SqlselError(
-                f"{option.by_source} gives each source's plain counts. Leave out {Option(other[0])}."
+                f"Only plain counts of documents are used here. Leave out {Option(next(iter(given)))}."
             )
-        table = store.connection.execute(
-            route(counts_sql(store, selection.query, frequency, by_source=True))
-        ).df()
-        return table.assign(index=table["selected"] / table["total"])
-    if selection.record and not given.keys() & {"index", *(kind.needs for kind in KINDS.values())}:
-        from sqlsel.results.record import kind_of
+    return replace(selection, index=index)
 
-        kind = kind_of(selection.record, selection.weights, given)
-        kind = kind.subtracting(selection.minus.query if selection.minus else None)
-    else:
-        kind = choose_kind(
-            Given(given, {LEXICON: partial(read_weights, store), QUERY: partial(select, store)})
-        )
-    if kind.fits_weights:
-        raise SqlselError(
-            f"A {kind.index} index is fitted to a target. Evaluate or optimize it, then give the run here."
-        )
-    counted = kind.count(store, selection.query, frequency, route)
-    return counted.table(kind.of(counted))
+
+def kind_defaults(selection: Selection, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what a run hands on of its kind: if the user names it again, only its queries and weights."""
+    if (record := selection.record) is None or named_kind(given) not in (None, record.settings["index"]):
+        return {}
+    index, own = selection.index, declared(KINDS[record.settings["index"]])
+    parts = {part.name: GivenQuery(str(part.query), part.query) for part in index.parts}
+    kept = [name for name, one in own.items() if not one.searching and not named_kind(given)]
+    found = {name: record.settings.get(name) for name in kept}
+    found |= {name: parts.get(name) for name in own if own[name].form == QUERY}
+    found |= {name: index.kind.weights for name in own if own[name].form == LEXICON}
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def index_table(
+    store: Store, index: Index, frequency: Frequency, by_source: bool, spark: Any
+) -> "pd.DataFrame":
+    kept = index.filter.apply(store)
+    route = route_for(kept, spark)
+    warn_of_thin(kept.documents_by_day(), frequency)
+    if by_source:
+        table = index.counts(store, frequency, by_source, route)
+        return table.assign(index=table[list(index.columns)] @ list(index.columns.values()) / table["total"])
+    counted = index.count(store, frequency, route)
+    return counted.table(index.kind.of(counted))
 
 
 def index_rows(
@@ -80,7 +94,7 @@ def index_rows(
     **settings: Any,
 ) -> IndexRows:
     """Return `index_table` as plain rows, and draw it into the file `plot`."""
-    selection = select(store, query, both=not by_source)
+    selection = read_index(store, query, settings, of_shares=by_source)
     length = selection.frequency(frequency)
     if not (selection.record or settings or plot or spark is not None):
         # The usual case needs DuckDB alone, and so starts several times as fast.
@@ -88,12 +102,13 @@ def index_rows(
         cursor = store.connection.execute(counts_sql(store, selection.query, length, by_source=by_source))
         columns = [*(column[0] for column in cursor.description), "index"]
         return IndexRows(columns, [(*row, row[-2] / row[-1]) for row in cursor.fetchall()], length)
-    table = index_table(store, selection, length, by_source, spark, settings)
+    table = index_table(store, selection.index, length, by_source, spark)
     if plot:
         from sqlsel.report.drawing import save
         from sqlsel.report.figures import index_figure
 
-        save(index_figure(table, length, str(selection.query) if selection.record else selection.name), plot)
+        is_plain = not selection.record and len(selection.index.parts) == 1
+        save(index_figure(table, length, selection.name if is_plain else str(selection.index)), plot)
     return IndexRows(list(table), list(table.itertuples(index=False, name=None)), length)
 
 

@@ -83,20 +83,20 @@ class PreviewKeywords(TypedDict, total=False):
     repeated: Literal["mean", "first", "last"] | None
 
 
-class FilterKeywords(TypedDict, total=False):
+class ShareKeywords(TypedDict, total=False):
+    index: Literal["attention", "content", "joint", "net", "standardized"] | None
+    minus: QueryLike | None
     where: str | None
     tone: LexiconLike | None
     tone_range: str | None
 
 
-class IndexKeywords(FilterKeywords, total=False):
-    index: Literal["attention", "content", "joint", "net", "standardized"] | None
+class IndexKeywords(ShareKeywords, total=False):
     lexicon: LexiconLike | None
-    minus: QueryLike | None
     base: str | None
 
 
-class ExportKeywords(FilterKeywords, total=False):
+class ExportKeywords(ShareKeywords, total=False):
     dialect: Literal["duckdb", "postgres", "bigquery", "snowflake"] | None
     table: str | int | None
     text_column: str | int | None
@@ -119,6 +119,7 @@ class CountKeywords(TypedDict, total=False):
 class NowcastKeywords(TypedDict, total=False):
     as_of: When | None
     delay: int | str | None
+    model: Literal["regression"] | None
     sheet: str | int | None
     encoding: str | None
     date_order: Literal["dmy", "mdy"] | None

@@ -10,25 +10,25 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from sqlsel.api.corpus import Corpus
-from sqlsel.api.counts import counts_for, read_both
-from sqlsel.api.series import named, read_outside
-from sqlsel.compiler.filters import narrow
+from sqlsel.api.counts import read_parts
+from sqlsel.api.series import named, read_controls, read_optional
 from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import Given, declared, known_only
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.tally import own_frequency
 from sqlsel.inspection.display import Printable
+from sqlsel.nowcasting.diagnostics import faded_words
+from sqlsel.nowcasting.forecaster import FORECASTERS, Forecasting
+from sqlsel.nowcasting.inputs import CountsSoFar
 from sqlsel.periods import Frequency, last_day
-from sqlsel.query.parser import parse
 from sqlsel.readers.options import SeriesReading, TableReading
 from sqlsel.readers.tables.series import read_series
-from sqlsel.results.record import Record, kind_of
+from sqlsel.results.record import Record, index_of
+from sqlsel.results.reuse import design_of
 from sqlsel.results.run import Run
 from sqlsel.store.store import Store, looks_like_store
-from sqlsel.workflows.carrying import design_of
-from sqlsel.workflows.nowcast import News, Outlook, nowcast
-from sqlsel.workflows.wear import faded_words
+from sqlsel.workflows.nowcast import Outlook, nowcast
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,10 +67,11 @@ def make_nowcast(
 ) -> Nowcast:
     if not isinstance(level, Real) or not 0.5 <= level <= 0.99:
         raise SqlselError(f"{option.level} is the interval's coverage, from 0.5 to 0.99, such as 0.9.")
-    record, given = run.record, known_only(settings, [Vintage, SeriesReading])
+    record, given = run.record, known_only(settings, [Vintage, Forecasting, SeriesReading])
     vintage, frequency = given.build(Vintage), record.settings["frequency"]
+    forecaster = FORECASTERS.named(given.build(Forecasting).model, "model")
     series = _read_target(record, target, given)
-    design = design_of(record, read_outside(None, controls, regime)._replace(target=series))
+    design = design_of(record, series, read_controls(controls), read_optional(regime))
     design = replace(
         design,
         controls=tuple(vintage.published(one, frequency) for one in design.controls),
@@ -81,15 +82,16 @@ def make_nowcast(
         if minus is not None:
             raise SqlselError(f"{option.minus} is for counts. With a corpus, leave it out.")
         if isinstance(source, Corpus):
-            news, notes = _from_store(source.store, run, vintage.day)
+            so_far, notes = _from_store(source.store, run, vintage.day)
         else:
             with Store(source) as store:
-                news, notes = _from_store(store, run, vintage.day)
+                so_far, notes = _from_store(store, run, vintage.day)
     else:
-        news = _from_counts(read_both(source, minus, given.build(TableReading)), record, vintage.day)
+        counts = read_parts(source, minus, given.build(TableReading), index_of(record).columns)
+        so_far = _from_counts(counts, record, vintage.day)
     levels = (*(inner for inner in _FAN if inner < level), float(level))
-    outlook = nowcast(run, news, series, design, levels)
-    table = outlook.rows.drop(columns=[] if design.span else ["transformed"])
+    outlook = nowcast(run, so_far, series, design, forecaster, levels)
+    table = outlook.rows.drop(columns=[] if design.of_target.span else ["transformed"])
     table.insert(2, "lower", outlook.bounds[:, -1, 0])
     table.insert(3, "upper", outlook.bounds[:, -1, 1])
     for note in (notes := outlook.notes + notes):
@@ -106,17 +108,17 @@ def _read_target(record: Record, target: Any, given: Given) -> pd.Series:
     return named(read_series(target, given.build(SeriesReading)), target)
 
 
-def _from_store(store: Store, run: Run, day: date | None) -> tuple[News, list[str]]:
+def _from_store(store: Store, run: Run, day: date | None) -> tuple[CountsSoFar, list[str]]:
     record = run.record
-    queries = [resolve(store, parse(text), quiet=True) for text in (record.query, record.minus) if text]
+    index = index_of(record, run.weights).map(lambda query: resolve(store, query, quiet=True))
     _check_day(day, min(store.documents_by_day()))
-    store = narrow(store, record.settings["where"], record.tone, day)
-    kind = kind_of(record, run.weights).subtracting(queries[1] if record.minus else None)
-    counted = kind.count(store, queries[0], record.settings["frequency"])
-    return News(counted, store.documents_by_day(), day or date.today()), faded_words(store, queries, record)
+    index = replace(index, filter=replace(index.filter, until=day))
+    counted, kept = index.count(store, record.settings["frequency"]), index.filter.apply(store)
+    faded = faded_words(kept, [part.query for part in index.parts], record)
+    return CountsSoFar(counted, kept.documents_by_day(), day or date.today()), faded
 
 
-def _from_counts(table: pd.DataFrame, record: Record, day: date | None) -> News:
+def _from_counts(table: pd.DataFrame, record: Record, day: date | None) -> CountsSoFar:
     days = table["period"].dt.date
     if day:  # a row for a whole month was not there in the middle of it
         length = own_frequency(sorted(set(days)))
@@ -124,7 +126,9 @@ def _from_counts(table: pd.DataFrame, record: Record, day: date | None) -> News:
         _check_day(day, ends.min())
         table = table[ends <= day]
     by_day = table[table["total"] > 0].groupby(days)["total"].sum().to_dict()
-    return News(counts_for(record, table), by_day, day or date.today())
+    return CountsSoFar(
+        index_of(record).from_counts(table, record.settings["frequency"]), by_day, day or date.today()
+    )
 
 
 def _check_day(day: date | None, first: date) -> None:

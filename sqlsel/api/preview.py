@@ -123,7 +123,7 @@ def _articles(source: Any, options: ArticleOptions) -> Preview:
 
 
 def _counts(source: Any, given: Given) -> Preview:
-    table = read_counts(source, given.build(SeriesReading))
+    table = read_counts(source, given.build(SeriesReading), ["subtracted"])
     return Preview(
         "counts", len(table), _ends(table), f"Counts in {plural(len(table), 'row')}, for from-counts."
     )

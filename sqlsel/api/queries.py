@@ -2,12 +2,14 @@
 
 import os
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError, warn
+from sqlsel.indices.index import GivenIndex, Index
 from sqlsel.indices.kind import Weights
 from sqlsel.periods import Frequency, check_frequency
 from sqlsel.query.given import GivenQuery
@@ -19,43 +21,29 @@ from sqlsel.results.folder import find_run
 from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
+    from sqlsel.evaluation.findings import Definition, StoredPart
     from sqlsel.results.record import Record
 
 
 @dataclass(frozen=True)
-class Selection(GivenQuery):
-    """A query, with the record and the weights of the run that it comes from, if it does."""
+class Selection(GivenIndex):
+    """An index, with the record of the run that it comes from, if it does."""
 
     record: "Record | None" = None
-    weights: Weights | None = None
-    minus: GivenQuery | None = None  # of a net index
 
     def frequency(self, given: str | None) -> Frequency:
         return check_frequency(given or (self.record.settings["frequency"] if self.record else "month"))
 
 
-def select(store: Store, given: Any, *, both: bool = False) -> Selection:
-    """Read a query argument, put it in the store's lemmas, and warn of terms that occur nowhere.
-
-    A caller that can use `both` queries of a net index says so. Any other gets the first, with a warning.
-    """
+def select(store: Store, given: Any) -> Selection:
+    """Read a query argument, put it in the store's lemmas, and warn of terms that occur nowhere."""
     if isinstance(given, Selection):
         return given
     if isinstance(given, GivenQuery):
-        return Selection(**vars(given))
-    selection = _read(store, given)
-    if both or not (selection.record and selection.minus):
-        return selection
-    warn(
-        "The run has a net index, and only its first query is used here. Name either query with #plus or "
-        "#minus after the run's folder."
-    )
-    return replace(selection, record=_one_side(selection.record, "plus"), minus=None)
-
-
-def _read(store: Store, given: Any) -> Selection:
+        return Selection(**vars(given), index=Index.share(given.query))
     if isinstance(given, SelectionMatrix | Query):
-        return Selection(str(given), resolve(store, given if isinstance(given, Query) else given.query))
+        query = resolve(store, given if isinstance(given, Query) else given.query)
+        return select(store, GivenQuery(str(given), query))
     if hasattr(given, "record"):
         return _of_run(store, given.query, given.record, given.weights)
     if not isinstance(given, str | os.PathLike):
@@ -63,7 +51,7 @@ def _read(store: Store, given: Any) -> Selection:
             f"A query is text, a matrix, a result or a run's folder, not {type(given).__name__}."
         )
     if not (found := find_run(given)):
-        return Selection(str(given), resolve(store, _parse(str(given))))
+        return select(store, GivenQuery(str(given), resolve(store, _parse(str(given)))))
     from sqlsel.results.record import read_record
 
     if isinstance(given, str) and given.isalpha() and store.has_token(store.lemma(given.lower())):
@@ -72,28 +60,45 @@ def _read(store: Store, given: Any) -> Selection:
     return _of_run(store, str(given), _part(record, part, folder) if part else record, weights)
 
 
-def _part(record: "Record", part: str, folder: Path) -> "Record":
-    """Return the record as if one side of its net index, or one member of its ensemble, were its query."""
-    if not part.isdigit():
-        if record.minus is None:
+def select_one(store: Store, given: Any) -> Selection:
+    """For a use that takes one query. Of several parts it gets the first, with a warning."""
+    selection = select(store, given)
+    if not (selection.record and selection.index.parts[1:]):
+        return selection
+    record = _alone(selection.record, selection.record.parts[0])
+    return replace(selection, record=record, index=selection.index.first_alone())
+
+
+def stored_benchmark(store: Store, name: str, stored: "Definition") -> Selection:
+    from sqlsel.results.record import index_of
+
+    index = index_of(stored).map(partial(resolve, store))
+    return Selection(name, index.query, index=index)
+
+
+def _part(record: "Record", name: str, folder: Path) -> "Record":
+    """Return the record as if one of its parts, or one member of its ensemble, were its index."""
+    if name.isdecimal():
+        members = record.ensemble.parts if record.ensemble else []
+        if not 1 <= int(name) <= len(members):
             raise SqlselError(
-                f"The run in {folder} has no net index, so there is no #{part}. Leave that out."
+                f"The run in {folder} has {len(members)} ensemble members, so there is no #{name}."
             )
-        return _one_side(record, part)
-    members, minuses = (record.ensemble.members, record.ensemble.minus) if record.ensemble else ([], [])
-    if not 1 <= int(part) <= len(members):
-        raise SqlselError(f"The run in {folder} has {len(members)} ensemble members, so there is no #{part}.")
-    at = int(part) - 1
-    member = record.model_copy(update={"query": members[at], "minus": minuses[at] if minuses else None})
-    return _one_side(member, "plus") if minuses and member.minus is None else member
+        parts = members[int(name) - 1]
+    elif not (parts := [part for part in record.parts if part.name == name]):
+        names = ", ".join(f"#{part.name}" for part in record.parts)
+        raise SqlselError(f"The index in {folder} has no #{name}, only {names}. Name one of those, or none.")
+    if len(parts) == 1 < len(record.parts):
+        return _alone(record, parts[0])
+    return record.model_copy(update={"query": parts[0].query, "parts": parts})
 
 
-def _one_side(record: "Record", side: str) -> "Record":
-    query, settings = record.query, {**record.settings, "index": "attention", "minus": None}
-    if side == "minus":
-        opposite = {"positive": "negative", "negative": "positive", "any": "any"}[record.settings["sign"]]
-        query, settings = record.minus or query, settings | {"sign": opposite}
-    return record.model_copy(update={"query": query, "minus": None, "settings": settings})
+def _alone(record: "Record", part: "StoredPart") -> "Record":
+    settings = record.settings | {"index": "attention"}
+    if part.weight < 0:
+        settings["sign"] = {"positive": "negative", "negative": "positive", "any": "any"}[settings["sign"]]
+    parts = [part.model_copy(update={"name": "query", "weight": 1})]
+    return record.model_copy(update={"query": part.query, "parts": parts, "settings": settings})
 
 
 def read_tokens(store: Store, entries: Any) -> tuple[GivenQuery, ...]:
@@ -118,7 +123,7 @@ def _parse(text: str) -> Query:
 
 
 def _of_run(store: Store, name: str, record: "Record", weights: Weights | None) -> Selection:
-    from sqlsel.results.record import search_behind
+    from sqlsel.results.record import index_of, search_behind
 
     if record.corpus.fingerprint != store.fingerprint:
         warn(
@@ -126,10 +131,5 @@ def _of_run(store: Store, name: str, record: "Record", weights: Weights | None) 
             "from the run's."
         )
     within = resolve(store, parse(record.within), quiet=True) if record.within else None
-    query, behind = resolve(store, parse(record.query)), search_behind(record)
-    minus = (
-        GivenQuery(record.minus, resolve(store, parse(record.minus)), within, *behind)
-        if record.minus
-        else None
-    )
-    return Selection(name, query, within, *behind, record, weights, minus)
+    index = index_of(record, weights).map(partial(resolve, store))
+    return Selection(name, index.query, within, *search_behind(record), record, index=index)

@@ -12,6 +12,7 @@ from sqlsel.api.signatures import takes
 from sqlsel.api.types import Controls, Counts, SeriesLike
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import Option, SqlselError, warn
+from sqlsel.nowcasting.forecaster import Forecasting
 from sqlsel.readers.options import SeriesReading
 from sqlsel.results.folder import MARKS, claim, refuse_foreign_file, write_files
 from sqlsel.results.run import Run
@@ -33,7 +34,7 @@ class Result(Run):
     (['train', 'validation', 'test'], 'month')
     """
 
-    @takes([Vintage, SeriesReading])
+    @takes([Vintage, Forecasting, SeriesReading])
     def nowcast(
         self,
         corpus: Corpus | Counts,

@@ -10,21 +10,20 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from sqlsel.api.arguments import earlier_search, named_files, read_design, read_settings
+from sqlsel.api.arguments import named_files, prior_search, read_design, read_settings
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import ModelKeywords, SearchKeywords
-from sqlsel.api.queries import read_tokens, select
+from sqlsel.api.queries import read_tokens, select, select_one
 from sqlsel.api.result import Result, load
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
-from sqlsel.declarations import stored
 from sqlsel.design.design import Design
 from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.query.given import tokens_named
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.folder import CHECKPOINT, RECORD, claim
 from sqlsel.results.settings import Settings, model_groups, search_groups, search_only
-from sqlsel.search.settings import Candidates
+from sqlsel.search.plan import refuse_unused
 from sqlsel.store.store import Store
 from sqlsel.workflows.evaluate import evaluate as run_evaluation
 from sqlsel.workflows.optimize import optimize as run_search
@@ -110,18 +109,13 @@ def evaluate(
     if out is not None:
         claim(Path(out), overwrite=overwrite, inputs=named_files(config, target, settings))
     with _opened(corpus) as store:
-        selection = select(store, query, both=True)
+        selection = select(store, query)
         checked = read_settings(store, settings, config, selection)
-        for name, value in stored(checked.candidates).items():
-            if value != stored(Candidates().for_fitting())[name] and not checked.kind.fits_weights:
-                raise SqlselError(
-                    f"{Option(name)} chooses candidate tokens, which only a search or {option.index:joint} "
-                    "uses."
-                )
+        refuse_unused(checked.candidates, checked.kind)
         dropped = tokens_named(read_tokens(store, drop))
-        earlier = earlier_search(store, selection, checked, dropped, again=walk_forward > 0)
+        prior = prior_search(store, selection, checked, dropped, again=walk_forward > 0)
         design = read_design(store, target, checked)
-        result = Result(**vars(run_evaluation(design, checked, selection, dropped, earlier, walk_forward)))
+        result = Result(**vars(run_evaluation(design, checked, selection, dropped, prior, walk_forward)))
     if out is not None:
         result.save(out, overwrite=overwrite, text=text)
     return result
@@ -149,14 +143,11 @@ def suggest(
     if not isinstance(top, Integral) or not 1 <= top <= _MOST:
         raise SqlselError(f"{option.top} must be from 1 to {_MOST:,}.")
     with _opened(corpus) as store:
-        selection = select(store, query)
+        selection = select_one(store, query)
         checked = read_settings(store, settings, config, selection)
-        if checked.kind.is_net:
-            raise SqlselError(f"Suggestions are for one query at a time. Leave {option.minus} out.")
-        if checked.kind.fits_weights:
-            raise SqlselError(
-                f"Fitted weights change with the query. Add {option.index:attention} for suggestions."
-            )
+        for name in checked.kind.given:
+            raise SqlselError(f"Suggestions are for one query at a time. Leave {Option(name)} out.")
+        checked.kind.check_settled(f"Its weights change with the query, so add {option.index:attention}.")
         return rank_changes(read_design(store, target, checked), checked, selection, top)
 
 

@@ -12,7 +12,6 @@ from sqlsel.errors import SqlselError
 from sqlsel.readers.naming import read_by_name
 from sqlsel.readers.options import SeriesReading
 from sqlsel.readers.tables.series import read_series
-from sqlsel.workflows.carrying import Outside
 
 _SHARED = ("decimal", "date_order", "encoding")
 
@@ -50,6 +49,5 @@ def read_controls(controls: Any, shared: Mapping[str, Any] = {}) -> tuple[pd.Ser
     )
 
 
-def read_outside(target: Any, controls: Any, regime: Any) -> Outside:
-    target, regime = (None if source is None else read_named(source) for source in (target, regime))
-    return Outside(target, read_controls(controls), regime)
+def read_optional(source: Any) -> pd.Series | None:
+    return None if source is None else read_named(source)

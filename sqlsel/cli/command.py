@@ -78,7 +78,10 @@ def add_command(
     return parser
 
 
-def filter_settings() -> dict[str, Setting]:
+def index_settings(*, of_shares: bool = True) -> dict[str, Setting]:
+    """Return the settings that say which index a query stands for, those of other packages' kinds too."""
     from sqlsel.compiler.filters import Filtering
+    from sqlsel.indices.kind import KINDS, share_kinds
 
-    return catalogue([Filtering])
+    settings = catalogue([*(share_kinds() if of_shares else KINDS.values()), Filtering])
+    return {name: one for name, one in settings.items() if not one.searching}

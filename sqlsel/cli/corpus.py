@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 import sqlsel
-from sqlsel.cli.command import Commands, add_command, filter_settings
+from sqlsel.cli.command import Commands, add_command, index_settings
 from sqlsel.cli.output import print_sql, print_table
 from sqlsel.periods import plural
 
@@ -47,21 +47,13 @@ def register(commands: Commands) -> None:
         parser = add_command(commands, run, summary, "news.duckdb 'inflation AND wage'", "db", "query")
         parser.add_frequency()
         parser.add_argument("--by-source", action="store_true", help="one row for each period and source")
-        parser.settings = filter_settings
+        parser.settings = index_settings
         if run is index:
             parser.add_argument("--plot", metavar="FILE", help="also draw the index, as PNG, SVG or PDF")
             parser.add_argument(
                 "--spark", metavar="MASTER", help="count in Spark SQL, in a store that Spark made"
             )
-            parser.settings = _kinds_settings
-
-
-def _kinds_settings() -> dict[str, Any]:
-    from sqlsel.declarations import catalogue
-    from sqlsel.indices.kind import KINDS
-
-    own = {name: one for name, one in catalogue(KINDS.values()).items() if not one.searching}
-    return own | filter_settings()
+            parser.settings = lambda: index_settings(of_shares=False)
 
 
 def ingest(db: str, **options: Any) -> None:

@@ -6,7 +6,7 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 import sqlsel
-from sqlsel.cli.command import Commands, Parser, add_command, filter_settings
+from sqlsel.cli.command import Commands, Parser, add_command, index_settings
 from sqlsel.cli.output import print_frame, print_sql, print_table
 from sqlsel.errors import SqlselError
 from sqlsel.sqltext import identifier
@@ -29,11 +29,12 @@ def register(commands: Commands) -> None:
     parser.add_argument("--sample", type=int, metavar="N", help="draw this many at random")
     parser.add_argument("--seed", type=int, default=0, help="of the sample (default: 0)")
     parser.add_argument("--spark", metavar="MASTER", help="select in Spark SQL, in a store that Spark made")
-    parser.settings = filter_settings
+    parser.settings = index_settings
 
     summary = "show what each term and source adds to an index, and what sets a period apart"
     parser = add(explain, summary, "'inflation OR wage' --period 2008-10", "query")
     parser.add_argument("--period", help=_PERIOD_HELP)
+    parser.settings = index_settings
     _add_tables(parser, "terms", "series", "sources", "peaks", "words", "typical")
 
     parser = add(topics, "split an index among the topics of its documents", "inflation --count 4", "query")
@@ -119,22 +120,24 @@ def _print_findings(found: Any, table: str | None, main: str) -> None:
     """Print the table asked for; failing that, all of them to a terminal and the main one to a pipe."""
     if table is None and sys.stdout.isatty():
         print(found)
-    elif minus := getattr(found, "minus", None):
+    elif parts := getattr(found, "parts", None):
         import pandas as pd
 
-        sides = {"plus": getattr(found, table or main), "minus": getattr(minus, table or main)}
-        print_frame(pd.concat(sides, names=["query", None]).reset_index(level=0))
+        tables = {name: getattr(part, table or main) for name, part in parts.items()}
+        print_frame(pd.concat(tables, names=["query", None]).reset_index(level=0))
     else:
         print_frame(getattr(found, table or main))
 
 
 def _print_articles(relation: "duckdb.DuckDBPyRelation") -> None:
-    *_, terms, snippet = map(identifier, relation.columns)
+    *_, parts, terms, snippet = map(identifier, relation.columns)
     # Dimensions are kept apart by a bar, which a flat list of terms would not do.
     joined = f"array_to_string([array_to_string(hit, ', ') FOR hit IN {terms}], ' | ')"
     if not sys.stdout.isatty():
         print_table(relation.columns, relation.select(f"* REPLACE ({joined} AS {terms})").iter_rows())
         return
+    if relation.columns[-3].rstrip("_") == "parts":
+        joined = f"concat_ws(': ', {parts}, {joined})"
     shown = relation.select(f"doc, date, source, {joined}, title, {snippet}")
     rows = shown.limit(_TERMINAL_ARTICLES + 1).fetchall()
     _print_with_snippets(rows[:_TERMINAL_ARTICLES])

@@ -1,7 +1,7 @@
 """A resolved query to SQL. What this SQL returns is what the query means."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from sqlsel import limits
 from sqlsel.compiler.matching import any_word, one_of, phrase_join, spans_within, word_conditions, written_as
@@ -44,20 +44,37 @@ def counts_sql(store: Store, query: Query, frequency: Frequency = "month", *, by
     period = column if frequency in ("day", "month") else f"CAST(date_trunc('{frequency}', {column}) AS DATE)"
     steps = _Steps(store, query, with_month=column == "month" and not by_source)
     keys = f"{period} AS period" + ", source" * by_source
-    return (
-        sql_file("counts")
-        .format(
-            steps=steps,
-            selected="selection" if steps.with_month else "documents SEMI JOIN selection USING (doc)",
-            period_keys=keys,
-            total="count(*)" if store.kept else "CAST(sum(documents) AS BIGINT)",
-            counted="kept" if store.kept else "calendar",
-            groups="1, 2" if by_source else "1",
-            keys="totals.period" + ", totals.source" * by_source,
-            same_keys="hits.period = totals.period"
-            + " AND hits.source IS NOT DISTINCT FROM totals.source" * by_source,
-        )
-        .rstrip()
+    return sql_file("counts").format(
+        steps=steps,
+        selected="selection" if steps.with_month else "documents SEMI JOIN selection USING (doc)",
+        period_keys=keys,
+        total="count(*)" if store.kept else "CAST(sum(documents) AS BIGINT)",
+        counted="kept" if store.kept else "calendar",
+        groups="1, 2" if by_source else "1",
+        keys="totals.period" + ", totals.source" * by_source,
+        same_keys="hits.period = totals.period"
+        + " AND hits.source IS NOT DISTINCT FROM totals.source" * by_source,
+    )
+
+
+def weighted_sql(parts: Mapping[str, str], columns: Mapping[str, float], by_source: bool) -> str:
+    """Join each named part's `counts_sql`. `columns` holds the name and weight of each one's count."""
+    if len(parts) == 1:
+        return next(iter(parts.values()))
+    steps = {f"{name}_counts": sql for name, sql in parts.items()}
+    (first, *others), keys = steps, ["period", *["source"] * by_source]
+    factors = (
+        f"{'-' if w < 0 else '+'} " + f"{abs(w)!r}::DOUBLE * " * (abs(w) != 1) for w in columns.values()
+    )
+    terms = [f"{factor}{step}.selected" for step, factor in zip(steps, factors, strict=True)]
+    same = " AND ".join(f"{{0}}.{key} IS NOT DISTINCT FROM {first}.{key}" for key in keys)
+    return sql_file("parts").format(
+        steps=",\n".join(f"{step} AS (\n{_indented(sql)}\n)" for step, sql in steps.items()),
+        keys=", ".join(f"{first}.{key}" for key in keys),
+        counts=", ".join(f"{step}.selected AS {name}" for step, name in zip(steps, columns, strict=True)),
+        first=first,
+        weighted=" ".join(terms).removeprefix("+ "),
+        joins="\n".join(f"JOIN {step} ON {same.format(step)}" for step in others),
     )
 
 

@@ -72,29 +72,45 @@ def cut_tone(store: Store, settings: Filtering, first: date = date.min, last: da
     return Tone(weights, lowest if low > 0 else None, highest if high < 1 else None)
 
 
-def narrow(store: Store, where: str | None, tone: Tone | None = None, until: date | None = None) -> Store:
-    """Return the whole store as if it held only the documents that pass."""
-    store, tests = store.whole, [f"date <= DATE '{until}'"] if until else []
-    try:
-        if where is not None:
-            tests.append(f"({_condition(store, where)})")
-        if tone is not None:
-            limits = ((">=", tone.lowest), ("<=", tone.highest))
-            inside = " AND ".join(f"tone {sign} {float(at):.17e}" for sign, at in limits if at is not None)
-            tests.append(
-                f"doc IN (SELECT doc FROM ({tones_sql(store, tone.weights)}) WHERE {inside or 'TRUE'})"
+@dataclass(frozen=True)
+class Filter:
+    """What a document must pass to count."""
+
+    where: str | None = None
+    tone: Tone | None = None
+    until: date | None = None  # the last day, in a look back
+
+    def apply(self, store: Store) -> Store:
+        """Return the whole store as if it held only the documents that pass."""
+        store, tone, until = store.whole, self.tone, self.until
+        tests = [f"date <= DATE '{until}'"] if until else []
+        try:
+            if self.where is not None:
+                tests.append(f"({_condition(store, self.where)})")
+            if tone is not None:
+                limits = ((">=", tone.lowest), ("<=", tone.highest))
+                inside = " AND ".join(f"tone {op} {float(at):.17e}" for op, at in limits if at is not None)
+                tones = tones_sql(store, tone.weights)
+                tests.append(f"doc IN (SELECT doc FROM ({tones}) WHERE {inside or 'TRUE'})")
+            if not tests:
+                return store
+            kept = store.keeping(
+                f"SELECT doc, date, month, source FROM documents WHERE {' AND '.join(tests)}"
             )
-        if not tests:
-            return store
-        kept = store.keeping(f"SELECT doc, date, month, source FROM documents WHERE {' AND '.join(tests)}")
-    except (duckdb.DataError, duckdb.ProgrammingError, duckdb.NotSupportedError) as error:
-        raise SqlselError(f"{option.where} fails: {str(error).splitlines()[0]}. Correct the test.") from None
-    if not kept.documents_by_day():
-        raise SqlselError(
-            f"No document passes {describe_filter(where, tone)}{f' by {until}' * bool(until)}. Text is "
-            "compared exactly, case included; `sqlsel info` lists the sources."
-        )
-    return kept
+        except (duckdb.DataError, duckdb.ProgrammingError, duckdb.NotSupportedError) as error:
+            cause = str(error).splitlines()[0]
+            raise SqlselError(f"{option.where} fails: {cause}. Correct the test.") from None
+        if not kept.documents_by_day():
+            raise SqlselError(
+                f"No document passes {self}{f' by {until}' * bool(until)}. Text is "
+                "compared exactly, case included; `sqlsel info` lists the sources."
+            )
+        return kept
+
+    def __str__(self) -> str:
+        limits = (("at least", self.tone.lowest), ("at most", self.tone.highest)) if self.tone else ()
+        tones = [f"a tone of {side} {at:.4g}" for side, at in limits if at is not None]
+        return " and ".join(filter(None, [self.where, *tones]))
 
 
 def _condition(store: Store, where: str) -> str:
@@ -105,9 +121,3 @@ def _condition(store: Store, where: str) -> str:
     if str(store.connection.sql(f"SELECT {sql} FROM documents").types[0]) != "BOOLEAN":
         raise SqlselError(f"{option.where} must be true or false of a document, such as score > 0.")
     return sql
-
-
-def describe_filter(where: str | None, tone: Tone | None) -> str:
-    limits = (("at least", tone.lowest), ("at most", tone.highest)) if tone else ()
-    tones = [f"a tone of {side} {at:.4g}" for side, at in limits if at is not None]
-    return " and ".join(filter(None, [where, *tones]))

@@ -1,50 +1,72 @@
 """A target lined up with a corpus: all that a search or a test needs but the query."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from sqlsel.compiler.filters import Tone
+from sqlsel.compiler.filters import Filter
 from sqlsel.design.sample import Sample, make_sample
 from sqlsel.design.settings import DesignSettings
+from sqlsel.errors import SqlselError, warn
 from sqlsel.indices.formulas import Array
+from sqlsel.indices.index import Index
 from sqlsel.indices.kind import Kind
 from sqlsel.indices.regressor import Regressor
 from sqlsel.indices.tally import Tally
-from sqlsel.query.nodes import Query, all_of
+from sqlsel.periods import plural
+from sqlsel.query.nodes import EVERYTHING, Query, all_of
 from sqlsel.store.store import Store
 
 
 @dataclass(frozen=True)
 class Design:
-    store: Store
+    store: Store  # as the filter leaves it
+    filter: Filter
+    kind: Kind  # as the user chose it, before any weights are fitted
     settings: DesignSettings
     sample: Sample
     base: tuple[date, date]  # the training window, unless the kind of index names another
-    within: Query | None
-    tone: Tone | None = None
+
+    @property
+    def within(self) -> Query | None:
+        return self.settings.within.query if self.settings.within else None
 
     def query(self, free: Query) -> Query:
         """Return all that selects a document: a query, inside the fixed one if there is one."""
-        return free if self.within is None else all_of([free, self.within])
+        if self.within is None:
+            return free
+        return self.within if free == EVERYTHING else all_of([free, self.within])
+
+    def confined(self, free: Index) -> Index:
+        """Put each part inside the fixed query, and the index under the filter."""
+        return replace(free.map(self.query), filter=self.filter)
 
     def regressor(self, counted: Tally, kind: Kind, score_unit: float = 1.0) -> Regressor:
-        places = {period: at for at, period in enumerate(counted.periods)}
-        rows = np.array([places[period] for period in self.sample.index_periods])
-        base = counted.mask(*self.base)
-        return Regressor(
-            kind, counted.totals, rows, base, self.settings.index_transform, score_unit, self.sample.signs
-        )
+        """An observation whose period the counts lack gets the row -1."""
+        rows = pd.Index(counted.periods).get_indexer(self.sample.index_periods)
+        base, signs = counted.mask(*self.base), self.sample.observed.regime
+        return Regressor(kind, counted.totals, rows, base, self.settings.of_index, score_unit, signs)
 
-    def index(self, query: Query, kind: Kind) -> tuple[Array, Tally]:
-        """Count a query in SQL, and return its index for each observation of the sample."""
-        counted = kind.count(self.store, query, self.settings.frequency)
-        return self.regressor(counted, kind).values(counted.counts)[:, 0], counted
+    def values(self, index: Index) -> Array:
+        """Count an index in SQL, and return it for each observation of the sample."""
+        counted = index.count(self.store, self.settings.frequency)
+        regressor = self.regressor(counted, index.kind)
+        values = regressor.values(counted.counts)[:, 0]
+        lacking, training = (regressor.rows < 0) | np.isnan(values), self.sample.training
+        if lacking.any():  # only a benchmark with a filter of its own can lack documents
+            named = f"The benchmark {index} has no documents with {index.filter}"
+            if lacking[:training].all():
+                raise SqlselError(f"{named} in the training window. Leave it out, or move the windows.")
+            periods = plural(int(lacking.sum()), self.settings.frequency)
+            warn(f"{named} in {periods}, which get its mean in the training window.")
+            values[lacking] = values[:training][~lacking[:training]].mean()
+        return values
 
 
-def line_up(store: Store, target: pd.Series, settings: DesignSettings, kind: Kind) -> Design:
+def line_up(store: Store, filter: Filter, target: pd.Series, settings: DesignSettings, kind: Kind) -> Design:
+    store = filter.apply(store)
     sample = make_sample(target, store.documents_by_day(), settings)
     base = kind.base_window or (sample.index_periods[0], sample.index_periods[sample.training - 1])
-    return Design(store, settings, sample, base, settings.within.query if settings.within else None)
+    return Design(store, filter, kind, settings, sample, base)

@@ -1,20 +1,21 @@
 """The target lined up with the corpus's periods, and cut into windows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from sqlsel.coverage import listed, partial_periods, thin_periods
-from sqlsel.design.calendar import A_YEAR, SEASON, TREND, every_term, seasonal_terms
+from sqlsel.design.calendar import seasonal_terms
+from sqlsel.design.regressors import Regressors, latest, numbered
 from sqlsel.design.settings import DesignSettings
 from sqlsel.design.windows import WINDOWS, check_lengths, cut, edges, training_share
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.periods import Frequency, first_day, ordinal, period_of, plural
-from sqlsel.readers.tables.series import to_periods
 
 
 @dataclass(frozen=True)
@@ -25,22 +26,25 @@ class Sample:
     periods: tuple[date, ...]
     index_periods: tuple[date, ...]  # when the index and the controls are read
     history: Array  # the target in every period, with documents or not, standardized on the training window
-    frequency: Frequency
-    numbers: Array  # of the periods of `history`
+    regressors: Regressors  # along `history`
     positions: Array  # of each observation in `history`
-    known: Array  # of the latest earlier target that is known when the index is read; -1 if there is none
-    lags: int
-    exogenous: Mapping[str, Array]  # each control and calendar term, along `history`
     training: int  # where the training window ends and validation starts
     validation: int  # where the test window starts
     mean: float
     deviation: float
     notes: tuple[str, ...]
-    regime: Array | None = None  # along `history`, what the index is multiplied by
 
     @property
-    def signs(self) -> Array | None:
-        return None if self.regime is None else self.regime[self.positions]
+    def frequency(self) -> Frequency:
+        return self.regressors.settings.frequency
+
+    @property
+    def lags(self) -> int:
+        return self.regressors.settings.lags
+
+    @cached_property
+    def observed(self) -> Regressors:
+        return self.regressors.rows(self.positions)
 
     @property
     def target(self) -> Array:
@@ -48,12 +52,14 @@ class Sample:
 
     @property
     def own_lag(self) -> Array:
-        return np.where(self.known >= 0, self.history[self.known], np.nan)
+        return latest(pd.Series(self.history, self.regressors.numbers), self.observed.last_known)
 
-    @property
+    @cached_property
     def controls(self) -> dict[str, Array]:
-        lags = {f"lag {lag + 1}": self.history[self.known - lag] for lag in range(self.lags)}
-        return {**{name: values[self.positions] for name, values in self.exogenous.items()}, **lags}
+        """Every regressor but the constant and the index."""
+        return self.observed.without_text(
+            self.observed.lags(pd.Series(self.history, self.regressors.numbers))
+        )
 
     @property
     def design(self) -> Array:
@@ -66,17 +72,14 @@ class Sample:
 
     def before(self, end: int, training: int) -> "Sample":
         """Return the first `end` observations, as training and validation. Nothing later is kept."""
-        last = self.positions[end - 1] + 1
+        kept = np.arange(self.positions[end - 1] + 1)
         return replace(
             self,
             periods=self.periods[:end],
             index_periods=self.index_periods[:end],
-            history=self.history[:last].copy(),
-            numbers=self.numbers[:last],
+            history=self.history[kept],
+            regressors=self.regressors.rows(kept),
             positions=self.positions[:end],
-            known=self.known[:end],
-            exogenous={name: values[:last].copy() for name, values in self.exogenous.items()},
-            regime=None if self.regime is None else self.regime[:last].copy(),
             training=training,
             validation=end,
         )
@@ -87,7 +90,7 @@ class Sample:
     @property
     def known_counts(self) -> Array:
         """For each observation, how many earlier ones have a known target when it is predicted."""
-        return np.searchsorted(self.positions, self.known, side="right")
+        return np.searchsorted(self.observed.numbers, self.observed.last_known, side="right")
 
     def known_at(self, origin: int) -> "Sample":
         """Return the observations whose target is known when the one at `origin` is predicted."""
@@ -98,22 +101,18 @@ class Sample:
 def make_sample(target: pd.Series, documents: Mapping[date, float], settings: DesignSettings) -> Sample:
     """`documents` counts the corpus by day."""
     frequency, horizon, notes = settings.frequency, settings.horizon, list[str]()
-    name = "target" if target.name is None else str(target.name)
     series, ends = numbered(target, frequency, notes), edges(settings, notes)
     shared = _shared(
         target, series.loc[ends.get("start") : ends.get("end")].index, documents, settings, notes
     )
     series = needed_past(series, shared[0], settings).loc[: shared[-1]]
-    if settings.span == 1:
+    if settings.of_target.span == 1:
         _note_long_changes("target", series.index.to_numpy(), shared, frequency, notes)
-    series = transform_target(series, name, settings)
+    series = settings.of_target.apply(series)
     numbers = series.index.to_numpy()
-    exogenous = control_columns(settings.controls, numbers - horizon, settings, notes)
-    known = np.searchsorted(numbers, numbers - max(horizon, 1), side="right") - 1
-    complete = known >= settings.lags - 1
-    regime = regime_signs(numbers - horizon, settings, notes)
-    for values in (*exogenous.values(), *([] if regime is None else [regime])):
-        complete &= np.isfinite(values)
+    regressors = Regressors.at(numbers, settings, notes)
+    columns, regime = regressors.columns(np.ones(len(numbers)), regressors.lags(series)), regressors.regime
+    complete = np.isfinite(list(columns.values())).all(axis=0)
     positions = np.flatnonzero(np.isin(numbers, shared) & complete)
     if lost := len(shared) - len(positions):
         lacking = "control" + ", regime" * (regime is not None)
@@ -127,35 +126,30 @@ def make_sample(target: pd.Series, documents: Mapping[date, float], settings: De
             positions = np.delete(positions, range(validation, validation + early))
             notes.append(f"The test window leaves out {plural(early, frequency)}, forecast before the fit.")
     if training:
-        exogenous |= _calendar_columns(numbers, positions[:training], settings)
+        regressors = regressors.with_calendar(_seasons(numbers[positions[:training]], settings))
     lengths = (training, validation - training, len(positions) - validation)
-    check_lengths(lengths, len(exogenous) + settings.lags, settings)
+    check_lengths(lengths, len(regressors.controls) + len(regressors.calendar) + settings.lags, settings)
     seen = series.to_numpy()[positions[:training]]
     mean, deviation = float(seen.mean()), float(seen.std(ddof=1))
     if deviation <= 1e-12 * abs(mean):
         raise SqlselError(
-            f"The target {name} is constant ({mean:g}) in the training window, so no index can track it. "
-            f"Check {option.column} and the windows."
+            f"The target {series.name} is constant ({mean:g}) in the training window, so no index can "
+            f"track it. Check {option.column} and the windows."
         )
     if regime is not None and np.ptp(regime[positions[:training]]) == 0:
         notes.append(f"The regime never changes in the training window. Check {option.regime_threshold}.")
     return Sample(
-        name=name,
+        name=str(series.name),
         periods=tuple(first_day(number, frequency) for number in numbers[positions].tolist()),
         index_periods=tuple(first_day(number - horizon, frequency) for number in numbers[positions].tolist()),
         history=(series.to_numpy() - mean) / deviation,
-        frequency=frequency,
-        numbers=numbers,
+        regressors=regressors,
         positions=positions,
-        known=known[positions],
-        lags=settings.lags,
-        exogenous=exogenous,
         training=training,
         validation=validation,
         mean=mean,
         deviation=deviation,
         notes=tuple(notes),
-        regime=regime,
     )
 
 
@@ -169,7 +163,7 @@ def _shared(
     """Number the periods, of those `inside` the dates, that have a whole target and enough documents."""
     frequency, horizon, numbers = settings.frequency, settings.horizon, inside.to_numpy()
     covered = np.unique([ordinal(day, frequency) for day in documents])
-    changes = settings.index_transform.endswith("diff")
+    changes = settings.of_index.is_change
     shared = numbers[np.isin(numbers - horizon, covered[changes:])]
     if not len(shared):
         raise SqlselError(
@@ -191,7 +185,7 @@ def _shared(
     usable = np.ones(len(shared), bool)
     for what, faulty, needed in (
         ("corpus is partial or thin", thin_periods(documents, frequency), np.stack([read, before])),
-        ("target is partial", partial, np.stack([shared, shared - settings.span])),
+        ("target is partial", partial, np.stack([shared, shared - settings.of_target.span])),
     ):
         if met := {day: why for day, why in faulty.items() if ordinal(day, frequency) in needed}:
             usable &= ~np.isin(needed, [ordinal(day, frequency) for day in met]).any(axis=0)
@@ -208,66 +202,17 @@ def _note_long_changes(
         notes.append(f"In {plural(long, frequency)} after a gap, the {what}'s change is that across the gap.")
 
 
-def _calendar_columns(numbers: Array, training: Array, settings: DesignSettings) -> dict[str, Array]:
-    seasons = list(seasonal_terms(numbers[training], settings.frequency)) if settings.season else []
+def _seasons(training: Array, settings: DesignSettings) -> list[str]:
+    seasons = list(seasonal_terms(training, settings.frequency)) if settings.season else []
     if settings.season and not seasons:
         raise SqlselError(
             f"{option.season} needs periods shorter than a year, and a training window of two years or more. "
             "Leave it out, or move the windows."
         )
-    terms = every_term(numbers, settings.frequency)
-    return {name: terms[name] for name in [TREND] * settings.trend + seasons}
-
-
-def numbered(series: pd.Series, frequency: Frequency, notes: list[str]) -> pd.Series:
-    values, note = to_periods(series, frequency)
-    if note:
-        notes.append(note)
-    return pd.Series(values.to_numpy(dtype=float), index=[ordinal(day, frequency) for day in values.index])
+    return seasons
 
 
 def needed_past(series: pd.Series, first: int, settings: DesignSettings) -> pd.Series:
     """Keep only as much before `first` as lags and changes need, so that older values cannot fail a log."""
     known = series.index.searchsorted(first - max(settings.horizon, 1), side="right")
-    return series.iloc[max(known - max(settings.lags, 1) - settings.span, 0) :]
-
-
-def transform_target(series: pd.Series, name: str, settings: DesignSettings) -> pd.Series:
-    """Growth is in percent a year, since the latest value that is at least the horizon earlier."""
-    if settings.is_logged:
-        if (series <= 0).any():
-            at = int((series <= 0).idxmax())
-            raise SqlselError(
-                f"{name} is {series[at]:g} in {first_day(at, settings.frequency)}, which has no logarithm. "
-                f"Use {option.transform:diff} or none."
-            )
-        series = np.log(series)
-    if not settings.span:
-        return series
-    numbers = series.index.to_numpy()
-    earlier = np.searchsorted(numbers, numbers - settings.span, side="right") - 1
-    change = series - series.to_numpy()[earlier]
-    if settings.transform == "growth":
-        change = 100 * A_YEAR[settings.frequency] * change / np.maximum(numbers - numbers[earlier], 1)
-    return change[earlier >= 0]
-
-
-def regime_signs(numbers: Array, settings: DesignSettings, notes: list[str]) -> Array | None:
-    """Return 1 for each period in which the regime is at least its threshold, -1 if not, NaN if unknown."""
-    if settings.regime is None:
-        return None
-    values = numbered(settings.regime, settings.frequency, notes).reindex(numbers).to_numpy()
-    return np.where(np.isnan(values), np.nan, np.where(values.round(12) >= settings.regime_threshold, 1, -1))
-
-
-def control_columns(
-    controls: Sequence[pd.Series], numbers: Array, settings: DesignSettings, notes: list[str]
-) -> dict[str, Array]:
-    taken = ["const", "index", "period", *[TREND] * settings.trend]
-    columns: dict[str, Array] = {}
-    for at, control in enumerate(controls, start=1):
-        name = f"control {at}" if control.name is None else str(control.name)
-        if name in columns or name in taken or name.startswith(("lag ", SEASON)):
-            name = f"{name} (control {at})"
-        columns[name] = numbered(control, settings.frequency, notes).reindex(numbers).to_numpy()
-    return columns
+    return series.iloc[max(known - max(settings.lags, 1) - settings.of_target.span, 0) :]

@@ -6,8 +6,10 @@ from typing import Any, ClassVar, Literal
 import pandas as pd
 
 from sqlsel.declarations import DATE, ONE_SERIES, QUERIES, QUERY, SERIES, Form, comma_list, declared, setting
+from sqlsel.design.transform import Transform
 from sqlsel.errors import SqlselError, option
-from sqlsel.indices.regressor import Transform
+from sqlsel.indices.index import GivenIndex
+from sqlsel.indices.regressor import IndexTransform
 from sqlsel.periods import Frequency
 from sqlsel.query.given import GivenQuery
 
@@ -38,7 +40,7 @@ class DesignSettings(Windows):
     title: ClassVar[str] = "the regression"
 
     within: GivenQuery | None = setting(None, "A fixed query that selected documents must also match.", QUERY)
-    benchmarks: tuple[GivenQuery, ...] = setting((), "A query to beat. There may be several.", QUERIES)
+    benchmarks: tuple[GivenIndex, ...] = setting((), "A query to beat. There may be several.", QUERIES)
     controls: tuple[pd.Series, ...] = setting((), "A series to control for. There may be several.", SERIES)
     lags: int = setting(0, "How many of the target's own latest values to control for.", ge=0, le=1000)
     trend: bool = setting(False, "Add a linear trend to the regression.")
@@ -53,7 +55,9 @@ class DesignSettings(Windows):
     transform: Literal["none", "log", "diff", "log-diff", "growth"] = setting(
         "none", "Take the target's logarithm, its change, both, or its annualized growth over the horizon."
     )
-    index_transform: Transform = setting("none", "Take the index's logarithm, its change, both, or its root.")
+    index_transform: Literal["none", "log", "diff", "log-diff", "sqrt"] = setting(
+        "none", "Take the index's logarithm, its change, both, or its root."
+    )
     regime: pd.Series | None = setting(
         None, "A series that flips the index's sign while it is low.", ONE_SERIES
     )
@@ -68,13 +72,14 @@ class DesignSettings(Windows):
             raise SqlselError(f"{option.regime_threshold} needs a series. Give one as {option.regime}.")
 
     @property
-    def span(self) -> int:
-        """The periods over which the transformed target is a change; 0 for a level."""
-        return max(self.horizon, 1) if self.transform == "growth" else int(self.transform.endswith("diff"))
+    def of_target(self) -> Transform:
+        is_growth = self.transform == "growth"
+        span = max(self.horizon, 1) if is_growth else int(self.transform.endswith("diff"))
+        return Transform(self.frequency, self.transform not in ("none", "diff"), span, is_growth)
 
     @property
-    def is_logged(self) -> bool:
-        return self.transform not in ("none", "diff")
+    def of_index(self) -> IndexTransform:
+        return IndexTransform.named(self.index_transform)
 
 
 def plain_settings() -> list[str]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from threading import Lock
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sqlsel.engines import coding
 from sqlsel.engines.coding import Population
-from sqlsel.engines.kernels import Array
 
 _ENTRY_BYTES = 200  # a dictionary entry, its key and its value
 
@@ -30,11 +30,11 @@ class CacheUse:
 class ScoreCache:
     """A score of matrices, each distinct one counted and scored once. When it is full it starts afresh."""
 
-    def __init__(self, score: Callable[[Population], Array], use: CacheUse, megabytes: float) -> None:
+    def __init__(self, score: Callable[[Population], NDArray], use: CacheUse, megabytes: float) -> None:
         self._score, self._use, self._room = score, use, megabytes * 2**20 / _ENTRY_BYTES
         self._known: dict[bytes, float] = {}
 
-    def scores(self, members: Population) -> Array:
+    def scores(self, members: Population) -> NDArray:
         """Take members as `canonical_rows` writes them."""
         keys, known = coding.keys(members), self._known
         if len(known) + len(keys) > self._room:

@@ -26,8 +26,8 @@ def accuracy(
     models = {"index": {"index": index, **controls}, "mean": {}, "controls": controls, OWN_LAG: lagged}
     models |= {name: {"index": values, **controls} for name, values in benchmarks.items()}
     models["own lag and index"] = {"index": index, **lagged}
-    if sample.signs is not None:
-        models["regime alone"] = {"regime": sample.signs, **controls}
+    if (regime := sample.observed.regime) is not None:
+        models["regime alone"] = {"regime": regime, **controls}
     for name, columns in models.items():
         fixed[name] = predict(target, columns, rows)[first:]
         refitted[name], slopes = refit(target, columns, known)
@@ -44,7 +44,7 @@ def accuracy(
         "mean",
         "validation mean",
         *["controls"] * bool(controls),
-        *["regime alone"] * (sample.signs is not None),
+        *["regime alone"] * (regime is not None),
         *[OWN_LAG] * (not sample.lags),
         *benchmarks,
     ]

@@ -1,33 +1,68 @@
 """What a run finds. Errors are in standard deviations of the target in the training window."""
 
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, computed_field
 
+from sqlsel.compiler.filters import Tone
+from sqlsel.indices.index import Index
 from sqlsel.query.given import Luck, worst_luck
 
 LEVEL = 0.05
 OWN_LAG, BENCHMARK = "own lag", "benchmark: "  # a rival's name, and how a benchmark's starts
+CONTROL, BASELINE, REFITTED = "control: ", "baseline: ", "refitted: "  # how other columns of `models` start
 
 
-class Part(BaseModel):
+class Section(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
-class Rmse(Part):
+class StoredPart(Section):
+    name: str = Field(pattern=r"^[a-z][a-z0-9_]*$")  # it goes into SQL
+    query: str
+    weight: float
+
+
+def stored_parts(index: Index) -> list[StoredPart]:
+    return [StoredPart(name=name, query=str(query), weight=weight) for name, query, weight in index.parts]
+
+
+def _minus(parts: list[StoredPart]) -> str | None:
+    """Formats before 4 knew no parts but a net index's second, and programs still ask for it by name."""
+    return next((part.query for part in parts if part.name == "minus"), None)
+
+
+class Queries(Section):
+    query: str  # the first part's
+    parts: list[StoredPart] = Field(min_length=1)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def minus(self) -> str | None:
+        return _minus(self.parts)
+
+
+class Definition(Queries):
+    """A whole index."""
+
+    settings: dict[str, Any]  # those of its kind, and `where`
+    tone: Tone | None = None
+
+
+class Rmse(Section):
     train: float
     validation: float
     test: float
 
 
-class Window(Part):
+class Window(Section):
     start: date
     end: date  # the first day of its last period
     periods: int
 
 
-class Comparison(Part):
+class Comparison(Section):
     """A test on the test window. A small p-value says that the index is the more accurate."""
 
     test: Literal["Diebold-Mariano", "Clark-West"]
@@ -36,7 +71,7 @@ class Comparison(Part):
     lags: int
 
 
-class Tracking(Part):
+class Tracking(Section):
     """Inside the test window. A positive correlation is one of the wanted sign."""
 
     correlation: float  # of the ranks' normal scores, net of a trend, the season and the controls
@@ -46,7 +81,7 @@ class Tracking(Part):
     is_tested: bool = True  # False where the window is too short
 
 
-class Errors(Part):
+class Errors(Section):
     """RMSE on the test window, with coefficients fixed before it and refitted each period."""
 
     name: str
@@ -55,22 +90,23 @@ class Errors(Part):
     p_value: float | None = None
 
 
-class Accuracy(Part):
+class Accuracy(Section):
     index: Errors
     rivals: list[Errors]  # each p-value is Diebold and Mariano's, adjusted by Holm for their number
     with_lag: Errors  # its p-value is Clark and West's, against the lag alone
 
 
-class Benchmark(Part):
+class Benchmark(Section):
     name: str  # as the user gave it
     query: str
     is_constant: bool  # it selects nothing, or everything, where it is fitted
     has_wrong_sign: bool = False  # it then gets no slope
     rmse: Rmse
     comparison: Comparison
+    index: Definition | None = None  # where it has further parts, or a filter of its own
 
 
-class Baseline(Part):
+class Baseline(Section):
     """A model with no text in it: `mean`, `controls` or `own lag`."""
 
     name: str
@@ -79,13 +115,13 @@ class Baseline(Part):
     comparison: Comparison
 
 
-class Target(Part):
+class Target(Section):
     name: str
     mean: float
     deviation: float
 
 
-class Model(Part, extra="allow"):
+class Model(Section, extra="allow"):
     """All that is needed to turn new counts into an estimate of the standardized target.
 
     A kind of index adds fields of its own.
@@ -99,7 +135,7 @@ class Model(Part, extra="allow"):
     source_scales: dict[str, float] | None = None  # and what each source's share is divided by
 
 
-class Epoch(Part):
+class Epoch(Section):
     dimensions: int
     epoch: int | None  # None for the pruning step
     tokens: int
@@ -107,13 +143,13 @@ class Epoch(Part):
     rmse: Rmse
 
 
-class Cache(Part):
+class Cache(Section):
     lookups: int
     hits: int
     hit_rate: float
 
 
-class Choice(Part):
+class Choice(Section):
     """Which of `start`, `list` and `guided` gave the query, and how each did on held-out blocks."""
 
     chosen: str
@@ -122,7 +158,7 @@ class Choice(Part):
     agreeing: float | None  # the share of resamples that chose the same
 
 
-class Search(Part, extra="allow"):
+class Search(Section, extra="allow"):
     """A method adds fields of its own."""
 
     candidates: int
@@ -137,45 +173,51 @@ class Search(Part, extra="allow"):
     groups: list[list[str]] = []  # the tokens, by meaning
 
 
-class Placebo(Part):
+class Placebo(Section):
     measure: str
     statistic: float
     draws: list[float]
     p_value: float
 
 
-class TokenEvidence(Part):
+class TokenEvidence(Section):
     token: str
     in_query: bool
     chosen: float | None  # the share of repeated searches that chose it
     drop_cost: float | None  # the rise in RMSE before the test window without it, if it is in the query
-    is_minus: bool = False  # whether this is about a net index's second query
+    part: str  # of the index
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def is_minus(self) -> bool:
+        return self.part == "minus"
 
 
-class Ensemble(Part):
+class Ensemble(Section):
     members: list[str]
     rmse: Rmse
     comparisons: dict[str, Comparison]  # against each benchmark
     agreement: float | None = None  # the members' median correlation with the query's index
-    minus: list[str | None] = []  # for a net index, each member's second query
+    parts: list[list[StoredPart]]  # of each member
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def minus(self) -> list[str | None]:
+        return found if any(found := list(map(_minus, self.parts))) else []
 
 
-class Origin(Part):
-    period: date  # the first that this search's query predicts
-    query: str
-    minus: str | None = None
+class Origin(Queries):
+    period: date  # the first that this search's index predicts
 
 
-class WalkForward(Part):
+class WalkForward(Section):
     origins: list[Origin]
     rmse: float  # on the test window
     rivals: dict[str, float]  # the benchmarks and the mean, fitted again at each origin
 
 
-class Findings(Part):
-    query: str
+class Findings(Queries):
     matrix: list[list[str]] | None  # None for a query that is not an AND of ORs
-    minus: str | None = None  # for a net index, the query whose share is taken away
     within: str | None = None  # the fixed part of the query
     rmse: Rmse
     tracking: Tracking | None = None  # None in format 1, as `accuracy` is

@@ -7,7 +7,7 @@ import numpy as np
 from sqlsel.design.calendar import seasonal_terms, years
 from sqlsel.evaluation.findings import Placebo
 from sqlsel.evaluation.surrogates import Surrogates, p_value
-from sqlsel.search.problem import Problem
+from sqlsel.search.problem import Objective, Problem
 from sqlsel.search.searching import Searcher
 from sqlsel.search.tasks import Tasks
 
@@ -18,24 +18,19 @@ def placebo_test(searcher: Searcher, problem: Problem, statistic: float, tasks: 
     Null hypothesis: given its trend, season, level shifts and controls, the target is unrelated to the text.
     """
     sample = searcher.space.design.sample
-    numbers, frequency = sample.numbers, sample.frequency
-    calendar = [
-        np.ones(len(numbers)),
-        years(numbers, frequency),
-        *seasonal_terms(numbers, frequency).values(),
-    ]
-    terms = np.column_stack(
-        [*calendar, *sample.exogenous.values(), *([] if sample.regime is None else [sample.regime])]
-    )
+    own, numbers, frequency = sample.regressors, sample.regressors.numbers, sample.frequency
+    columns = [np.ones(len(numbers)), years(numbers, frequency), *seasonal_terms(numbers, frequency).values()]
+    columns += [*own.without_text([]).values(), *([] if own.regime is None else [own.regime])]
+    terms = np.column_stack(columns)
     surrogates = Surrogates(sample.history, np.where(np.isfinite(terms), terms, np.nanmean(terms, axis=0)))
 
     def one(tasks: Tasks) -> float:
         fake = replace(sample, history=surrogates.draw(tasks.rng(), 1)[:, 0])
-        return searcher.score(replace(problem, target=fake.target, controls=fake.design), tasks)
+        return searcher.score(
+            Problem(problem.counts, Objective.of(fake, problem.objective.empty_penalty)), tasks
+        )
 
-    # A joint search builds engines as it goes, and the store's connection is not for several threads.
-    steps = {f"placebo {number}": one for number in range(1, searcher.method.placebos + 1)}
-    draws = [tasks.once(*step) for step in steps.items()] if searcher.kind.fits_weights else tasks.map(steps)
+    draws = searcher.repeat({f"placebo {n}": one for n in range(1, searcher.method.placebos + 1)}, tasks)
     return Placebo(
         measure=searcher.measure, statistic=statistic, draws=draws, p_value=p_value(statistic, draws)
     )

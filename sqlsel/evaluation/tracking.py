@@ -54,12 +54,10 @@ def _correlations(one: Array, columns: Array, terms: Array) -> Array:
 
 def _terms(sample: Sample, index: Array) -> Array:
     """Return a constant, a trend, the controls and the season, in the test window."""
-    numbers, frequency, first = sample.numbers[sample.positions], sample.frequency, sample.validation
-    terms = every_term(numbers, frequency)
-    controls = [
-        values for name, values in sample.controls.items() if not np.array_equal(values, terms.get(name, ()))
-    ]
-    controls += [] if sample.signs is None else [sample.signs]  # or any word would track through the regime
+    numbers, frequency, first = sample.observed.numbers, sample.frequency, sample.validation
+    terms, regime = every_term(numbers, frequency), sample.observed.regime
+    controls = [values for name, values in sample.controls.items() if name not in sample.observed.calendar]
+    controls += [] if regime is None else [regime]  # or any word would track through the regime
     columns = [np.ones(len(numbers)), years(numbers, frequency), *controls]
     own, earlier = (list(seasonal_terms(part, frequency)) for part in (numbers[first:], numbers[:first]))
     if len(numbers) - first < _PERIODS_A_TERM * (len(columns) + len(own)):

@@ -1,18 +1,15 @@
 """What a kind of index is. This module and the kinds import numpy late, so that plain counts need none."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from sqlsel.compiler.compile import Route, counts_sql
-from sqlsel.declarations import Form, Given, declared, refuse_foreign, setting
+from sqlsel.declarations import QUERY, Form, Given, declared, refuse_foreign, setting
 from sqlsel.errors import Option, SqlselError, option
-from sqlsel.periods import Frequency
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.nodes import Query
 from sqlsel.registry import Registry
-from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
     from sqlsel.indices.formulas import Array
@@ -23,15 +20,25 @@ KINDS: "Registry[type[Kind]]" = Registry("sqlsel.indices.kinds", "KIND")
 
 
 @dataclass(frozen=True)
+class Lexicon:
+    name: str
+    weights: Weights | None = None  # by token of the corpus
+
+
+@dataclass(frozen=True)
 class Kind:
-    """A way from counts to a series. A subclass gives `series`, and its fields are its own settings."""
+    """A way from counts to a series. A subclass gives `series`, and its fields are its own settings.
+
+    The first part of its `shape` is the user's query. Each further one is the setting of the same name.
+    """
 
     title: ClassVar[str] = "the index"
+    shape: ClassVar[Mapping[str, float]] = {"query": 1}  # each part's name and weight
+    unit: ClassVar[str] = ""  # "share" is drawn in percent, and has a logarithm and a root
     by_source: ClassVar[bool] = False  # whether it counts each source apart
-    is_share: ClassVar[bool] = False  # whether it is just selected over total, which is fastest to search
+    is_linear: ClassVar[bool] = False  # whether it is just the weighted sum of the parts' shares
     reads_text: ClassVar[bool] = False  # whether it weighs the documents' tokens; a run stores the weights
     fits_weights: ClassVar[bool] = False  # whether those weights come from the target
-    is_net: ClassVar[bool] = False  # whether the share of a second query is taken away; a search finds it
     needs: ClassVar[str | None] = None  # a setting that it cannot do without, and that implies it
 
     index: str = setting("attention", "The kind of index.", Form("KIND"), choices=KINDS)
@@ -60,35 +67,34 @@ class Kind:
         return self
 
     @property
-    def second(self) -> GivenQuery | None:
-        """The query whose share a net index takes away."""
-        return None
+    def given(self) -> dict[str, GivenQuery]:
+        """The queries among its settings, by name."""
+        return {name: query for name in query_settings([type(self)]) if (query := getattr(self, name))}
 
-    @property
-    def subtracted(self) -> Query | None:
-        return self.second.query if self.second else None
+    def queries(self, query: Query) -> list[Query]:
+        """Return the query of each part, given the user's."""
+        return [query, *(self.given[name].query for name in list(self.shape)[1:])]
 
-    def subtracting(self, query: Query | None) -> "Kind":
-        """Return a net index with this second query, or with none. Other kinds stay as they are."""
-        return self
+    def check_transform(self, transform: str) -> None:
+        if transform not in ("none", "diff") and (self.reads_text or self.unit != "share"):
+            raise SqlselError(
+                f"Only an attention index can {'have a root' if transform == 'sqrt' else 'be logged'}. "
+                f"Use {option.index_transform:diff} or none."
+            )
+
+    def check_settled(self, advice: str) -> None:
+        """Refuse an index that is not defined until it has been fitted."""
+        if self.fits_weights:
+            raise SqlselError(f"A {self.index} index is fitted to a target. {advice}")
 
     def series(self, selected: "Array", totals: "Array", scores: "Array", base: "Array") -> "Array":
         """Return the index by period and query, with NaN where it is undefined.
 
-        `selected` is by period, source and query, and `totals` by period and source; there is one source
-        unless the kind is `by_source`. `scores` sums the selected documents' weights by period and query;
-        for a net index, it counts the second query's documents.
-        `base` marks the periods of the base window.
+        `selected` is the weighted sum of the parts' counts, by period, source and query. `totals` is by
+        period and source; there is one source unless the kind is `by_source`. `scores` sums the selected
+        documents' token weights by period and query. `base` marks the periods of the base window.
         """
         raise NotImplementedError
-
-    def sql(self, store: Store, query: Query, frequency: Frequency) -> str:
-        return counts_sql(store, query, frequency, by_source=self.by_source)
-
-    def count(self, store: Store, query: Query, frequency: Frequency, route: Route = str) -> "Tally":
-        from sqlsel.indices.tally import tally
-
-        return tally(store, query, frequency, self.by_source, self.weights, route, self.longest_wins)
 
     def of(self, counted: "Tally") -> "Array":
         """Return one query's index in every period, outside any regression."""
@@ -102,20 +108,37 @@ class Kind:
         """Return what a run stores in its `model`, and notes on the periods that it `used`."""
         return {}, []
 
-    def carried(self, counted: "Tally", model: Any) -> "Array":
-        """Return a run's index from another archive's counts, given the run's `model`."""
+    def as_fitted(self, counted: "Tally", model: Any) -> "Array":
+        """Return a run's index from new counts, with the scales in the run's `model`."""
         return self.of(counted)
 
 
-def choose_kind(given: Given, *, searching: bool = False) -> Kind:
-    implied = (name for name, kind in KINDS.items() if kind.needs in given)
-    name = given.get("index") or next(implied, Kind.index)
+def share_kinds(names: Iterable[str] = KINDS) -> list[type[Kind]]:
+    """Return the kinds that are nothing but their parts' shares, so that their documents say all."""
+    return [kind for kind in map(KINDS.__getitem__, names) if kind.is_linear and not kind.reads_text]
+
+
+def countable_kinds() -> dict[str, type[Kind]]:
+    return {name: kind for name, kind in KINDS.items() if not kind.reads_text}
+
+
+def query_settings(kinds: Iterable[type[Kind]]) -> list[str]:
+    return [name for kind in kinds for name, one in declared(kind).items() if one.form == QUERY]
+
+
+def named_kind(given: Mapping[str, Any]) -> str | None:
+    """Return the kind that some settings name or imply."""
+    return given.get("index") or next((name for name, kind in KINDS.items() if kind.needs in given), None)
+
+
+def choose_kind(given: Given, *, with_queries: bool = True) -> Kind:
+    """Make the kind that the settings ask for. A search finds the queries, and counts need none."""
+    name = named_kind(given) or Kind.index
     kind = KINDS.named(name, "kind of index")
-    if searching and kind.is_net:
-        if kind.needs in given:
-            raise SqlselError(f"A search finds both lists. Use {option.index:net} with no {option.minus}.")
-    elif kind.needs and kind.needs not in given:
-        raise SqlselError(f"{option.index:{name}} needs {Option(kind.needs)}.")
+    queries = query_settings([kind])
+    for needed in filter(None, (kind.needs, *queries)):
+        if needed not in given and (with_queries or needed not in queries):
+            raise SqlselError(f"{option.index:{name}} needs {Option(needed)}.")
     # A run stores every kind's settings, and may be given them back, so a default is no fault.
     defaults = {key: one.default for other in KINDS.values() for key, one in declared(other).items()}
     changed = [key for key, usual in defaults.items() if key in given and (not usual or given[key] != usual)]

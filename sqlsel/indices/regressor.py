@@ -1,7 +1,7 @@
 """From the counts in a scope's cells to the index as it enters a regression."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,23 @@ from sqlsel.indices import formulas
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.kind import Kind
 
-Transform = Literal["none", "log", "diff", "log-diff", "sqrt"]
+
+class IndexTransform(NamedTuple):
+    scale: str = "none"  # or log, or sqrt
+    is_change: bool = False
+
+    @classmethod
+    def named(cls, name: str) -> "IndexTransform":
+        return cls("log" if name.startswith("log") else "sqrt" if name == "sqrt" else "none", "diff" in name)
+
+    def apply(self, index: Array, totals: Array) -> Array:
+        """The periods are the first axis. A logarithm adds half a document, so that zero has one."""
+        if self.scale != "none":
+            index = np.log(index.T + 0.5 / totals).T if self.scale == "log" else np.sqrt(index)
+        return np.diff(index, axis=0, prepend=np.nan) if self.is_change else index
+
+
+UNCHANGED = IndexTransform()
 
 
 @dataclass(frozen=True)
@@ -20,14 +36,14 @@ class Regressor:
     totals: Array  # documents by period and source; one column unless the kind counts by source
     rows: Array  # for each observation, the period that its index is taken from
     base: Array  # the periods of the base window, as a mask
-    transform: Transform = "none"
+    transform: IndexTransform = UNCHANGED
     score_unit: float = 1.0
     signs: Array | None = None  # for each observation, 1 or -1 by its regime
 
     @property
     def is_share(self) -> bool:
         """Tell whether the index is just counts over totals, which the search has a faster way to fit."""
-        return self.kind.is_share and self.transform == "none"
+        return self.kind.is_linear and self.transform == UNCHANGED
 
     def selected(self, counts: Array) -> Array:
         """Return the documents selected in each period."""
@@ -38,18 +54,7 @@ class Regressor:
         cells = self.totals.size
         selected, scores = counts[:cells].reshape(*self.totals.shape, -1), counts[cells:] * self.score_unit
         index = self.kind.series(selected, self.totals, scores, self.base)
-        if not self.kind.is_share and np.isnan(index).any():
+        if not self.kind.is_linear and np.isnan(index).any():
             index = np.where(np.isfinite(index), index, np.nan_to_num(formulas.base_mean(index, self.base)))
-        values = transformed(index, self.totals.sum(axis=1), self.transform)[self.rows]
+        values = self.transform.apply(index, self.totals.sum(axis=1))[self.rows]
         return values if self.signs is None else values * self.signs[:, None]
-
-
-def transformed(index: Array, totals: Array, transform: Transform) -> Array:
-    """Take logs, with half a document added so that zero has one, and changes since the last period."""
-    if transform.startswith("log"):
-        index = np.log(index + 0.5 / totals[:, None])
-    if transform == "sqrt":
-        index = np.sqrt(index)
-    if transform.endswith("diff"):
-        index = np.diff(index, axis=0, prepend=np.nan)
-    return index

@@ -1,4 +1,4 @@
-"""A query's counts by period and source, from SQL or from a table."""
+"""An index's counts by period and source, from SQL or from a table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,87 +8,68 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from sqlsel.compiler.compile import Route, counts_sql, selection_sql
-from sqlsel.compiler.scores import scores_sql
 from sqlsel.coverage import warn_of_thin
-from sqlsel.errors import SqlselError, warn
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.periods import FREQUENCIES, Frequency, check_frequency, period_of
-from sqlsel.query.nodes import Query
-from sqlsel.sqltext import sql_file
-from sqlsel.store.store import Store
 
 
 @dataclass(frozen=True)
 class Tally:
     periods: tuple[date, ...]
     sources: tuple[str, ...]
-    selected: Array  # by period and source
+    hits: Mapping[str, Array]  # of each part, under its column's name, by period and source
+    weights: Mapping[str, float]  # of those columns
     totals: Array
     scores: Array | None = None  # by period, summed over the selected documents
-    subtracted: Array | None = None  # by period, the documents of a net index's second query
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame) -> "Tally":
-        """Sum a table of period, selected, total and perhaps source. Periods with no documents go."""
+    def from_table(cls, table: pd.DataFrame, weights: Mapping[str, float]) -> "Tally":
+        """Sum a table of period, those columns, total and perhaps source. Periods with no documents go."""
         table = table.assign(source=table["source"].fillna("") if "source" in table else "")
-        table = table[table["total"] > 0]
-        taken = table.groupby("period")["subtracted"].sum().to_numpy() if "subtracted" in table else None
-        sums = table.groupby(["period", "source"])[["selected", "total"]].sum()
+        sums = table[table["total"] > 0].groupby(["period", "source"])[[*weights, "total"]].sum()
         if sums.empty:
             raise SqlselError("Every total is zero, so there is no period to make an index for.")
-        selected, totals = (sums[column].unstack(fill_value=0) for column in ("selected", "total"))
+        hits = {column: sums[column].unstack(fill_value=0).to_numpy() for column in weights}
+        totals = sums["total"].unstack(fill_value=0)
         periods = tuple(pd.DatetimeIndex(totals.index).date)
-        return cls(periods, tuple(totals.columns), selected.to_numpy(), totals.to_numpy(), subtracted=taken)
+        return cls(periods, tuple(totals.columns), hits, weights, totals.to_numpy())
+
+    @property
+    def selected(self) -> Array:
+        """The weighted sum of the parts' counts."""
+        return np.sum([weight * self.hits[column] for column, weight in self.weights.items()], axis=0)
 
     @property
     def counts(self) -> Array:
         """The same numbers as an engine lays them out."""
-        more = [part for part in (self.scores, self.subtracted) if part is not None]
-        return np.concatenate([self.selected.ravel(), *more], dtype=float)[:, None]
+        return np.append(self.selected.ravel(), [] if self.scores is None else self.scores)[:, None]
+
+    def scored(self, sums: Mapping[date, float]) -> "Tally":
+        return replace(self, scores=np.array([sums.get(period, 0.0) for period in self.periods], dtype=float))
 
     def mask(self, first: date, last: date) -> Array:
         return np.array([first <= period <= last for period in self.periods])
 
     def table(self, index: Array) -> pd.DataFrame:
-        taken = {} if self.subtracted is None else {"subtracted": self.subtracted}
-        columns = {
-            "selected": self.selected.sum(axis=1),
-            **taken,
-            "total": self.totals.sum(axis=1),
-            "index": index,
-        }
-        table = pd.DataFrame({"period": pd.to_datetime(self.periods).as_unit("us"), **columns})
-        whole = [name for name in ("selected", *taken, "total") if (table[name] % 1 == 0).all()]
-        return table.astype(dict.fromkeys(whole, "int64"))
+        sums = {name: counts.sum(axis=1) for name, counts in {**self.hits, "total": self.totals}.items()}
+        table = pd.DataFrame({"period": pd.to_datetime(self.periods).as_unit("us"), **sums, "index": index})
+        return table.astype({name: "int64" for name in sums if (table[name] % 1 == 0).all()})
 
 
-def tally(
-    store: Store,
-    query: Query,
-    frequency: Frequency,
-    by_source: bool = False,
-    weights: Mapping[str, float] | None = None,
-    route: Route = str,
-    longest: bool = False,
+def tally_counts(
+    table: pd.DataFrame, frequency: Frequency | None, by_source: bool, weights: Mapping[str, float]
 ) -> Tally:
-    """Count a resolved query in SQL. With weights, sum the selected documents' scores too."""
-    sql = counts_sql(store, query, frequency, by_source=by_source)
-    counted = Tally.from_table(store.connection.execute(route(sql)).df())
-    if weights is None:
-        return counted
-    sql = sql_file("scores").format(
-        frequency=frequency,
-        scores=scores_sql(store, weights, longest=longest),
-        selection=selection_sql(store, query),
-    )
-    sums = dict(store.connection.execute(route(sql)).fetchall())
-    scores = np.array([sums.get(period, 0.0) for period in counted.periods], dtype=float)
-    return replace(counted, scores=scores)
-
-
-def tally_counts(table: pd.DataFrame, frequency: Frequency | None, by_source: bool) -> Tally:
     """Sum an aggregator's counts to periods: months by default, or the counts' own if those are longer."""
+    if lacking := [f'"{column}"' for column in weights if column not in table]:
+        raise SqlselError(
+            f"The index has several parts, and the counts have no column {' or '.join(lacking)}. Add it, as "
+            f"`sqlsel index` writes it; or give a second query's counts as {option.minus}."
+        )
+    if "subtracted" in table and "subtracted" not in weights:
+        raise SqlselError(
+            f'This index takes no second query away. Leave out {option.minus}, or the column "subtracted".'
+        )
     days = sorted(set(table["period"].dt.date))
     each = [sorted(set(periods.dt.date)) for _, periods in table.groupby("source")["period"]]
     own = own_frequency(days)
@@ -115,7 +96,9 @@ def tally_counts(table: pd.DataFrame, frequency: Frequency | None, by_source: bo
     warn_of_thin(totals.to_dict(), frequency)
     if not by_source:
         table = table.drop(columns="source")
-    return Tally.from_table(table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods))))
+    return Tally.from_table(
+        table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods))), weights
+    )
 
 
 def own_frequency(days: Sequence[date]) -> Frequency:

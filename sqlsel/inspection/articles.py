@@ -6,9 +6,11 @@ import duckdb
 
 from sqlsel.compiler.compile import Route, selection_sql
 from sqlsel.compiler.resolve import resolve
+from sqlsel.indices.index import Index
 from sqlsel.inspection.hits import Period, check_count, dimensions, hits_steps, in_period, shuffled
 from sqlsel.inspection.snippets import Marker
 from sqlsel.query.nodes import Query, Source, all_of, leaves
+from sqlsel.sqltext import literal
 from sqlsel.store.store import Store
 
 
@@ -31,18 +33,24 @@ def chosen_sql(
     return route(f"{sql} ORDER BY {shuffled(seed)} LIMIT {min(sample, 2**31 - 1)}")
 
 
-def articles_sql(store: Store, query: Query, chosen: str) -> str:
-    """Return a SELECT of the `chosen` documents, then their terms, a list a dimension, then a snippet.
+def articles_sql(store: Store, index: Index, chosen: str) -> str:
+    """Return a SELECT of the `chosen` documents, their parts if there are several, their terms and a snippet.
 
-    It runs on the store's own connection only, where the snippet is a function.
+    The terms are a list for each dimension. It runs on the store's own connection only, where the snippet
+    is a function.
     """
-    groups = [leaves(dimension) for dimension in dimensions(query)]
+    groups = [leaves(dimension) for part in index.parts for dimension in dimensions(part.query)]
     lists = ", ".join(
         f"coalesce(list(term ORDER BY term) FILTER (dimension = {number}), [])"
         for number in range(1, len(groups) + 1)
     )
-    snippet = f"{_snippet_function(store, query)}(text)" if store.has_text else "NULL::VARCHAR"
+    snippet = f"{_snippet_function(store, index.any_part)}(text)" if store.has_text else "NULL::VARCHAR"
     taken = {name.lower() for name in store.connection.table("documents").columns}
+    names = (
+        f"CASE WHEN doc IN ({selection_sql(store, query)}) THEN {literal(name)} END"
+        for name, query, _ in index.parts
+    )
+    parts = f"concat_ws(', ', {', '.join(names)}) AS {_free('parts', taken)}, " if index.parts[1:] else ""
     return f"""
         WITH chosen AS MATERIALIZED ({chosen}),
         {hits_steps(store, groups)},
@@ -52,7 +60,7 @@ def articles_sql(store: Store, query: Query, chosen: str) -> str:
         -- After the sort, so that a LIMIT spares the snippets of the rows that it cuts.
         SELECT *, {snippet} AS {_free("snippet", taken)}
         FROM (
-            SELECT documents.*, listed.terms AS {_free("terms", taken)}
+            SELECT documents.*, {parts}listed.terms AS {_free("terms", taken)}
             FROM documents JOIN listed USING (doc)
             ORDER BY documents.date, documents.doc
         )"""

@@ -6,6 +6,7 @@ import duckdb
 import pandas as pd
 
 from sqlsel.compiler.compile import counts_sql
+from sqlsel.indices.index import Index
 from sqlsel.inspection.articles import articles_sql, chosen_sql
 from sqlsel.inspection.display import Printable
 from sqlsel.periods import Frequency
@@ -53,7 +54,7 @@ class Overlap(Printable):
 
     def _only(self, wanted: Query, barred: Query, sample: int | None = None) -> duckdb.DuckDBPyRelation:
         chosen = chosen_sql(self._store, all_of([wanted, Not(barred)]), sample=sample)
-        return self._store.connection.sql(articles_sql(self._store, wanted, chosen))
+        return self._store.connection.sql(articles_sql(self._store, Index.share(wanted), chosen))
 
     def _heading(self) -> str:
         return f"First: {self.first}. Second: {self.second}."

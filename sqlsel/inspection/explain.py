@@ -1,12 +1,13 @@
 """What each term and source adds to an index, and what sets one period apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import SqlselError
+from sqlsel.indices.index import Index, Part, in_words
 from sqlsel.inspection.articles import chosen_sql
 from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import Period, dimensions, hits_steps, in_period, period_sql
@@ -35,31 +36,47 @@ class Explanation(Printable):
     peaks: pd.DataFrame  # period, selected, total, index
     words: pd.DataFrame  # token, documents, share, share_elsewhere, g2; no rows unless a period is given
     typical: pd.DataFrame  # doc, id, date, source, title, similarity, snippet; the same
-    minus: "Explanation | None" = None  # for a net index, all of this for the query that is taken away
+    _parts: "tuple[tuple[Part, Explanation], ...]" = ()
+
+    @property
+    def parts(self) -> "dict[str, Explanation]":
+        """For an index of several parts, all of this for each. The tables here are the first part's."""
+        return {part.name: found for part, found in self._parts}
+
+    @property
+    def minus(self) -> "Explanation | None":
+        """For a net index, all of this for the query that is taken away."""
+        return self.parts.get("minus")
 
     def _heading(self) -> str:
-        when = f" in {self.period}" if self.period else ""
-        counts = f"{self.selected:,} of {self.total:,} documents{when}"
-        if minus := self.minus:
-            return (
-                f"{self.query} selects {counts}. Less the {minus.selected:,} of {minus.query}, that is a net "
-                f"index of {(self.selected - minus.selected) / self.total:.4f}."
-            )
-        return f"{self.query} selects {counts}: an index of {self.selected / self.total:.4f}."
+        counts = f"{self.total:,} documents" + (f" in {self.period}" if self.period else "")
+        if not self._parts:
+            share = self.selected / self.total
+            return f"{self.query} selects {self.selected:,} of {counts}: an index of {share:.4f}."
+        terms = in_words((f"the {one.selected:,} of {one.query}", part.weight) for part, one in self._parts)
+        index = sum(part.weight * one.selected for part, one in self._parts) / self.total
+        return f"Of {counts}, the index counts {terms}. That is an index of {index:.4f}."
 
     def _sections(self) -> dict[str, pd.DataFrame]:
+        if self._parts:
+            each = {name: one._sections() for name, one in self.parts.items()}
+            return {f"#{name}. {title}": table for name in each for title, table in each[name].items()}
         cut = f": the first {_SOURCES_SHOWN} of {len(self.sources):,}" * (len(self.sources) > _SOURCES_SHOWN)
-        taken = self.minus._sections() if self.minus else {}
         return {
             "Terms (alone: no other term of the dimension hits the document)": self.terms,
             f"Sources{cut}": self.sources.head(_SOURCES_SHOWN),
             "Highest periods": self.peaks if not self.period or len(self.peaks) > 1 else self.peaks[:0],
             "Words that set these documents apart from the other selected ones": self.words,
             "Most typical documents": self.typical[["doc", "date", "source", "snippet"]],
-        } | {f"Taken away. {title}": table for title, table in taken.items()}
+        }
 
 
-def explain(store: Store, query: Query, period: Period | None, frequency: Frequency) -> Explanation:
+def explain(store: Store, index: Index, period: Period | None, frequency: Frequency) -> Explanation:
+    each = [_explain(index.filter.apply(store), part.query, period, frequency) for part in index.parts]
+    return replace(each[0], _parts=tuple(zip(index.parts, each, strict=True))) if each[1:] else each[0]
+
+
+def _explain(store: Store, query: Query, period: Period | None, frequency: Frequency) -> Explanation:
     def frame(sql: str) -> pd.DataFrame:
         return store.connection.execute(sql).df()
 

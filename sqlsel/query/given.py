@@ -19,12 +19,11 @@ class GivenQuery:
     searched_until: date | None = None  # the last day seen by a search that it comes from
     luck: Luck | None = None  # of that search
 
-    @property
-    def free(self) -> Query:
-        """The query less its fixed part."""
+    def freed(self, query: Query) -> Query:
+        """Return one of its run's queries less the fixed part."""
         if self.within is None:
-            return self.query
-        return all_of(part for part in conjuncts(self.query) if part not in conjuncts(self.within))
+            return query
+        return all_of(part for part in conjuncts(query) if part not in conjuncts(self.within))
 
 
 def tokens_named(terms: Iterable[GivenQuery]) -> tuple[str, ...]:

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from sqlsel.evaluation.assessment import BASELINE
-from sqlsel.evaluation.findings import BENCHMARK
+from sqlsel.evaluation.findings import BASELINE, BENCHMARK
 from sqlsel.report.drawing import (
     COLOURS,
     COLUMN,
@@ -25,7 +24,7 @@ from sqlsel.report.drawing import (
     style,
     time_axis,
 )
-from sqlsel.results.record import kind_of
+from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import describe_target
 
@@ -69,7 +68,7 @@ def fit(run: Run, width: float = PAGE) -> Figure:
         (plot_series(bottom, periods, series["index"], frequency, COLOURS[0], linewidth=thin), "Index")
     )
     is_plain = record.settings["index_transform"] == "none" and not record.settings["regime"]
-    if kind_of(record, run.weights).is_share and is_plain:
+    if index_of(record, run.weights).kind.unit == "share" and is_plain:
         share_axis(bottom, ticks=3)
     else:
         bottom.yaxis.set_major_locator(MaxNLocator(3))
@@ -180,13 +179,11 @@ def placebo(run: Run, width: float = COLUMN) -> Figure:
 @style()
 def stability(run: Run, width: float = COLUMN) -> Figure:
     """Draw how often repeated searches chose each token; with no such searches, what each is worth."""
-    rows = run.record.stability
+    rows, taken = run.record.stability, {part.name for part in run.record.parts if part.weight < 0}
     repeated = any(row.chosen is not None for row in rows)
     rows = rows[: max(_TOKENS, min(2 * _TOKENS, sum(row.in_query for row in rows)))]
-    bars = sorted(
-        ((row.chosen if repeated else row.drop_cost) or 0, row.in_query, "less " * row.is_minus + row.token)
-        for row in rows
-    )
+    named = (("less " * (row.part in taken) + row.token, row) for row in rows)
+    bars = sorted(((row.chosen if repeated else row.drop_cost) or 0, row.in_query, n) for n, row in named)
     figure, axes = canvas(width, max(1.4, 0.65 + 0.2 * repeated + 0.135 * len(bars)))
     drawn = axes.barh(range(len(bars)), [value for value, *_ in bars], height=0.68)
     kinds = {}

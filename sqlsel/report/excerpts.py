@@ -62,7 +62,7 @@ def with_documents(
 ) -> list[dict[str, Any]]:
     """Add to each period its counts, and its selected documents or a seeded sample of them.
 
-    For a net index these are the documents of either query, and `sides` holds each query's own count.
+    For several `queries` these are the documents of any, and `sides` holds each one's own count.
     """
     query = any_of(queries)
     counts, *sides = (_counts(store, one, frequency) for one in [query, *queries * (len(queries) > 1)])

@@ -5,6 +5,7 @@ import hashlib
 import os
 import warnings
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,20 +17,19 @@ from matplotlib.figure import Figure
 from sqlsel.aggregators.dialect import DIALECTS
 from sqlsel.aggregators.export import export
 from sqlsel.compiler.compile import selection_sql
-from sqlsel.compiler.filters import narrow
 from sqlsel.compiler.resolve import resolve
 from sqlsel.errors import SqlselError, SqlselWarning, warn
+from sqlsel.indices.index import Index, Part, weight_in_words
 from sqlsel.inspection.explain import term_totals
 from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import ordinal
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Query, Term, alternatives, any_of, conjuncts
-from sqlsel.query.parser import parse
+from sqlsel.query.nodes import Query, Term, alternatives, conjuncts
 from sqlsel.report import evidence
 from sqlsel.report.drawing import COLUMN, PAGE, render
 from sqlsel.report.excerpts import cap_reached, period_name, periods_of, with_documents
 from sqlsel.report.tables import shown
-from sqlsel.results.record import counting_of
+from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import describe_fit, describe_regime, describe_search, describe_target
 from sqlsel.results.tables import displayed
@@ -49,8 +49,8 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
     """Return the report. `corpus` is the store, if it is no longer where the run found it."""
     record, periods = run.record, periods_of(run)
     frequency, days = record.settings["frequency"], run.series["period"]
-    queries, notice = _queries(run), None
-    found: dict[str, Any] = {"exports": [], "shares": [{}, {}], "selection": None}
+    index, notice = index_of(record), None
+    found: dict[str, Any] = {"exports": [], "shares": {}, "selection": None}
     path = Path(record.corpus.path if corpus is None else corpus)
     try:
         store = Store(path)
@@ -72,14 +72,15 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
                     "the documents and their counts are the store's now, and may differ."
                 )
                 warn(notice)
-            kept = narrow(store, record.settings["where"], record.tone)
-            queries = [resolve(store, query, quiet=True) for query in queries]
-            periods = with_documents(kept, queries, frequency, periods, text=text)
-            found = _from_store(kept, queries, counting_of(record))
-    figures, chart = _figures(run)
+            kept, index = index.filter.apply(store), index.map(partial(resolve, store, quiet=True))
+            periods = with_documents(
+                kept, [part.query for part in index.parts], frequency, periods, text=text
+            )
+            found = _from_store(kept, index, index.export_options(frequency))
+    (figures, chart), names = _figures(run), [part.name for part in index.parts]
     script = (_TEMPLATES / "report.js").read_text(encoding="utf-8")
     return _template("report.html").render(
-        **_common(run, queries),
+        **_common(run, index),
         **found,
         notice=notice,
         text=text,
@@ -92,14 +93,16 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
         sql=run.sql,
         has_gaps=ordinal(days.iloc[-1], frequency) - ordinal(days.iloc[0], frequency) >= len(days),
         capped=cap_reached(periods),
-        data={"periods": periods, "chart": chart, "start": int(run.series["index"].argmax())},
+        data={"periods": periods, "chart": chart, "parts": names, "start": int(run.series["index"].argmax())},
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
 def notebook_html(run: Run) -> str:
-    return _template("notebook.html").render(**_common(run, _queries(run)), figure=_image(evidence.fit(run)))
+    return _template("notebook.html").render(
+        **_common(run, index_of(run.record)), figure=_image(evidence.fit(run))
+    )
 
 
 def _template(name: str) -> jinja2.Template:
@@ -111,15 +114,12 @@ def _template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    return environment.get_template(name, globals={"period_name": period_name})
+    return environment.get_template(
+        name, globals={"period_name": period_name, "weight_in_words": weight_in_words}
+    )
 
 
-def _queries(run: Run) -> list[Query]:
-    """Return the run's query and, for a net index, the one that is taken away."""
-    return [parse(text) for text in (run.query, run.minus) if text]
-
-
-def _common(run: Run, queries: list[Query]) -> dict[str, Any]:
+def _common(run: Run, index: Index) -> dict[str, Any]:
     record = run.record
     return {
         "record": record,
@@ -127,36 +127,35 @@ def _common(run: Run, queries: list[Query]) -> dict[str, Any]:
         "filter": record.filter,
         "regime": describe_regime(record),
         "tables": {name: shown(table) for name, table in displayed(record, run.regression).items()},
-        "sides": [_side(query, record.search.groups if record.search else []) for query in queries],
+        "parts": [_laid_out(part, record.search.groups if record.search else []) for part in index.parts],
     }
 
 
-def _side(query: Query, groups: list[list[str]]) -> dict[str, Any]:
-    """Lay out a query: each list as groups of like terms, those in no group last, and other conditions."""
+def _laid_out(part: Part, groups: list[list[str]]) -> dict[str, Any]:
+    """Lay out a part: each list as groups of like terms, those in no group last, and other conditions."""
     places = {token: at for at, group in enumerate(groups) if len(group) > 1 for token in group}
-    lists = []
-    for part in dimensions(query):
+    query, lists = part.query, []
+    for dimension in dimensions(query):
         grouped = defaultdict(list)
-        for term in alternatives(part):
+        for term in alternatives(dimension):
             grouped[places.get(query_token(term), len(groups))].append((query_token(term), _readable(term)))
         lists.append([grouped[at] for at in sorted(grouped)])
-    conditions = [str(part) for part in conjuncts(query) if part not in dimensions(query)]
-    return {"lists": lists, "conditions": conditions}
+    conditions = [str(one) for one in conjuncts(query) if one not in dimensions(query)]
+    return {"name": part.name, "lists": lists, "conditions": conditions}
 
 
 def _readable(term: Query) -> str:
     return " ".join(term.words) if isinstance(term, Term) and not term.exact else str(term)
 
 
-def _from_store(store: Store, queries: list[Query], counting: dict[str, Any]) -> dict[str, Any]:
-    labels = [", first query", ", second query"] if len(queries) > 1 else [""]
+def _from_store(store: Store, index: Index, counting: dict[str, Any]) -> dict[str, Any]:
     return {
-        "selection": store.standalone(selection_sql(store, any_of(queries))),
-        "shares": [_shares(store, query) for query in queries],
+        "selection": store.standalone(selection_sql(store, index.any_part)),
+        "shares": {part.name: _shares(store, part.query) for part in index.parts},
         "exports": [
-            _export(store, query, name, counting, label)
+            _export(store, part.query, name, counting, f", #{part.name}" * (len(index.parts) > 1))
             for name in DIALECTS
-            for query, label in zip(queries, labels, strict=True)
+            for part in index.parts
         ],
     }
 

@@ -34,8 +34,8 @@ class Checkpoint:
             sample.history.tolist(),
             sample.design.tolist(),
             settings.kind.weights,
-            design.tone,
-            sample.regime is None or sample.regime.tolist(),
+            design.filter.tone,
+            sample.regressors.regime is None or sample.regressors.regime.tolist(),
         )
         kept = {name: value for name, value in settings.stored().items() if name not in declared(Computing)}
         self._names = {flag(name): f"{Option(name)}" for name in kept}

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from sqlsel.errors import SqlselError, option
+from sqlsel.results.migrations import upgraded
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 RECORD = "result.json"
 CHECKPOINT = "checkpoint.json"
 WEIGHTS = "weights.csv"
@@ -31,12 +32,12 @@ _PATH = re.compile(r"(?!(?i:near)/)[\w.~-]+(/[\w.~-]*)+")  # no query looks like
 
 
 def find_run(text: str | os.PathLike[str]) -> tuple[Path, str | None] | None:
-    """Return the folder that a query argument names and, for `DIR#2` or `DIR#minus`, the part.
+    """Return the folder that a query argument names and, for `DIR#2` or `DIR#name`, what follows the sign.
 
     Returns None for Boolean text.
     """
     name, part = os.fspath(text), None
-    if (match := re.fullmatch(r"(.+)#(\d+|plus|minus)", name)) and not os.path.isdir(name):
+    if (match := re.fullmatch(r"(.+)#(\w+)", name)) and not os.path.isdir(name):
         name, part = match[1], match[2]
     if os.path.basename(name) == RECORD:
         name = os.path.dirname(name) or "."
@@ -96,9 +97,8 @@ def claim(folder: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> No
 
 
 def _has_weights(folder: Path) -> bool:
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        kind = json.loads((folder / RECORD).read_bytes())["settings"]["index"]
-        return kind not in ("attention", "net", "standardized")
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        return bool(upgraded(json.loads((folder / RECORD).read_bytes()))["has_weights"])
     return True
 
 

@@ -1,81 +1,74 @@
-"""What result.json holds, and the kind of index that it describes."""
+"""What result.json holds, and the index that it describes."""
 
 import csv
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
-from sqlsel.compiler.filters import Tone, describe_filter
-from sqlsel.declarations import LEXICON, QUERY, Form, Given, declared
+from sqlsel.compiler.filters import Filter
+from sqlsel.declarations import LEXICON, QUERY, Given, declared
 from sqlsel.errors import SqlselError, option
-from sqlsel.evaluation.findings import Findings, Part
-from sqlsel.indices.kind import KINDS, Kind, Weights, choose_kind
-from sqlsel.indices.kinds.content import Lexicon
+from sqlsel.evaluation.findings import Definition, Findings, Section
+from sqlsel.indices.index import Index, Part
+from sqlsel.indices.kind import KINDS, Kind, Lexicon, Weights, choose_kind
 from sqlsel.periods import last_day
-from sqlsel.query.given import GivenQuery, Luck
+from sqlsel.query.given import Luck
 from sqlsel.query.parser import parse
 from sqlsel.results.folder import CHECKPOINT, FORMAT_VERSION, RECORD, WEIGHTS, read_versioned
+from sqlsel.results.migrations import upgraded
 from sqlsel.results.settings import completed
 
 
-class CorpusStamp(Part):
+class CorpusStamp(Section):
     fingerprint: str
     path: str  # in a saved run, relative to its folder
     documents: int
 
 
-class Heading(Part):
+class Heading(Section):
     format_version: int = FORMAT_VERSION
     sqlsel_version: str
 
 
-class Record(Findings, Heading):
-    settings: dict[str, Any]
+class Record(Definition, Findings, Heading):
     corpus: CorpusStamp
-    tone: Tone | None = None  # of a filter by tone
+    has_weights: bool = False  # whether the folder holds tokens' weights
 
     @property
     def filter(self) -> str:
         """What a document must pass to count, in words; nothing if all count."""
-        return describe_filter(self.settings["where"], self.tone)
+        return str(Filter(self.settings["where"], self.tone))
 
     def at(self, path: str | os.PathLike[str]) -> "Record":
         """Return the record with another path to its corpus."""
         return self.model_copy(update={"corpus": self.corpus.model_copy(update={"path": os.fspath(path)})})
 
 
-def kind_class(record: Record) -> type[Kind]:
+def kind_class(record: Definition) -> type[Kind]:
     return KINDS.named(record.settings["index"], "kind of index")
 
 
 def search_behind(record: Record) -> tuple[date | None, Luck | None]:
     """Return the last day that any search behind a run saw, and how it did against placebos."""
     seen, luck = record.model.searched_until, record.luck
-    if (
-        seen and record.format_version == 1
-    ):  # it named the period, and kept nothing of an earlier placebo test
+    if seen and record.format_version == 1:  # it named the period, and kept no earlier placebo test
         seen = last_day(seen, record.settings["frequency"])
-        luck = luck or (None if kind_class(record).fits_weights else "untested")
+        luck = luck or (None if record.without_weights else "untested")
     return seen, luck
 
 
-def counting_of(record: Record) -> dict[str, Any]:
-    """Return how another system must count a run's query, as options of an export."""
-    return {"frequency": record.settings["frequency"], "by_source": kind_class(record).by_source}
-
-
-def kind_of(record: Record, weights: Weights | None, changes: Mapping[str, Any] = {}) -> Kind:
-    """Return a run's index as it was fitted. What its model settled, such as a base window, stays."""
-    known = record.settings | record.model.model_dump()
-    known["minus"] = record.minus and GivenQuery(record.minus, parse(record.minus))
-    own = {name: known[name] for name in declared(kind_class(record)) if known.get(name) is not None}
-    readers: dict[Form, Any] = {LEXICON: Lexicon, QUERY: lambda query: query}
-    return choose_kind(Given(own | dict(changes), readers)).with_weights(weights)
+def index_of(stored: Definition, weights: Weights | None = None) -> Index:
+    """Return an index as it was fitted. What a run's model settled, such as a base window, stays."""
+    known = stored.settings | (stored.model.model_dump() if isinstance(stored, Record) else {})
+    own = {name: known.get(name) for name, one in declared(kind_class(stored)).items() if one.form != QUERY}
+    given = Given({name: value for name, value in own.items() if value is not None}, {LEXICON: Lexicon})
+    parts = tuple(Part(part.name, parse(part.query), part.weight) for part in stored.parts)
+    kind = choose_kind(given, with_queries=False).with_weights(weights)
+    return Index(kind, parts, Filter(stored.settings["where"], stored.tone))
 
 
 def read_record(folder: Path) -> tuple[Record, Weights | None]:
@@ -89,9 +82,10 @@ def read_record(folder: Path) -> tuple[Record, Weights | None]:
     stored = read_versioned(folder / RECORD)
     with damage_explained(folder):
         stored["settings"] = completed(stored["settings"], bool(stored.get("search")))
-        record = Record.model_validate(stored)
+        record = Record.model_validate(upgraded(stored))
         record = record.at((folder / record.corpus.path).resolve())
-        if not kind_class(record).reads_text:
+        kind_class(record)  # refuses a kind that another package added, where that is absent
+        if not record.has_weights:
             return record, None
         with (folder / WEIGHTS).open(encoding="utf-8-sig", newline="") as file:
             return record, {row["token"]: float(row["weight"]) for row in csv.DictReader(file)}

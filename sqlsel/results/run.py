@@ -4,20 +4,17 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from sqlsel.evaluation.assessment import CONTROL, Assessment
-from sqlsel.evaluation.findings import Findings
+from sqlsel.evaluation.findings import CONTROL
 from sqlsel.evaluation.regression import newey_west, regressors_of
 from sqlsel.indices.kind import Weights
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.results.folder import RECORD, WEIGHTS
-from sqlsel.results.record import CorpusStamp, Record, damage_explained, read_record
-from sqlsel.results.settings import Settings
+from sqlsel.results.record import Record, damage_explained, read_record
 from sqlsel.results.summary import summarize
 from sqlsel.results.tables import tables
 from sqlsel.tabletext import frame_csv
@@ -57,7 +54,7 @@ class Run:
 
     @property
     def query(self) -> str:
-        """The whole query, as Boolean text."""
+        """The whole query, as Boolean text. `record.parts` has every query of an index of several."""
         return self._record.query
 
     @property
@@ -109,7 +106,7 @@ class Run:
         record = self._record
         with suppress(ValueError):  # another drive, on Windows
             record = record.at(Path(os.path.relpath(record.corpus.path, folder.resolve())).as_posix())
-        absent = {name for name, value in record if value is None and name != "matrix"}
+        absent = {name for name, value in record.model_dump().items() if value is None and name != "matrix"}
         files = {
             RECORD: record.model_dump_json(indent=2, exclude=absent) + "\n",
             "series.csv": frame_csv(self._series),
@@ -131,20 +128,6 @@ class Run:
                 raise ValueError(f"series.csv should have {periods} rows of {', '.join(_SERIES)}")
             sql = (folder / "index.sql").read_text(encoding="utf-8").rstrip(";\n")
         return cls(record, series, models, sql, weights)
-
-
-def make_run(assessment: Assessment, findings: Findings, settings: Settings) -> Run:
-    store, kind, documents = assessment.design.store, assessment.kind, int(assessment.counted.totals.sum())
-    corpus = CorpusStamp(fingerprint=store.fingerprint, path=str(store.path), documents=documents)
-    record = Record(
-        **dict(findings),
-        sqlsel_version=version("sqlsel"),
-        settings=settings.stored(),
-        corpus=corpus,
-        tone=assessment.design.tone,
-    )
-    sql = store.standalone(kind.sql(store, assessment.query, settings.design.frequency))
-    return Run(record, *assessment.tables(), sql, kind.weights)
 
 
 def _read_table(path: Path) -> pd.DataFrame:

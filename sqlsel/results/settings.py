@@ -5,13 +5,13 @@ from dataclasses import MISSING, dataclass, field
 from typing import Any
 
 from sqlsel.compiler.filters import Filtering, Tone
-from sqlsel.declarations import Given, as_json, catalogue, declared, refuse_foreign, stored
+from sqlsel.declarations import Given, as_json, catalogue, declared, stored
 from sqlsel.design.settings import DesignSettings
-from sqlsel.errors import SqlselError, option
 from sqlsel.indices.kind import KINDS, Kind, choose_kind
 from sqlsel.query.given import GivenQuery
 from sqlsel.readers.options import SeriesReading
 from sqlsel.search.method import METHODS, Method
+from sqlsel.search.plan import choose_search
 from sqlsel.search.settings import Candidates, Computing
 
 
@@ -42,17 +42,12 @@ class Settings:
     tone: Tone | None = None  # the limits of the filter by tone, where an earlier run settled them
 
     def __post_init__(self) -> None:
-        transform = self.design.index_transform
-        if transform not in ("none", "diff") and (self.kind.reads_text or not self.kind.is_share):
-            raise SqlselError(
-                f"Only an attention index can {'have a root' if transform == 'sqrt' else 'be logged'}. "
-                f"Use {option.index_transform:diff} or none."
-            )
+        self.kind.check_transform(self.design.index_transform)
 
     def sources(self, *others: GivenQuery) -> list[GivenQuery]:
         """Return the user's queries that the run's own is made from."""
         start = self.method.steering()[0] if self.method else None
-        queries = (self.design.within, start, self.kind.second, *others)
+        queries = (self.design.within, start, *self.kind.given.values(), *others)
         return [query for query in queries if query]
 
     def stored(self) -> dict[str, Any]:
@@ -64,29 +59,13 @@ class Settings:
 
 
 def make_settings(given: Given, *, search: bool) -> Settings:
-    kind, reading, design = (
-        choose_kind(given, searching=search),
-        given.build(SeriesReading),
-        given.build(DesignSettings),
-    )
+    kind = choose_kind(given, with_queries=not search)
+    reading, design = given.build(SeriesReading), given.build(DesignSettings)
     candidates, computing, filtering = given.build(Candidates), given.build(Computing), given.build(Filtering)
     if not search:
         return Settings(reading, design, kind, candidates.for_fitting(), computing, None, filtering)
-    chosen = METHODS.named(given.get("method", Method.method), "method")
-    refuse_foreign(given, chosen, METHODS, "method")
-    # With fitted weights, each further search would repeat every round.
-    method = given.build(chosen, **dict.fromkeys(chosen.evidence if kind.fits_weights else (), 0))
-    if kind.fits_weights and vars(method).get("ensemble"):
-        raise SqlselError(f"A joint index has no ensemble. Leave {option.ensemble} out.")
-    if kind.is_net and not method.screens:
-        raise SqlselError(
-            f"A net index is two lists. Use {option.method:list}, or leave {option.method} out."
-        )
-    if kind.fits_weights or not method.screens:
-        candidates = candidates.for_fitting()
-    return Settings(
-        reading, design, kind, candidates.steered(*method.steering()), computing, method, filtering
-    )
+    method, candidates = choose_search(given, kind, candidates)
+    return Settings(reading, design, kind, candidates, computing, method, filtering)
 
 
 def completed(settings: Mapping[str, Any], searched: bool) -> dict[str, Any]:

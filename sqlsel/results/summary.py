@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from sqlsel.evaluation.findings import StoredPart
+from sqlsel.indices.index import weight_in_words
 from sqlsel.results.record import Record
 from sqlsel.results.tables import displayed
 from sqlsel.tabletext import layout
@@ -29,8 +31,7 @@ def summarize(record: Record, regression: Any) -> str:
     ]
     sections = {
         "Verdict": "\n".join(map(_wrap, record.verdict)),
-        "Query": _wrap(record.query),
-        "Less the share of": _wrap(record.minus or ""),
+        **{describe_part(record, part): _wrap(part.query) for part in record.parts},
         "Among the documents with": _wrap(record.filter),
         "Regime": _wrap(describe_regime(record)),
         "Its words, by meaning": _groups(record),
@@ -65,6 +66,12 @@ def summarize(record: Record, regression: Any) -> str:
     if record.notes:
         sections["Notes"] = "\n".join(map(_wrap, record.notes))
     return "\n\n".join(f"{title}\n{textwrap.indent(body, '  ')}" for title, body in sections.items() if body)
+
+
+def describe_part(record: Record, part: StoredPart) -> str:
+    if part == record.parts[0] and part.weight == 1:
+        return "Query"
+    return f"{weight_in_words(part.weight).capitalize()} the share of #{part.name}"
 
 
 def describe_target(record: Record) -> str:
@@ -141,14 +148,15 @@ def _groups(record: Record) -> str:
     groups = record.search.groups if record.search else []
     if all(len(group) == 1 for group in groups):
         return ""
-    taken = {row.token for row in record.stability if row.in_query and row.is_minus}
+    parts = {row.token: row.part for row in record.stability if row.in_query}
     lines = []
-    for mark, is_minus in (("+ ", False), ("- ", True)):
-        side = [group for group in groups if (group[0] in taken) == is_minus]
+    for part in record.parts:
+        mark = ("- " if part.weight < 0 else "+ ") * (len(record.parts) > 1)
+        side = [group for group in groups if parts.get(group[0], record.parts[0].name) == part.name]
         alone = [group[0] for group in side if len(group) == 1]
         texts = [", ".join(group) for group in side if len(group) > 1]
         texts += [f"on their own: {', '.join(alone)}"] * bool(alone)
-        lines += [_wrap(mark * bool(taken) + text.replace("_", " ")) for text in texts]
+        lines += [_wrap(mark + text.replace("_", " ")) for text in texts]
     return "\n".join(lines)
 
 

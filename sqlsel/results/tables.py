@@ -5,38 +5,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sqlsel.evaluation.findings import Comparison, Rmse
+from sqlsel.evaluation.findings import Comparison, Rmse, StoredPart
 from sqlsel.results.record import Record
 
 
 def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
     """Return, by name, every table that the run has rows for."""
+    members = record.ensemble.parts if record.ensemble else []
+    origins = record.walk_forward.origins if record.walk_forward else []
+    hidden = {"part"} if len(record.parts) == 1 else set()
+    hidden |= {"is_minus"} if record.minus is None else set()
+
+    def queries(first: StoredPart, *others: StoredPart) -> dict[str, str | None]:
+        theirs = {part.name: part.query for part in others}
+        return {"query": first.query} | {part.name: theirs.get(part.name) for part in record.parts[1:]}
+
     found = {
         "rmse": _rmse(record),
         "accuracy": _accuracy(record),
         "regression": _regression(regression),
-        "stability": pd.DataFrame([row.model_dump() for row in record.stability]),
+        "stability": pd.DataFrame([row.model_dump(exclude=hidden) for row in record.stability]),
         "epochs": _epochs(record),
-        "ensemble": pd.DataFrame(
-            enumerate(record.ensemble.members if record.ensemble else [], start=1),
-            columns=["member", "query"],
-        ),
-        "walk_forward": pd.DataFrame(
-            [origin.model_dump() for origin in (record.walk_forward.origins if record.walk_forward else [])]
-        ),
+        "ensemble": pd.DataFrame({"member": at, **queries(*parts)} for at, parts in enumerate(members, 1)),
+        "walk_forward": pd.DataFrame({"period": one.period, **queries(*one.parts)} for one in origins),
     }
-    if record.minus is None:
-        found = {
-            name: one.drop(columns=["minus", "is_minus"], errors="ignore") for name, one in found.items()
-        }
-    elif record.ensemble:
-        found["ensemble"]["minus"] = record.ensemble.minus
     return {name: table for name, table in found.items() if not table.empty}
 
 
 def displayed(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
     """Return the tables with one test of each rival: that of its refitted errors, where the run has them."""
     found = tables(record, regression)
+    found = {name: table.drop(columns="is_minus", errors="ignore") for name, table in found.items()}
     if record.accuracy:
         found["rmse"] = found["rmse"].drop(columns=["comparison", "statistic", "p_value"])
     return found

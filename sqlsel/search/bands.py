@@ -15,19 +15,20 @@ class Bands:
 
     def __init__(self, problem: Problem, weights: Array) -> None:
         self._used = used = np.flatnonzero(weights)
-        documents = problem.regressor.totals.sum(axis=1)[problem.regressor.rows]
+        objective, regressor = problem.objective, problem.counts.regressor
+        documents = regressor.totals.sum(axis=1)[regressor.rows]
         # A share of few documents is noisy.
         self._weights = (weights * np.sqrt(np.minimum(documents / np.median(documents), 1)))[used, None]
-        years = problem.years - problem.years[0]
+        years = objective.years - objective.years[0]
         self._widths = [min(width, years[-1] * most) for width, most in _WIDTHS]
         step = self._widths[-1] / _BINS
         bins, self._starts, self._bins = np.unique(
             np.round(years[used] / step), return_index=True, return_inverse=True
         )
         self._gaps = (bins[:, None] - bins) * step
-        controls = np.column_stack([problem.controls, years])[used]
+        controls = np.column_stack([objective.controls, years])[used]
         self._bases = [self._basis(band) for band in self._split(controls)]
-        self._targets = list(self._rests(problem.target[:, None]))
+        self._targets = list(self._rests(objective.target[:, None]))
 
     def correlations(self, values: Array) -> Array:
         """Return for each column the mean of its correlations with the target in the bands."""

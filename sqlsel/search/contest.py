@@ -1,16 +1,15 @@
-"""Ways to a query, set against each other on held-out blocks of time."""
+"""Ways to a query, set against each other by blocked cross-validation."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sqlsel.engines.coding import encode
 from sqlsel.indices.formulas import Array
 from sqlsel.search.bands import Bands
 from sqlsel.search.folds import reliably_lower
+from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, is_empty
-from sqlsel.search.screening import Pick
 from sqlsel.search.tasks import Tasks
 
 START, LIST, GUIDED = "start", "list", "guided"
@@ -33,20 +32,18 @@ class HeldOut(NamedTuple):
 
 def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequence[Pick]) -> HeldOut:
     """Fit each fold's pick without its block, and see how it does in the block."""
-    errors, correlations, no_index = np.empty(len(problem.target)), [], 0.0
+    objective, regressor = problem.objective, problem.counts.regressor
+    errors, correlations, no_index = np.empty(len(objective.target)), [], 0.0
     for (weights, held), pick in zip(folds, picks, strict=True):
-        counts = problem.engine.counts(encode(list(pick)))
-        both = problem.regressor.values(counts)
-        index = both[:, 0] * bool(pick.matrix) - both[:, 1] * bool(pick.minus)
-        columns, root = np.column_stack([index, problem.controls]), np.sqrt(weights)
-        slopes = np.linalg.lstsq(columns * root[:, None], problem.target * root)[0]
-        errors[held] = (problem.target - columns @ slopes)[held] ** 2
-        errors[held] += (
-            problem.empty_penalty * is_empty(problem.regressor, counts)[problem.regressor.rows[held], 0]
-        )
-        no_index += ((problem.target - problem.baseline(weights))[held] ** 2).sum()
-        sign = {"positive": 1, "negative": -1}.get(problem.sign, np.sign(slopes[0]))
-        block = Bands(problem, problem.window(held[0], held[-1] + 1))
+        counts = problem.counts.of(pick)
+        index = regressor.values(counts) @ np.multiply(problem.counts.shape, list(map(bool, pick)))
+        columns, root = np.column_stack([index, objective.controls]), np.sqrt(weights)
+        slopes = np.linalg.lstsq(columns * root[:, None], objective.target * root)[0]
+        errors[held] = (objective.target - columns @ slopes)[held] ** 2
+        errors[held] += objective.empty_penalty * is_empty(regressor, counts)[regressor.rows[held], 0]
+        no_index += ((objective.target - objective.baseline(weights))[held] ** 2).sum()
+        sign = {"positive": 1, "negative": -1}.get(objective.sign, np.sign(slopes[0]))
+        block = Bands(problem, objective.window(held[0], held[-1] + 1))
         correlations.append(sign * block.correlations(index[:, None])[0])
     r2 = 1 - errors.sum() / max(no_index, 1e-12)
     return HeldOut(errors, round(float(r2), 10), round(float(np.mean(correlations)), 10))

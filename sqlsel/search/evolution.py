@@ -9,7 +9,6 @@ from numpy.random import Generator
 
 from sqlsel.engines.coding import Matrix, canonical, size
 from sqlsel.engines.protocol import Opening
-from sqlsel.search.kernels import draw
 from sqlsel.search.landscape import Constraints, Landscape, fill, tokens_of
 from sqlsel.search.tasks import Tasks
 
@@ -27,6 +26,8 @@ class Member:
 
 def evolve(landscape: Landscape, prices: Sequence[float], iterations: int, tasks: Tasks) -> None:
     """Run one member at each price, lowest first. What they find is in `landscape.front`."""
+    from sqlsel.search.kernels import draw
+
     rng, constraints = tasks.rng(), landscape.constraints
     members = [Member(price, first_matrix(rng, constraints)) for price in prices]
     if constraints.start:

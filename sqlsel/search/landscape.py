@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sqlsel.engines.coding import Matrix, canonical, encode
+from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.engines.protocol import Counts, Opening
 from sqlsel.indices.formulas import Array
 from sqlsel.search.problem import EXACT, Problem, Regression
@@ -58,19 +58,19 @@ class Landscape:
     def __init__(self, problem: Problem, constraints: Constraints, weights: Array) -> None:
         self.problem, self.constraints = problem, constraints
         self.front: dict[int, tuple[float, Matrix]] = {}
-        self.costs = np.append(np.ones(len(problem.tokens)), 0)  # of each refill, the last being none
+        self.costs = np.append(np.ones(len(problem.counts.tokens)), 0)  # of each refill, the last being none
         self.costs[list(constraints.start_tokens)] = -1
         self._regression = Regression(problem, weights)
         self._known: dict[Opening, Array] = {}
-        self._room = problem.cache_megabytes * 2**20 / self.costs.nbytes
+        self._room = problem.counts.cache_megabytes * 2**20 / self.costs.nbytes
 
     def refills(self, openings: Sequence[Opening]) -> list[Array]:
         """Return for each opening the loss with each token, and last with none. Barred ones are infinite."""
         if len(self._known) + len(openings) > self._room:
             self._known.clear()
         new = [opening for opening in dict.fromkeys(openings) if opening not in self._known]
-        self.problem.cache_use.add(len(openings), len(new))
-        for opening, counts in zip(new, self.problem.engine.refills(new), strict=True):
+        self.problem.counts.cache_use.add(len(openings), len(new))
+        for opening, counts in zip(new, self.problem.counts.engine.refills(new), strict=True):
             losses, unfilled = self._losses(counts), fill(opening, None)
             held = tokens_of(unfilled)
             losses[list(held)] = np.inf
@@ -85,7 +85,7 @@ class Landscape:
         return [self._known[opening] for opening in openings]
 
     def losses(self, matrices: Sequence[Matrix]) -> Array:
-        losses = self._losses(self.problem.engine.counts(encode(matrices)))
+        losses = self._losses(self.problem.counts.of(matrices))
         for matrix, loss in zip(matrices, losses, strict=True):
             self._note(matrix, loss)
         return losses
@@ -113,6 +113,8 @@ class Landscape:
     def _losses(self, counts: Counts) -> Array:
         fits = self._regression.fit(counts)
         losses = np.log((fits.errors + fits.penalties) / self._regression.null_error)
-        unfit = (fits.selected < self.constraints.min_selected) | self.problem.has_wrong_sign(fits.slopes)
+        unfit = (fits.selected < self.constraints.min_selected) | self.problem.objective.has_wrong_sign(
+            fits.slopes
+        )
         losses[unfit] = 0  # useless but finite, so that a chain can pass through
         return losses

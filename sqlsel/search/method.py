@@ -30,15 +30,20 @@ class Stage(NamedTuple):
     matrix: Matrix
 
 
+Pick = tuple[Matrix, ...]  # a matrix for each part of the index, in order; an empty one leaves its part out
+
+
 class Found(NamedTuple):
-    matrix: Matrix
+    pick: Pick
     statistic: float  # how well it did, to be set against the placebos
     min_selected: float = 0.0
-    members: Sequence[Matrix] = ()  # of an ensemble
+    members: Sequence[Pick] = ()  # of an ensemble
     stages: Sequence[Stage] = ()
     details: Mapping[str, Any] = {}  # the method's own part of the record's `search`
-    minus: Matrix = ()  # for a net index, the list that is taken away
-    minus_members: Sequence[Matrix] = ()  # and each member's
+
+    @property
+    def matrix(self) -> Matrix:
+        return self.pick[0]
 
 
 @dataclass(frozen=True)

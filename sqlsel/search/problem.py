@@ -1,12 +1,15 @@
 """All that a search is told. Every array ends where the validation window does."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from sqlsel.design.calendar import years
+from sqlsel.design.sample import Sample
 from sqlsel.design.settings import Sign
 from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import Matrix, encode
@@ -14,7 +17,6 @@ from sqlsel.engines.protocol import Counts, Engine, Opening
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.regressor import Regressor
-from sqlsel.search.kernels import regress
 from sqlsel.search.meaning import Meaning
 
 EXACT = 1e-12  # a mean squared error below this is rounding, and counts as this
@@ -31,38 +33,42 @@ class NothingFits(SqlselError):
 
 
 @dataclass(frozen=True)
-class Problem:
+class TokenCounts:
+    """The candidate tokens, and the counts of any matrix of them. Nothing here depends on the target."""
+
     engine: Engine
     regressor: Regressor
     tokens: tuple[str, ...]
-    target: Array
-    controls: Array  # one row an observation; the first column is the constant
-    training: int  # the observations before this one are the training window, the rest validation
-    years: Array  # when each observation is
     # The callables read the store, which is not for several threads: call them before any step runs.
     vectors: Callable[[str | None], Array]  # of the tokens, from a file or else from the corpus
     meaning: Callable[[str | None], Meaning]  # given a topic to steer to
-    sign: Sign = "positive"
     start: Matrix = ()  # a query to improve
     pinned: frozenset[int] = frozenset()  # tokens that the query must hold
     cache_megabytes: float = 256
     cache_use: CacheUse = field(default_factory=CacheUse)
-    empty_penalty: float = 0.0
-    is_net: bool = False  # whether the share of a second list is to be taken away
-    common: "Callable[[], Problem | None]" = lambda: None  # the same with fewer tokens, if there are many
+    common: "Callable[[], TokenCounts | None]" = lambda: None  # the same with fewer tokens, if there are many
     resources: ExitStack = field(default_factory=ExitStack)
-    _known: dict[str, Counts] = field(default_factory=dict)  # shared with the copies that placebos make
 
     def close(self) -> None:
         self.resources.close()
         self.engine.close()
 
-    @property
+    def of(self, matrices: Sequence[Matrix]) -> Counts:
+        return self.engine.counts(encode(matrices))
+
+    def inside(self, matrix: Matrix) -> Counts:
+        """Count each token among a matrix's documents, and last the matrix itself."""
+        return next(self.engine.refills([Opening(matrix, ())]))
+
+    @cached_property
     def alone(self) -> Counts:
         """The counts of each token on its own."""
-        if "alone" not in self._known:
-            self._known["alone"] = next(self.engine.refills([Opening((), ())]))[:, :-1]
-        return self._known["alone"]
+        return self.inside(())[:, :-1]
+
+    @property
+    def shape(self) -> list[float]:
+        """The weight of each part of the index."""
+        return list(self.regressor.kind.shape.values())
 
     def need(self, tokens: int) -> None:
         if len(self.tokens) < tokens:
@@ -74,9 +80,24 @@ class Problem:
 
     def selected(self, matrix: Matrix) -> float:
         """Return how many documents a matrix selects in the mean period."""
-        return float(
-            self.regressor.selected(self.engine.counts(encode([matrix])))[self.regressor.rows].mean()
-        )
+        return float(self.regressor.selected(self.of([matrix]))[self.regressor.rows].mean())
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What an index should fit. A placebo has another one, on the same counts."""
+
+    target: Array
+    controls: Array  # one row an observation; the first column is the constant
+    training: int  # the observations before this one are the training window, the rest validation
+    years: Array  # when each observation is
+    sign: Sign = "positive"
+    empty_penalty: float = 0.0
+
+    @classmethod
+    def of(cls, sample: Sample, empty_penalty: float = 0.0) -> "Objective":
+        times, sign = years(sample.observed.numbers, sample.frequency), sample.regressors.settings.sign
+        return cls(sample.target, sample.design, sample.training, times, sign, empty_penalty)
 
     def has_wrong_sign(self, slopes: Array) -> Array:
         return ((slopes > 0) != (self.sign == "positive")) & (self.sign != "any")
@@ -92,12 +113,17 @@ class Problem:
         root = np.sqrt(weights)
         return self.controls @ np.linalg.lstsq(self.controls * root[:, None], self.target * root)[0]
 
+
+class Problem(NamedTuple):
+    counts: TokenCounts
+    objective: Objective
+
     def predictions(self, counts: Counts, weights: Array) -> Array:
         """Fit each column of counts on the weighted observations, and predict all of them."""
-        values, root = self.regressor.values(counts), np.sqrt(weights)[:, None]
-        slopes = Regression(self, weights).fit(counts).slopes
-        rest = self.target[:, None] - values * slopes
-        return values * slopes + self.controls @ np.linalg.lstsq(self.controls * root, rest * root)[0]
+        controls, root = self.objective.controls, np.sqrt(weights)[:, None]
+        explained = self.counts.regressor.values(counts) * Regression(self, weights).fit(counts).slopes
+        rest = self.objective.target[:, None] - explained
+        return explained + controls @ np.linalg.lstsq(controls * root, rest * root)[0]
 
 
 class Fits(NamedTuple):
@@ -110,16 +136,19 @@ class Fits(NamedTuple):
 class Regression:
     """Weighted least squares of the target on the controls and one index, for many indices at once."""
 
-    def __init__(self, problem: Problem, weights: Array) -> None:
+    def __init__(self, problem: Problem, weights: Array | None = None) -> None:
+        """By default every observation counts once."""
+        objective = problem.objective
+        weights = objective.window() if weights is None else weights
         used = np.flatnonzero(weights)
         root = np.sqrt(weights[used] / weights.sum())
-        vectors, strengths, _ = np.linalg.svd(problem.controls[used] * root[:, None], full_matrices=False)
+        vectors, strengths, _ = np.linalg.svd(objective.controls[used] * root[:, None], full_matrices=False)
         basis = vectors[:, strengths > 1e-10 * strengths[0]]
-        residual = problem.target[used] * root
+        residual = objective.target[used] * root
         residual -= basis @ (basis.T @ residual)
         self.null_error = max(float(residual @ residual), EXACT)  # with no index
-        self._regressor, self._periods = problem.regressor, problem.regressor.rows[used]
-        self._penalties = problem.empty_penalty * root**2
+        self._regressor, self._periods = problem.counts.regressor, problem.counts.regressor.rows[used]
+        self._penalties = objective.empty_penalty * root**2
         if self._regressor.is_share:
             root = root if self._regressor.signs is None else root * self._regressor.signs[used]
             root, used = root / self._regressor.totals[self._periods, 0], self._periods
@@ -131,6 +160,8 @@ class Regression:
         self._loadings = np.ascontiguousarray(np.pad(loadings, ((0, padding), (0, 0))))
 
     def fit(self, counts: Counts) -> Fits:
+        from sqlsel.search.kernels import regress
+
         if self._regressor.is_share:
             explained, slopes, selected = regress(counts, self._rows, self._loadings)
         else:

@@ -3,29 +3,20 @@
 A few hundred persistent periods cannot choose among related words by fitting. Pooling them does better.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from sqlsel.engines.coding import Matrix, canonical, encode
-from sqlsel.engines.protocol import Opening
+from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.indices.formulas import Array
 from sqlsel.search.bands import Bands
 from sqlsel.search.landscape import Constraints
 from sqlsel.search.meaning import Meaning
+from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, Regression
 
 _ERAS = 4
 _COMMONER = (0.25, 0.5, 0.75, 0.9)  # quantiles of the candidates' counts
 _STEADY = 0.3  # of its mean share, a token must keep this much in its weakest era to lose no score
 _LEADERS, _CLOSE = 3, 0.7  # a list takes the tokens that score at least 0.7 of what its third best does
-
-
-class Pick(NamedTuple):
-    """A matrix, and for a net index the list whose share is taken away."""
-
-    matrix: Matrix
-    minus: Matrix = ()
 
 
 class Screen:
@@ -37,8 +28,9 @@ class Screen:
         self._weights = weights
         self._scores, self._selected = self._score(())
         leaders = np.sort(self._scores)
-        falls = problem.sign == "any" and leaders[:_LEADERS].sum() + leaders[-_LEADERS:].sum() < 0
-        self._sign = -1 if problem.sign == "negative" or (falls and not problem.is_net) else 1
+        sign = problem.objective.sign
+        falls = sign == "any" and leaders[:_LEADERS].sum() + leaders[-_LEADERS:].sum() < 0
+        self._sign = -1 if sign == "negative" or (falls and len(problem.counts.shape) == 1) else 1
 
     def lists(self) -> Matrix:
         """Return as few lists as the constraints allow, each screened inside those before it; or nothing."""
@@ -56,18 +48,18 @@ class Screen:
             matrix = canonical([*matrix, tokens])
         return matrix if constraints.allow(matrix) else ()
 
-    def opposite(self, matrix: Matrix) -> Matrix:
-        """Return the list that moves the other way, if the index is a net one."""
-        if not self._problem.is_net:
-            return ()
+    def completed(self, matrix: Matrix) -> Pick:
+        """Add the list that moves the other way, if the index has a part for it."""
+        if len(self._problem.counts.shape) == 1:
+            return (matrix,)
         scores = -self._sign * self._scores
         scores[[token for tokens in matrix for token in tokens]] = 0
-        return canonical([self._list(scores, [], self._constraints.max_tokens)])
+        return matrix, canonical([self._list(scores, [], self._constraints.max_tokens)])
 
     def _score(self, inside: Matrix) -> tuple[Array, Array]:
         """Return each token's score, and the documents that it selects in the mean period."""
-        problem, regressor = self._problem, self._problem.regressor
-        counts = next(problem.engine.refills([Opening(inside, ())]))[:, :-1] if inside else problem.alone
+        tokens, regressor = self._problem.counts, self._problem.counts.regressor
+        counts = tokens.inside(inside)[:, :-1] if inside else tokens.alone
         selected = regressor.selected(counts)[regressor.rows]
         shares = (selected / regressor.totals.sum(axis=1)[regressor.rows, None])[self._used]
         weakest = np.min([era.mean(axis=0) for era in np.array_split(shares, _ERAS)], axis=0)
@@ -80,16 +72,14 @@ class Screen:
         self, scores: Array, selected: Array, inside: Matrix, first: list[int], room: int
     ) -> list[int]:
         """Return a list that selects enough documents, drawing on ever commoner tokens until one does."""
-        floor = self._constraints.min_selected
+        floor, counts = self._constraints.min_selected, self._problem.counts
         for least in (0, floor / 8, floor / 4, floor / 2, floor):
-            tokens = self._list(np.where(selected >= least, scores, 0), first, room)
-            if tokens and self._problem.empty_penalty:
-                tokens = self._fuller(
-                    tokens, np.where(selected >= least, scores, 0), selected, inside, first, room
-                )
-            if tokens and (
-                selected[tokens].max() >= floor or self._problem.selected((*inside, tuple(tokens))) >= floor
-            ):
+            allowed = np.where(selected >= least, scores, 0)
+            tokens = self._list(allowed, first, room)
+            if tokens and self._problem.objective.empty_penalty:
+                tokens = self._fuller(tokens, allowed, selected, inside, first, room)
+            matrix = (*inside, tuple(tokens))
+            if tokens and (selected[tokens].max() >= floor or counts.selected(matrix) >= floor):
                 return tokens
         return []
 
@@ -99,7 +89,7 @@ class Screen:
         """Where a list is at times nearly empty, try lists of commoner tokens, and take the cheapest."""
         floors = np.quantile(selected, _COMMONER)
         lists = [tokens, *filter(None, (self._list(scores * (selected >= at), first, room) for at in floors))]
-        counts = self._problem.engine.counts(encode([(*inside, tuple(one)) for one in lists]))
+        counts = self._problem.counts.of([(*inside, tuple(one)) for one in lists])
         fits = Regression(self._problem, self._weights).fit(counts)
         penalties = np.asarray(fits.penalties)
         return lists[int((fits.errors + penalties).round(10).argmin())] if penalties[0] else tokens

@@ -49,10 +49,10 @@ class Candidates:
             raise SqlselError(f"{', '.join(both)} cannot be both pinned and banned. Remove it from one list.")
         if query is None:
             return replace(self, pinned=pinned)
-        if (start := SelectionMatrix.from_query(query.free)) is None:
+        if (start := SelectionMatrix.from_query(free := query.freed(query.query))) is None:
             raise SqlselError(
                 "Only a selection matrix, an AND of ORs of terms, can be changed token by token, and "
-                f"{query.free} is not one. Put its NOT, NEAR and filters in {option.within}."
+                f"{free} is not one. Put its NOT, NEAR and filters in {option.within}."
             )
         if banned := [token for token in start.tokens if token in barred]:
             warn(f"{', '.join(banned)} is banned, and so was taken out of the starting query first.")

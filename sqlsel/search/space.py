@@ -1,13 +1,13 @@
-"""From the corpus and the windows before the test to the problem that a search is given."""
+"""From the corpus and the windows before the test to the counts that a search is given."""
 
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from datetime import date
+from dataclasses import replace
 from functools import cache
 
-from sqlsel.design.calendar import years
+import pandas as pd
+
 from sqlsel.design.design import Design
-from sqlsel.engines.bitmap import BitmapEngine
 from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import canonical
 from sqlsel.engines.protocol import Engine
@@ -15,13 +15,15 @@ from sqlsel.engines.scope import Scope
 from sqlsel.engines.sql import SqlEngine
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
+from sqlsel.indices.index import Index
 from sqlsel.indices.kind import Kind
-from sqlsel.indices.tally import Tally, tally
+from sqlsel.indices.tally import Tally
 from sqlsel.periods import last_day
 from sqlsel.query.given import tokens_named
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import EVERYTHING
-from sqlsel.search.problem import Problem
+from sqlsel.search.method import Pick
+from sqlsel.search.problem import TokenCounts
 from sqlsel.search.settings import COMMON, Candidates, Computing
 from sqlsel.search.words import Words
 from sqlsel.store.vocabulary import token_shares
@@ -39,7 +41,7 @@ class Space:
         periods, frequency = design.sample.index_periods, design.settings.frequency
         self.first, self.last = periods[0], last_day(periods[-1], frequency)
         if design.within is not None:
-            inside = tally(design.store, design.within, frequency)
+            inside = design.confined(Index.share(EVERYTHING)).count(design.store, frequency)
             if not inside.selected[inside.mask(self.first, self.last)].any():
                 raise SqlselError(f"{design.within} selects no document before the test window. Widen it.")
         self.tokens, self._common = self._candidates()
@@ -49,39 +51,39 @@ class Space:
     def named(self, matrix: Iterable[Iterable[int]]) -> SelectionMatrix:
         return SelectionMatrix([self.tokens[token] for token in dimension] for dimension in matrix)
 
+    def index(self, pick: Pick, kind: Kind) -> Index:
+        first, *others = pick
+        return Index.of(kind, [self.named(matrix).query for matrix in (first, *filter(None, others))])
+
     def weights(self, values: Array) -> dict[str, float]:
         return {token: value for token, value in zip(self.tokens, values.tolist(), strict=True) if value}
 
-    def problem(self, kind: Kind, tokens: tuple[str, ...] | None = None) -> Problem:
-        """Build the problem for a kind of index, on all the tokens or some. The caller closes it."""
+    def counts(self, kind: Kind, tokens: tuple[str, ...] | None = None) -> TokenCounts:
+        """Build the counts for a kind of index, on all the tokens or some. The caller closes them."""
         design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
-        corpus = self._seen(tally(design.store, EVERYTHING, frequency, kind.by_source))
+        everything = replace(Index.share(EVERYTHING), filter=design.filter)
+        table = everything.counts(design.store, frequency, kind.by_source)
+        corpus = Tally.from_table(table[self._is_seen(table["period"].dt.date)], everything.columns)
         sources = corpus.sources if kind.by_source else None
         scope = Scope(
             tokens, corpus.periods, frequency, sources, design.within, kind.weights, kind.longest_wins
         )
         resources, start = ExitStack(), self.settings.start.dimensions if self.settings.start else ()
 
-        def common() -> Problem | None:
+        def common() -> TokenCounts | None:
             is_all = self._common == tokens
-            return None if is_all else resources.enter_context(closing(self.problem(kind, self._common)))
+            return None if is_all else resources.enter_context(closing(self.counts(kind, self._common)))
 
-        return Problem(
+        return TokenCounts(
             engine=self._engine(scope),
             regressor=design.regressor(corpus, kind, scope.score_unit),
             tokens=tokens,
-            target=design.sample.target,
-            controls=design.sample.design,
-            training=design.sample.training,
-            years=years(design.sample.numbers[design.sample.positions], frequency),
             vectors=self._vectors,
             meaning=self._meaning,
-            sign=design.settings.sign,
             start=canonical(map(tokens.index, dimension) for dimension in start),
             pinned=frozenset(map(tokens.index, self.settings.pinned)),
             cache_megabytes=self.computing.cache_megabytes / self.computing.thread_count,
             cache_use=self.cache_use,
-            is_net=kind.is_net,
             common=cache(common),
             resources=resources,
         )
@@ -114,13 +116,11 @@ class Space:
             )
         return tuple(sorted({*every, *named} - barred)), tuple(sorted({*common, *named} - barred))
 
-    def _seen(self, corpus: Tally) -> Tally:
-        """Keep the sample's periods, the one before for differences, and the base window."""
-        before = max((period for period in corpus.periods if period < self.first), default=self.first)
-        first: date = before if self.design.settings.index_transform.endswith("diff") else self.first
-        kept = corpus.mask(min(first, self.design.base[0]), self.last)
-        periods = tuple(period for period, keep in zip(corpus.periods, kept, strict=True) if keep)
-        return Tally(periods, corpus.sources, corpus.selected[kept], corpus.totals[kept])
+    def _is_seen(self, periods: pd.Series) -> pd.Series:
+        """Mark the sample's periods, the one before for differences, and the base window."""
+        before = max(periods[periods < self.first], default=self.first)
+        first = before if self.design.settings.of_index.is_change else self.first
+        return periods.between(min(first, self.design.base[0]), self.last)
 
     def _engine(self, scope: Scope) -> Engine:
         if self.computing.engine == "spark":
@@ -129,4 +129,6 @@ class Space:
             return SparkEngine(self.design.store, scope, self.computing.spark)
         if self.computing.engine == "sql":
             return SqlEngine(self.design.store, scope)
+        from sqlsel.engines.bitmap import BitmapEngine  # numba is slow to load
+
         return BitmapEngine(self.design.store, scope, self.computing.thread_count)

@@ -32,21 +32,19 @@ class Validated(Method):
         return self.start_from, self.pin
 
     def constraints(self, problem: Problem) -> Constraints:
-        problem.need(min(self.dimensions))
-        start, floor = problem.start, self.min_selected
-        tokens = len(problem.pinned | tokens_of(start))
+        counts, start, floor = problem.counts, problem.counts.start, self.min_selected
+        counts.need(min(self.dimensions))
+        tokens = len(counts.pinned | tokens_of(start))
         if tokens > self.max_tokens or len(start) > max(self.dimensions):
             raise SqlselError(
                 f"The starting query and the pins hold {tokens} tokens in {max(len(start), 1)} dimensions. "
                 f"Raise {option.max_tokens} and {option.dimensions} to at least that."
             )
         if floor is None:  # the default floor never rules out the user's own query
-            floor = min(
-                _FLOOR_SHARE * problem.selected(()), _FLOOR_DOCUMENTS, 0.999 * problem.selected(start)
-            )
-        return Constraints(self.feasible_dimensions, self.max_tokens, floor, start, problem.pinned)
+            floor = min(_FLOOR_SHARE * counts.selected(()), _FLOOR_DOCUMENTS, 0.999 * counts.selected(start))
+        return Constraints(self.feasible_dimensions, self.max_tokens, floor, start, counts.pinned)
 
 
 def may_keep_start(problem: Problem, constraints: Constraints) -> bool:
-    start = constraints.start
-    return bool(start) and constraints.allow(start) and problem.selected(start) >= constraints.min_selected
+    start, floor = constraints.start, constraints.min_selected
+    return bool(start) and constraints.allow(start) and problem.counts.selected(start) >= floor

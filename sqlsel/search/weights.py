@@ -3,12 +3,10 @@
 import numpy as np
 
 from sqlsel.engines.coding import Matrix
-from sqlsel.engines.protocol import Opening
 from sqlsel.indices import formulas
 from sqlsel.indices.formulas import Array
-from sqlsel.indices.regressor import transformed
 from sqlsel.search.folds import blocked_folds
-from sqlsel.search.problem import Problem
+from sqlsel.search.problem import Objective, Problem
 
 _PENALTIES = np.geomspace(1e-3, 1e3, 19)  # times the number of tokens, which are standardized
 _FOLDS = 5
@@ -19,31 +17,33 @@ def token_shares(problem: Problem, matrix: Matrix) -> Array:
 
     A content index is these shares times the weights. `problem` must be for an attention index.
     """
-    counts, regressor = next(problem.engine.refills([Opening(matrix, ())])), problem.regressor
+    counts, regressor = problem.counts.inside(matrix), problem.counts.regressor
     shares = formulas.content(counts[:, -1:], counts[:, :-1])
     shares = np.where(np.isfinite(shares), shares, np.nan_to_num(formulas.base_mean(shares, regressor.base)))
-    values = transformed(shares, regressor.totals[:, 0], regressor.transform)[regressor.rows]
+    values = regressor.transform.apply(shares, regressor.totals[:, 0])[regressor.rows]
     return values if regressor.signs is None else values * regressor.signs[:, None]
 
 
 def fit_weights(problem: Problem, matrix: Matrix) -> tuple[Array, float]:
     """Return each token's weight, and the mean squared error on held-out blocks that chose the penalty."""
-    shares = token_shares(problem, matrix)
+    shares, objective = token_shares(problem, matrix), problem.objective
     spread = shares.std(axis=0)
     spread[spread < 1e-12] = np.inf
     features = shares / spread
     errors = np.zeros(len(_PENALTIES))
-    for weights, held in blocked_folds(problem.target, _FOLDS):
-        slopes, intercepts = _ridge(problem, features, weights > 0)
-        misses = problem.target[held, None] - features[held] @ slopes - problem.controls[held] @ intercepts
-        errors += (misses**2).sum(axis=0) / len(problem.target)
-    slopes, _ = _ridge(problem, features, problem.window() > 0)
+    for weights, held in blocked_folds(objective.target, _FOLDS):
+        slopes, intercepts = _ridge(objective, features, weights > 0)
+        misses = (
+            objective.target[held, None] - features[held] @ slopes - objective.controls[held] @ intercepts
+        )
+        errors += (misses**2).sum(axis=0) / len(objective.target)
+    slopes, _ = _ridge(objective, features, objective.window() > 0)
     return slopes[:, errors.argmin()] / spread, float(errors.min())
 
 
-def _ridge(problem: Problem, features: Array, rows: Array) -> tuple[Array, Array]:
+def _ridge(objective: Objective, features: Array, rows: Array) -> tuple[Array, Array]:
     """Return the coefficients of the features and of the controls, which are not penalized, by penalty."""
-    controls, features, target = problem.controls[rows], features[rows], problem.target[rows]
+    controls, features, target = objective.controls[rows], features[rows], objective.target[rows]
     solve = np.linalg.pinv(controls)
     left, strengths, right = np.linalg.svd(features - controls @ (solve @ features), full_matrices=False)
     shrunk = strengths[:, None] / (strengths[:, None] ** 2 + _PENALTIES * features.shape[1])

@@ -6,11 +6,13 @@ from typing import Any
 from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation import evidence
-from sqlsel.evaluation.assessment import CONSTANT, Assessment
+from sqlsel.evaluation.assessment import Assessment
 from sqlsel.evaluation.findings import Cache, Search
 from sqlsel.results.checkpoint import Checkpoint
-from sqlsel.results.run import Run, make_run
+from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings
+from sqlsel.search.searching import ablations
+from sqlsel.workflows.conclude import conclude
 from sqlsel.workflows.searches import Searched, origins, search_at
 
 
@@ -24,31 +26,20 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
-    main = space, (found, _, unweighted), placebo = searches[design.sample.validation]
-    matrix, members = space.named(found.matrix), list(map(space.named, found.members))
-    assessment = Assessment(design, *main.chosen, settings.kind)
-    if assessment.is_constant:  # only a starting query that was kept can be
-        assessment.notes.append(f"The index {CONSTANT}.")
+    main = space, (found, kind, unweighted), placebo = searches[design.sample.validation]
+    halves = ablations(design, space.index((unweighted,), design.kind), settings.candidates)
+    assessment = Assessment(design, main.chosen, halves)
     uses = [each.cache_use for each, *_ in searches.values()]
     lookups, hits = sum(use.lookups for use in uses), sum(use.hits for use in uses)
     cache = Cache(lookups=lookups, hits=hits, hit_rate=hits / max(lookups, 1))
     effort: dict[str, Any] = {"candidates": len(space.tokens), "cache": cache, "seconds": round(seconds, 2)}
-    parts: dict[str, Any] = {
-        "search": Search(min_selected=found.min_selected, **effort, **found.details),
-        "placebo": placebo,
-        "epochs": evidence.epochs(assessment, [(size, at, space.named(m)) for size, at, m in found.stages]),
-        "stability": assessment.stability(matrix, members),
-    }
-    if found.minus:
-        minuses = list(map(space.named, found.minus_members))
-        rows = parts["stability"] + assessment.stability(space.named(found.minus), minuses, minus=True)
-        parts["stability"] = sorted(rows, key=lambda row: not row.in_query)
-    if unweighted is not None:
-        parts |= evidence.halves(assessment, design.query(space.named(unweighted).query), settings.candidates)
-    if members:
-        parts["ensemble"] = evidence.ensemble(assessment, main.members)
-    if settings.method and settings.method.walk_forward:
-        parts["walk_forward"] = evidence.walk_forward(
-            assessment, {at: one.chosen for at, one in searches.items()}
-        )
-    return make_run(assessment, assessment.findings(matrix, settings.sources(), **parts), settings)
+    return conclude(
+        assessment,
+        settings,
+        settings.sources(),
+        [space.index(pick, kind) for pick in found.members],
+        {at: one.chosen for at, one in searches.items() if settings.method and settings.method.walk_forward},
+        search=Search(min_selected=found.min_selected, **effort, **found.details),
+        placebo=placebo,
+        epochs=evidence.epochs(assessment, [(size, at, space.named(m)) for size, at, m in found.stages]),
+    )

@@ -3,19 +3,17 @@
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
-from itertools import zip_longest
 from typing import NamedTuple
 
 from sqlsel.design.design import Design
-from sqlsel.engines.coding import Matrix
 from sqlsel.evaluation.findings import Placebo
 from sqlsel.evaluation.placebo import placebo_test
-from sqlsel.indices.kind import Kind
+from sqlsel.indices.index import Index
 from sqlsel.progress import progress
-from sqlsel.query.nodes import Query
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.settings import Settings
 from sqlsel.search.method import Method
+from sqlsel.search.problem import Objective, Problem
 from sqlsel.search.searching import Outcome, Searcher, count_steps
 from sqlsel.search.space import Space
 from sqlsel.search.tasks import Tasks
@@ -27,17 +25,8 @@ class Searched(NamedTuple):
     placebo: Placebo | None
 
     @property
-    def chosen(self) -> tuple[Query, Kind]:
-        return self._index(self.outcome.found.matrix, self.outcome.found.minus)
-
-    @property
-    def members(self) -> list[tuple[Query, Kind]]:
-        found = self.outcome.found
-        return [self._index(*both) for both in zip_longest(found.members, found.minus_members, fillvalue=())]
-
-    def _index(self, matrix: Matrix, minus: Matrix) -> tuple[Query, Kind]:
-        query, taken = (self.space.design.query(self.space.named(one).query) for one in (matrix, minus))
-        return query, self.outcome.kind.subtracting(taken if minus else None)
+    def chosen(self) -> Index:
+        return self.space.index(self.outcome.found.pick, self.outcome.kind)
 
 
 def origins(design: Design, every: int) -> range:
@@ -71,7 +60,8 @@ def search_at(
 
 def _search(seen: Design, settings: Settings, method: Method, tasks: Tasks) -> Searched:
     searcher = Searcher(Space(seen, settings.candidates, settings.computing), settings.kind, method)
-    with closing(searcher.space.problem(settings.kind)) as problem:
+    with closing(searcher.space.counts(settings.kind)) as counts:
+        problem = Problem(counts, Objective.of(seen.sample, method.empty_penalty))
         outcome = searcher.search(problem, tasks)
         placebo = placebo_test(searcher, problem, outcome.found.statistic, tasks) if method.placebos else None
     return Searched(searcher.space, outcome, placebo)

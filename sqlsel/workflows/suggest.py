@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.design.design import Design
-from sqlsel.engines.coding import Matrix, canonical, encode
+from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.engines.protocol import Opening
 from sqlsel.query.given import GivenQuery
 from sqlsel.results.settings import Settings
 from sqlsel.search.landscape import Constraints, Landscape, fill
-from sqlsel.search.problem import Regression
+from sqlsel.search.problem import Objective, Problem, Regression
 from sqlsel.search.space import Space
 
 
@@ -20,11 +20,12 @@ def suggest(design: Design, settings: Settings, query: GivenQuery, top: int) -> 
     """Rank the one-token changes to a query by RMSE on training and validation together."""
     seen = replace(design, sample=design.sample.before_test())
     space = Space(seen, settings.candidates.steered(query), settings.computing)
-    with closing(space.problem(settings.kind)) as problem:
-        start = problem.start
+    objective = Objective.of(seen.sample)
+    with closing(space.counts(settings.kind)) as candidates:
+        problem, start = Problem(candidates, objective), candidates.start
         openings = [Opening(start[:at] + start[at + 1 :], tokens) for at, tokens in enumerate([*start, ()])]
         constraints = Constraints(tuple(range(len(start) + 2)), len(space.tokens), min_selected=0)
-        losses = np.array(Landscape(problem, constraints, problem.window()).refills(openings))[:, :-1]
+        losses = np.array(Landscape(problem, constraints, objective.window()).refills(openings))[:, :-1]
         changes: list[tuple[str, int | None, int | None, Matrix]] = [("keep", None, None, start)]
         for token in np.argsort(losses.min(axis=0), kind="stable")[:top].tolist():
             at = int(losses[:, token].argmin())
@@ -34,10 +35,12 @@ def suggest(design: Design, settings: Settings, query: GivenQuery, top: int) -> 
             for token in tokens:
                 if rest := canonical([*openings[at].others, set(tokens) - {token}]):
                     changes.append(("drop", token, at + 1, rest))
-        counts = problem.engine.counts(encode([change[-1] for change in changes]))
-        fits = Regression(problem, problem.window()).fit(counts)
-        misses = problem.target[:, None] - problem.predictions(counts, problem.window(end=problem.training))
-    errors, validation = np.sqrt(fits.errors), np.sqrt((misses[problem.training :] ** 2).mean(axis=0))
+        counts = problem.counts.of([change[-1] for change in changes])
+        fits = Regression(problem).fit(counts)
+        misses = objective.target[:, None] - problem.predictions(
+            counts, objective.window(end=objective.training)
+        )
+    errors, validation = np.sqrt(fits.errors), np.sqrt((misses[objective.training :] ** 2).mean(axis=0))
     table = pd.DataFrame(
         {
             "action": [change[0] for change in changes],

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from sqlsel.aggregators.imports import read_query
-from sqlsel.compiler.filters import narrow
+from sqlsel.compiler.filters import Filter
 from sqlsel.errors import SqlselError, SqlselWarning
 from sqlsel.query.parser import parse
 from tests.query.corpora import make_store
@@ -122,4 +122,4 @@ def test_the_filter_that_a_note_offers_for_a_length_works(tmp_path):
         assert read_query('"a" and length>3', "nexis") == parse("=a")
     store = make_store(tmp_path, {"date": "2008-01-01", "text": ["a b c", "a b c d"]})
     where = re.search('where="(.*)"', str(caught[0].message))[1]
-    assert sum(narrow(store, where).documents_by_day().values()) == 1
+    assert sum(Filter(where).apply(store).documents_by_day().values()) == 1

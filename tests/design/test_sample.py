@@ -63,7 +63,7 @@ def test_a_finer_target_is_averaged_and_a_note_says_so():
 
 def test_what_goes_to_a_search_holds_nothing_of_the_test_window():
     seen = sample(controls=[SQUARES]).before_test()
-    assert len(seen.history) == len(seen.periods) == len(seen.exogenous["y"]) == 180
+    assert len(seen.history) == len(seen.periods) == len(seen.regressors.controls["y"]) == 180
     assert seen.history.base is None
 
 

@@ -127,7 +127,7 @@ def test_a_search_by_quarter_saw_the_whole_of_its_last_quarter(news, planted, tm
     ends = {"train_end": "2004Q4", "validation_end": "2006Q4"}
     sqlsel.optimize(news, planted, frequency="quarter", out=tmp_path, **ends, **QUICK)
     if stored:
-        text = (tmp_path / "result.json").read_text().replace('"format_version": 3', '"format_version": 1')
+        text = (tmp_path / "result.json").read_text().replace('"format_version": 4', '"format_version": 1')
         (tmp_path / "result.json").write_text(text.replace('until": "2006-12-31', 'until": "2006-10-01'))
     monthly = sqlsel.evaluate(news, tmp_path, planted, frequency="month", validation_end="2006-10")
     assert monthly.verdict.startswith("Do not rely on this test") and "2006-12-31" in monthly.verdict

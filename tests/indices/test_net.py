@@ -46,11 +46,11 @@ def test_the_search_finds_both_lists_and_their_difference_is_the_index(corpus, f
 def test_each_side_is_a_query_of_its_own(corpus, folder):
     for side, words in (("plus", SLUMP), ("minus", BOOM)):
         assert corpus.index(f"{folder}#{side}")["index"].to_numpy() == pytest.approx(share(words).to_numpy())
-    with pytest.warns(SqlselWarning, match="first query here less"):
+    with pytest.warns(SqlselWarning, match="share of #plus; less the share of #minus"):
         both = corpus.export(folder, "factiva")
     assert both.split("\n\n") == [corpus.export(" OR ".join(words), "factiva") for words in (SLUMP, BOOM)]
     with pytest.warns(SqlselWarning, match="only its first query"):
-        assert len(corpus.articles(folder)) == len(corpus.articles(f"{folder}#plus"))
+        assert corpus.compare(folder, f"{folder}#plus").jaccard == 1
     assert sorted(corpus.explain(folder).minus.terms["term"]) == BOOM
 
 

@@ -86,7 +86,7 @@ def test_figures_draw_the_records_own_numbers(result):
     evidence = {
         "placebo": Placebo(measure="held-out R²", statistic=0.3, draws=[0, 0.1, 0.29, 0.3, 0.5], p_value=0.5),
         "stability": [
-            TokenEvidence(token=t, in_query=c > 0.5, chosen=c, drop_cost=None)
+            TokenEvidence(token=t, in_query=c > 0.5, chosen=c, drop_cost=None, part="query")
             for t, c in (("a_b", 0.75), ("c", 0.25))
         ],
         "epochs": [

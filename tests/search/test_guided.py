@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -6,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sqlsel.engines.coding import canonical, encode, size
+from sqlsel.engines.coding import canonical, size
 from sqlsel.search.evolution import open_slot
 from sqlsel.search.folds import reliably_lower
 from sqlsel.search.landscape import Constraints, fill, tokens_of
@@ -31,7 +30,7 @@ def test_it_reaches_the_optimum_that_trying_every_small_matrix_gives():
     every = (
         [((a,),) for a in range(TOKENS)] + [((a, b),) for a, b in pairs] + [((a,), (b,)) for a, b in pairs]
     )
-    errors = Regression(problem, problem.window()).fit(problem.engine.counts(encode(every))).errors
+    errors = Regression(problem).fit(problem.counts.of(every)).errors
     best = every[np.argmin(np.log(errors) + 0.05 * np.array([size(matrix) for matrix in every]))]
     assert search(problem, price=0.05, max_tokens=2).matrix == best
 
@@ -44,7 +43,7 @@ def test_noise_earns_few_tokens_and_no_held_out_skill():
 
 def test_a_token_costs_more_for_a_persistent_target_and_less_where_more_tokens_keep_paying():
     problem = make_problem((tuple(range(8)),), noise=0.2)
-    persistent = replace(problem, target=np.sin(np.arange(PERIODS) / 8))
+    persistent = make_problem(((1,),), target=np.sin(np.arange(PERIODS) / 8))
     assert guided.first_guess(persistent) > 2.5 * guided.first_guess(problem)
     assert search(problem).matrix == (tuple(range(8)),)
 
@@ -53,7 +52,7 @@ def test_the_sign_and_the_number_of_dimensions_are_kept():
     problem = make_problem(((1, 2),), sign="negative")
     matrix = search(problem, dimensions=(2,)).matrix
     assert len(matrix) == 2
-    assert np.corrcoef(problem.engine.counts(encode([matrix]))[:, 0], problem.target)[0, 1] < 0
+    assert np.corrcoef(problem.counts.of([matrix])[:, 0], problem.objective.target)[0, 1] < 0
 
 
 @given(st.permutations(range(6)), st.lists(st.floats(0, 0.999), min_size=3, max_size=3))

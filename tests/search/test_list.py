@@ -1,7 +1,5 @@
 """The list and auto methods, on words that each follow the target only weakly."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -133,15 +131,15 @@ def test_a_short_or_coarse_sample_still_gives_a_list(plain, settings):
 def test_band_correlations_are_those_of_statsmodels_residuals():
     rng = np.random.default_rng(0)
     control, time = rng.normal(size=PERIODS), np.arange(PERIODS) / 12
-    problem = replace(make_problem(((3,),), noise=1.0), controls=sm.add_constant(control))
-    index, found = problem.target + control + rng.normal(size=PERIODS).cumsum() / 4, []
-    table = np.column_stack([problem.target, index, control, time])
+    problem = make_problem(((3,),), noise=1.0, controls=sm.add_constant(control))
+    index, found = problem.objective.target + control + rng.normal(size=PERIODS).cumsum() / 4, []
+    table = np.column_stack([problem.objective.target, index, control, time])
     for width in (None, time[-1] / 4, time[-1] / 10):
         kernel = np.exp(-0.5 * ((time[:, None] - time) / width) ** 2) if width else None
         band = table - kernel @ table / kernel.sum(axis=1)[:, None] if width else table
         rests = [sm.OLS(band[:, at], sm.add_constant(band[:, 2:])).fit().resid for at in (0, 1)]
         found.append(np.corrcoef(rests)[0, 1])
-    ours = Bands(problem, problem.window()).correlations(np.column_stack([index, time, 0 * time]))
+    ours = Bands(problem, problem.objective.window()).correlations(np.column_stack([index, time, 0 * time]))
     assert ours == pytest.approx([np.mean(found), 0, 0], abs=2e-3)
 
 

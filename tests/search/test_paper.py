@@ -20,7 +20,7 @@ PLAN = paper.Paper(dimensions=(1, 2), max_tokens=5, population=60, iterations=40
 def test_the_objective_adds_each_penalty_as_worked_by_hand(sign, expected):
     population = encode([((1,), (2,)), ((1,), (1,), (1, 2)), ((1, 2), (1, 2))])
     fits = Fits(np.full(3, 0.5), np.array([1.0, -1.0, 0.0]), np.ones(3))
-    assert paper.objective(make_problem(((1,),), sign=sign), PLAN, population, fits).tolist() == expected
+    assert paper.fitness(make_problem(((1,),), sign=sign), PLAN, population, fits).tolist() == expected
 
 
 def test_it_finds_a_planted_matrix_and_its_number_of_dimensions():
@@ -36,8 +36,8 @@ def test_it_finds_a_planted_matrix_and_its_number_of_dimensions():
 def test_an_epoch_keeps_the_previous_winner_unless_validation_improves():
     problem = make_problem(((3, 9, 12),), noise=2.0)
     stages = replace(PLAN, dimensions=(1,), max_tokens=8).search(problem, Tasks(0)).stages
-    counts = problem.engine.counts(encode([stage.matrix for stage in stages[:-1]]))
-    misses = problem.target[:, None] - problem.predictions(counts, problem.window(end=65))
+    counts = problem.counts.of([stage.matrix for stage in stages[:-1]])
+    misses = problem.objective.target[:, None] - problem.predictions(counts, problem.objective.window(end=65))
     assert (np.diff((misses[65:] ** 2).mean(axis=0)) <= 1e-12).all()
 
 
@@ -48,7 +48,7 @@ def test_pruning_matches_trying_every_subset_by_hand():
     )
 
     def error(matrix):
-        return np.polyfit(problem.engine.counts(encode([matrix]))[:, 0], problem.target, 1, full=True)[1][0]
+        return np.polyfit(problem.counts.of([matrix])[:, 0], problem.objective.target, 1, full=True)[1][0]
 
     subsets = [
         canonical([token for at, token in kept if at == dimension] for dimension in (0, 1))
@@ -68,11 +68,11 @@ def test_refinement_keeps_the_tokens_near_any_dimension():
 
 def test_cross_validation_matches_refitting_each_fold_by_hand():
     problem = make_problem(((3, 9),), noise=1.0)
-    counts, rng, squares = problem.engine.counts(encode([((3,),)])), np.random.default_rng(0), []
+    counts, rng, squares = problem.counts.of([((3,),)]), np.random.default_rng(0), []
     for _ in range(2):
         for held in np.array_split(rng.permutation(90), 10):
-            line = np.polyfit(np.delete(counts[:, 0], held), np.delete(problem.target, held), 1)
-            squares += list((problem.target[held] - np.polyval(line, counts[held, 0])) ** 2)
+            line = np.polyfit(np.delete(counts[:, 0], held), np.delete(problem.objective.target, held), 1)
+            squares += list((problem.objective.target[held] - np.polyval(line, counts[held, 0])) ** 2)
     found = paper.cross_validated(problem, counts, 2, np.random.default_rng(0))
     assert found == pytest.approx([np.mean(squares)])
 
@@ -84,6 +84,6 @@ def test_the_published_settings_find_a_planted_matrix_too():
 
 def test_the_charge_for_empty_periods_is_the_weight_times_their_share():
     problem = make_problem(((3,),), empty_penalty=2.0)
-    counts = problem.engine.counts(encode([((3,),), ((1,), (2,), (3,))]))
-    fits = Regression(problem, problem.window(end=65)).fit(counts)
+    counts = problem.counts.of([((3,),), ((1,), (2,), (3,))])
+    fits = Regression(problem, problem.objective.window(end=65)).fit(counts)
     assert fits.penalties == pytest.approx([0, 2 * (counts[:65, 1] == 0).mean()]) and fits.penalties[1] > 0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from sqlsel.engines.coding import encode
+from sqlsel.indices.regressor import IndexTransform
 from sqlsel.search.folds import block_resample, blocked_folds, memory
 from sqlsel.search.kernels import draw
 from sqlsel.search.problem import Regression
@@ -19,13 +19,14 @@ def test_the_objective_regression_matches_statsmodels(controls, transform):
     rng = np.random.default_rng(1)
     design = np.column_stack([np.ones(PERIODS), rng.normal(size=(PERIODS, controls))])
     problem = make_problem(((1, 2),), 1.0, controls=design)
-    problem = replace(problem, regressor=replace(problem.regressor, transform=transform))
+    regressor = replace(problem.counts.regressor, transform=IndexTransform(transform))
+    problem = problem._replace(counts=replace(problem.counts, regressor=regressor))
     weights = rng.integers(3, size=PERIODS).astype(float)
-    counts = problem.engine.counts(encode([((1,),), ((2, 3), (4,))]))
+    counts = problem.counts.of([((1,),), ((2, 3), (4,))])
     fits, predictions = Regression(problem, weights).fit(counts), problem.predictions(counts, weights)
     for at, column in enumerate(counts.T):
         index = column / DOCUMENTS if transform == "none" else np.log((column + 0.5) / DOCUMENTS)
-        reference = sm.WLS(problem.target, np.column_stack([index, design]), weights).fit()
+        reference = sm.WLS(problem.objective.target, np.column_stack([index, design]), weights).fit()
         assert fits.slopes[at] == pytest.approx(reference.params[0])
         assert fits.errors[at] == pytest.approx(reference.ssr / weights.sum())
         assert fits.selected[at] == pytest.approx(column[weights > 0].mean())
@@ -34,8 +35,8 @@ def test_the_objective_regression_matches_statsmodels(controls, transform):
 
 def test_a_constant_index_explains_nothing():
     problem = make_problem(((1,),))
-    regression = Regression(problem, problem.window())
-    fits = regression.fit(problem.engine.counts(encode([()])))
+    regression = Regression(problem)
+    fits = regression.fit(problem.counts.of([()]))
     assert (fits.slopes[0], fits.errors[0]) == (0, regression.null_error)
 
 
@@ -52,8 +53,8 @@ def test_ridge_matches_scikit_learn():
 
     problem = make_problem(((1, 2),), 0.5)
     shares = token_shares(problem, ((3, 4),))
-    slopes, intercepts = _ridge(problem, shares, problem.window() > 0)
-    reference = Ridge(alpha=_PENALTIES[4] * shares.shape[1]).fit(shares, problem.target)
+    slopes, intercepts = _ridge(problem.objective, shares, problem.objective.window() > 0)
+    reference = Ridge(alpha=_PENALTIES[4] * shares.shape[1]).fit(shares, problem.objective.target)
     assert slopes[:, 4] == pytest.approx(reference.coef_)
     assert intercepts[0, 4] == pytest.approx(reference.intercept_)
 

@@ -53,20 +53,16 @@ def _write(query: Query, options: Options) -> str:
     text = f"' ' || lower(coalesce({writer.name(options.text_column)}, '')) || ' '"
     part = "ISOWEEK" if options.frequency == "week" else options.frequency.upper()
     needs_source = options.by_source or any(isinstance(part, Source) for part in walk(query))
-    return (
-        sql_file("raw_text_counts")
-        .format(
-            materialized=database.materialized,
-            day=f"CAST({writer.name(options.date_column)} AS DATE)",
-            source=f"\n        {writer.name(options.source_column)} AS source," * needs_source,
-            words=database.replace.format(text=text, pattern=writer.string(breaks)),
-            table=".".join(map(writer.name, options.table.split("."))),
-            period=database.period.format(frequency=options.frequency, part=part, day="published"),
-            by_source="\n    source," * options.by_source,
-            condition=writer.condition(query, "\n        "),
-            groups="1, 2" if options.by_source else "1",
-        )
-        .rstrip()
+    return sql_file("raw_text_counts").format(
+        materialized=database.materialized,
+        day=f"CAST({writer.name(options.date_column)} AS DATE)",
+        source=f"\n        {writer.name(options.source_column)} AS source," * needs_source,
+        words=database.replace.format(text=text, pattern=writer.string(breaks)),
+        table=".".join(map(writer.name, options.table.split("."))),
+        period=database.period.format(frequency=options.frequency, part=part, day="published"),
+        by_source="\n    source," * options.by_source,
+        condition=writer.condition(query, "\n        "),
+        groups="1, 2" if options.by_source else "1",
     )
 
 

@@ -9,7 +9,8 @@ if TYPE_CHECKING:
 
 
 class Attention(Kind):
-    is_share = True
+    unit = "share"
+    is_linear = True
 
     def series(self, selected: "Array", totals: "Array", scores: "Array", base: "Array") -> "Array":
         return selected[:, 0] / totals

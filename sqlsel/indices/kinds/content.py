@@ -6,17 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from sqlsel.declarations import LEXICON, setting
 from sqlsel.errors import warn
-from sqlsel.indices.kind import Kind, Weights
+from sqlsel.indices.kind import Kind, Lexicon, Weights
 
 if TYPE_CHECKING:
     from sqlsel.indices.formulas import Array
     from sqlsel.indices.tally import Tally
-
-
-@dataclass(frozen=True)
-class Lexicon:
-    name: str
-    weights: Weights | None = None  # by token of the corpus
 
 
 @dataclass(frozen=True)
@@ -52,9 +46,8 @@ class Content(Kind):
         self, counted: "Tally", base: tuple[date, date], used: "Array"
     ) -> tuple[dict[str, Any], list[str]]:
         empty = int((counted.selected[used] == 0).sum())
-        return {}, [f"{empty} periods select no document. Their index is the training window's mean."] * (
-            empty > 0
-        )
+        note = f"{empty} periods select no document. Their index is the training window's mean."
+        return {}, [note] if empty else []
 
 
 KIND = Content

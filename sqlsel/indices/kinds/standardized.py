@@ -59,7 +59,7 @@ class Standardized(Kind):
             warn(f"{notes[0]} Move {option.base}, or use {option.index:attention}.")
         return {"base": "{}:{}".format(*base), "source_scales": scales}, notes
 
-    def carried(self, counted: "Tally", model: Any) -> "Array":
+    def as_fitted(self, counted: "Tally", model: Any) -> "Array":
         from sqlsel.indices.formulas import mean_over_sources, shares_by_source
 
         scales = model.source_scales

@@ -3,8 +3,9 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,13 +37,14 @@ class _Count(NamedTuple):
     selected: float
     total: float
     where: str
-    subtracted: float | None = None  # the hits of a net index's second query
+    further: Mapping[str, float] = {}  # the hits of an index's other parts, by column
 
 
-def read_counts(sources: Any, options: TableReading = _DEFAULTS) -> pd.DataFrame:
+def read_counts(sources: Any, options: TableReading = _DEFAULTS, further: Iterable[str] = ()) -> pd.DataFrame:
     """Read files or DataFrames into the columns period, source, selected and total, in order of date.
 
-    A period is the date that the file gives. Files may overlap where they agree.
+    A period is the date that the file gives. Files may overlap where they agree. Any of the `further`
+    columns of hits that they hold come too.
 
     >>> table = pd.DataFrame({"month": ["2008M10"], "hits": [3], "total": [40]})
     >>> read_counts(table).to_csv(index=False).split()
@@ -51,16 +53,15 @@ def read_counts(sources: Any, options: TableReading = _DEFAULTS) -> pd.DataFrame
     is_one = isinstance(sources, str | os.PathLike) or not isinstance(sources, Sequence | Iterator)
     found: dict[tuple[date, str], _Count] = {}
     repeats = 0
-    kinds = set()
+    kinds, further = set(), [name for name in dict.fromkeys(further) if name != "selected"]
     for source in [sources] if is_one else sources:
         tables = histogram_counts(source, options.encoding) or [source]
         for grids in (grids for table in tables for grids in read_grids(table, options, words=True)):
-            timeline, roles = choose_sheet(grids, _find_columns)
+            timeline, roles = choose_sheet(grids, partial(_find_columns, further=further))
             kinds.add("series" in roles and _GDELT_TOTAL not in _series_names(timeline, roles))
             for count in (_gdelt if "series" in roles else _plain)(timeline, roles, options):
-                _check(count)
-                if count.subtracted is not None:
-                    _check(count._replace(selected=count.subtracted))
+                for hits in (count.selected, *count.further.values()):
+                    _check(count._replace(selected=hits))
                 earlier = found.setdefault((count.period, count.source), count)
                 repeats += earlier is not count
                 if earlier._replace(where=count.where) != count:
@@ -79,29 +80,27 @@ def read_counts(sources: Any, options: TableReading = _DEFAULTS) -> pd.DataFrame
     if repeats:
         warn(f"{repeats:,} rows repeat a period and its counts, and count once.")
     counts = [found[place] for place in sorted(found)]
-    lacking = [count for count in counts if count.subtracted is None]
-    if 0 < len(lacking) < len(counts):
-        raise SqlselError(
-            f'{lacking[0].where} has no "subtracted" count, and other rows have. Give it in all.'
-        )
+    further = [name for name in further if any(name in count.further for count in counts)]
+    for count, name in ((count, name) for count in counts for name in further if name not in count.further):
+        raise SqlselError(f'{count.where} has no "{name}" count, and other rows have. Give it in all.')
     return pd.DataFrame(
         {
             "period": np.array([count.period for count in counts], "datetime64[D]").astype("datetime64[us]"),
             "source": [count.source for count in counts],
             "selected": [count.selected for count in counts],
             "total": [count.total for count in counts],
-            **({} if lacking else {"subtracted": [count.subtracted for count in counts]}),
+            **{name: [count.further[name] for count in counts] for name in further},
         }
     )
 
 
-def _find_columns(grid: Grid) -> tuple[Timeline, dict[str, int]]:
+def _find_columns(grid: Grid, further: Sequence[str]) -> tuple[Timeline, dict[str, int]]:
     timeline = find_timeline(grid, None)
     header = timeline.header
     keys = [key(name) for name in header]
     if "series" in keys and "value" in keys:
         return timeline, {"series": keys.index("series"), "value": keys.index("value")}
-    roles = {"subtracted": keys.index("subtracted")} if "subtracted" in keys else {}
+    roles = {name: keys.index(key(name)) for name in further if key(name) in keys}
     for role, usual in (("selected", _SELECTED), ("total", _TOTAL), ("source", SOURCE)):
         found = usual_columns(header, usual)
         if len(found) > 1 and role != "source" and (keys[found[0]] != role or keys.count(role) > 1):
@@ -122,19 +121,21 @@ def _find_columns(grid: Grid) -> tuple[Timeline, dict[str, int]]:
 def _plain(timeline: Timeline, roles: dict[str, int], options: TableReading) -> Iterator[_Count]:
     grid = timeline.grid
     rows, days = timeline.dated_rows([roles["selected"], roles["total"]], options.date_order)
-    selected, total = (
-        grid.numbers(roles[role], rows, options.decimal, whole=True) for role in ("selected", "total")
-    )
-    gaps = []
-    taken: Sequence[float | None] = [None] * len(rows)
-    if "subtracted" in roles:
-        taken = grid.numbers(roles["subtracted"], rows, options.decimal, whole=True)
-    for (number, cells), day, hits, everything, minus in zip(rows, days, selected, total, taken, strict=True):
+    columns = {
+        role: grid.numbers(at, rows, options.decimal, whole=True)
+        for role, at in roles.items()
+        if role != "source"
+    }
+    selected, total, gaps = columns.pop("selected"), columns.pop("total"), []
+    for at, ((number, cells), day, hits, everything) in enumerate(
+        zip(rows, days, selected, total, strict=True)
+    ):
         if hits is not None and everything is not None:
             source = normalize(as_text(cells[roles["source"]])).strip() if "source" in roles else ""
+            further = {name: value for name, column in columns.items() if (value := column[at]) is not None}
             # The apostrophe is what keeps a spreadsheet from running such a name as a formula.
             yield _Count(
-                day, re.sub(r"^'(?=[=+@-])", "", source), hits, everything, grid.where(number), minus
+                day, re.sub(r"^'(?=[=+@-])", "", source), hits, everything, grid.where(number), further
             )
         elif hits or everything:
             gaps.append(number)

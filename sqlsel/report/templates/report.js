@@ -1,7 +1,7 @@
 "use strict";
 // Users' text reaches the page as text nodes only, never as markup.
 const byId = (id) => document.getElementById(id);
-const { periods, chart, start } = JSON.parse(byId("data").textContent);
+const { periods, chart, parts, start } = JSON.parse(byId("data").textContent);
 const times = periods.map((period) => Date.parse(period.period));
 const narrow = matchMedia("(max-width: 600px)");
 const whole = (number) => number.toLocaleString("en");
@@ -50,8 +50,8 @@ function count({ documents, selected, total, read, sides }) {
   const share = total ? ` (${+((100 * selected) / total).toPrecision(2)}%)` : "";
   const cut = documents.length < selected ? ` Here are ${documents.length}, drawn at random.` : "";
   if (sides) {
-    const [plus, minus] = sides.map(whole);
-    return `${read}: of ${whole(total)} documents, the first query selects ${plus} and the second ${minus}.${cut}`;
+    const each = sides.map((hits, at) => `#${parts[at]} selects ${whole(hits)}`).join(", ");
+    return `${read}: of ${whole(total)} documents, ${each}.${cut}`;
   }
   return `${read}: the query selects ${whole(selected)} of ${whole(total)} documents${share}.${cut}`;
 }

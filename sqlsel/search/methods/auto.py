@@ -1,16 +1,16 @@
 """A list, unless the guided search is reliably better on held-out blocks of time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.indices.formulas import Array
 from sqlsel.search.contest import GUIDED, Contender
 from sqlsel.search.landscape import Constraints
+from sqlsel.search.method import Pick
 from sqlsel.search.methods import guided
 from sqlsel.search.methods.list import Listing
 from sqlsel.search.problem import Problem
-from sqlsel.search.screening import Pick
 from sqlsel.search.tasks import Tasks
 
 
@@ -23,22 +23,14 @@ class Auto(Listing, guided.Guided):
         self, problem: Problem, constraints: Constraints, folds: Sequence[Array], tasks: Tasks
     ) -> dict[str, Contender]:
         contenders = super().contenders(problem, constraints, folds, tasks)
-        if problem.is_net or self.about:  # the guided search has no second list, and keeps to no topic
+        if len(problem.counts.shape) > 1 or self.about:  # the guided search has one part, and no topic
             return contenders
-        common = replace(
-            problem.common() or problem,
-            target=problem.target,
-            controls=problem.controls,
-            sign=problem.sign,
-            empty_penalty=problem.empty_penalty,
-        )
-        numbers, its_constraints = (
-            {token: at for at, token in enumerate(problem.tokens)},
-            self.constraints(common),
-        )
+        common = Problem(problem.counts.common() or problem.counts, problem.objective)
+        numbers = {token: at for at, token in enumerate(problem.counts.tokens)}
+        its_constraints = self.constraints(common)
 
         def pick(matrix: Matrix) -> Pick:
-            return Pick(canonical([numbers[common.tokens[token]] for token in tokens] for tokens in matrix))
+            return (canonical([numbers[common.counts.tokens[at]] for at in tokens] for tokens in matrix),)
 
         price, *_, matrices = guided.validate(common, self, its_constraints, tasks)
         contenders[GUIDED] = Contender(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sqlsel.declarations import setting
-from sqlsel.engines.coding import Matrix, canonical, encode
+from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.indices.formulas import Array
 from sqlsel.search.evolution import evolve, polish
 from sqlsel.search.folds import block_resample, blocked_folds, reliably_lower
@@ -57,9 +57,8 @@ class Guided(Validated):
         members = tasks.map({f"member {number}": step for number in range(self.ensemble)})
         start = None if not constraints.start else "kept" if matrix == constraints.start else "changed"
         details = {"price": price, "held_out_r2": held_out_r2, "start": start}
-        return Found(
-            matrix, held_out_r2, constraints.min_selected, [canonical(m) for m in members if m], (), details
-        )
+        picks = [(canonical(one),) for one in members if one]
+        return Found((matrix,), held_out_r2, constraints.min_selected, picks, (), details)
 
     def score(self, problem: Problem, tasks: Tasks) -> float:
         return validate(problem, self, self.constraints(problem), tasks).held_out_r2
@@ -70,8 +69,9 @@ class Guided(Validated):
 
 def final(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
     """Search all periods at length, two searches at a time, until all have run or one fits exactly."""
-    step = partial(_explore, problem, plan, constraints, problem.window(), _FINAL_EFFORT * plan.iterations)
-    whole = Landscape(problem, constraints, problem.window())
+    every = problem.objective.window()
+    step = partial(_explore, problem, plan, constraints, every, _FINAL_EFFORT * plan.iterations)
+    whole = Landscape(problem, constraints, every)
     front: Front = []
     for first in range(0, _FINAL_SEARCHES, 2):
         for found in tasks.map({f"final {number}": step for number in (first, first + 1)}):
@@ -89,7 +89,8 @@ def validate(problem: Problem, plan: Guided, constraints: Constraints, tasks: Ta
     Held-out errors of a persistent target are noisy, and the price with the lowest is often just lucky.
     So the first guess stands unless another price is reliably better.
     """
-    folds = blocked_folds(problem.target, plan.folds)
+    objective = problem.objective
+    folds = blocked_folds(objective.target, plan.folds)
     prices = [plan.price] if plan.price else (first_guess(problem) * _PRICE_STEPS).tolist()
     fronts = tasks.map(
         {
@@ -97,12 +98,12 @@ def validate(problem: Problem, plan: Guided, constraints: Constraints, tasks: Ta
             for at, (weights, _) in enumerate(folds)
         }
     )
-    errors = np.empty((len(problem.target), len(prices) + 2))
+    errors = np.empty((len(objective.target), len(prices) + 2))
     for front, (weights, held) in zip(fronts, folds, strict=True):
         matrices = [*(cheapest(front, price) for price in prices), constraints.start]
-        counts = problem.engine.counts(encode(matrices))
-        predicted = np.column_stack([problem.predictions(counts, weights), problem.baseline(weights)])
-        errors[held] = (problem.target[held, None] - predicted[held]) ** 2
+        counts = problem.counts.of(matrices)
+        predicted = np.column_stack([problem.predictions(counts, weights), objective.baseline(weights)])
+        errors[held] = (objective.target[held, None] - predicted[held]) ** 2
     *by_price, start, no_index = errors.T
     chosen = 0
     for at in range(1, len(prices)):
@@ -115,12 +116,13 @@ def validate(problem: Problem, plan: Guided, constraints: Constraints, tasks: Ta
 
 def noise_price(problem: Problem) -> float:
     """Return the fall in log squared error that the best token would bring if all were independent noise."""
-    return 2 * math.log(len(problem.tokens) + 1) / len(problem.target)
+    return 2 * math.log(len(problem.counts.tokens) + 1) / len(problem.objective.target)
 
 
 def first_guess(problem: Problem) -> float:
     """Charge up to three times `noise_price`, as what the controls leave of the target is more persistent."""
-    rest = problem.target - problem.baseline(problem.window())
+    objective = problem.objective
+    rest = objective.target - objective.baseline(objective.window())
     persistence = max(float(rest[1:] @ rest[:-1]) / max(float(rest @ rest), 1e-12), 0)
     return noise_price(problem) * (1 + 2 * persistence**2)
 
@@ -135,7 +137,7 @@ def _explore(
 
 
 def member(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
-    weights = block_resample(problem.target, tasks.under("resample").rng())
+    weights = block_resample(problem.objective.target, tasks.under("resample").rng())
     weights *= np.geomspace(_OLDEST_WEIGHT, 1, len(weights))
     return cheapest(
         _explore(problem, plan, constraints, weights, plan.iterations, tasks), price * _MEMBER_DISCOUNT

@@ -13,9 +13,9 @@ from sqlsel.indices.formulas import Array
 from sqlsel.search.contest import LIST, START, Contender, HeldOut, held_out, winner
 from sqlsel.search.folds import block_resample, blocked_folds
 from sqlsel.search.landscape import Constraints
-from sqlsel.search.method import Found
+from sqlsel.search.method import Found, Pick
 from sqlsel.search.problem import NothingFits, Problem
-from sqlsel.search.screening import Pick, Screen
+from sqlsel.search.screening import Screen
 from sqlsel.search.tasks import Tasks
 from sqlsel.search.validated import Validated, may_keep_start
 
@@ -29,26 +29,22 @@ class Listing(Validated):
     about: str | None = setting(None, "A few words on the topic that the list should keep to.", Form("TEXT"))
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:
-        constraints, meaning = self.constraints(problem), problem.meaning(self.about)
+        constraints, meaning = self.constraints(problem), problem.counts.meaning(self.about)
         contenders, trials, chosen = self._contest(problem, constraints, tasks)
         pick = contenders[chosen].final(tasks)
-        if not pick.matrix:
+        if not pick[0]:
             raise NothingFits(constraints.min_selected)
-        if problem.is_net and not pick.minus:
+        if not all(pick):
             raise SqlselError(
                 f"No token moves against the target, so there is no second list. Leave {option.index} out."
             )
         member = partial(_member, problem, contenders, trials)
         drawn = tasks.map({f"member {number}": member for number in range(self.ensemble)})
-        members = [Pick(*map(canonical, one)) for _, one in drawn if one[0]]
+        members = [tuple(map(canonical, one)) for _, one in drawn if one[0]]
         details = {
             **contenders[chosen].details,
             "held_out_r2": trials[chosen].r2,
-            "start": None
-            if not constraints.start
-            else "kept"
-            if pick.matrix == constraints.start
-            else "changed",
+            "start": None if not constraints.start else "kept" if pick[0] == constraints.start else "changed",
             "choice": {
                 "chosen": chosen,
                 "held_out_r2": {name: trial.r2 for name, trial in trials.items()},
@@ -56,13 +52,9 @@ class Listing(Validated):
                 "agreeing": np.mean([name == chosen for name, _ in drawn]) if drawn else None,
             },
             "vectors": meaning.origin,
-            "groups": [group for tokens in (*pick.matrix, *pick.minus) for group in meaning.grouped(tokens)],
+            "groups": [group for matrix in pick for tokens in matrix for group in meaning.grouped(tokens)],
         }
-        matrices, minuses = [one.matrix for one in members], [one.minus for one in members]
-        statistic = trials[chosen].correlation
-        return Found(
-            pick.matrix, statistic, constraints.min_selected, matrices, (), details, pick.minus, minuses
-        )
+        return Found(pick, trials[chosen].correlation, constraints.min_selected, members, (), details)
 
     def score(self, problem: Problem, tasks: Tasks) -> float:
         _, trials, chosen = self._contest(problem, self.constraints(problem), tasks)
@@ -75,19 +67,18 @@ class Listing(Validated):
         self, problem: Problem, constraints: Constraints, folds: Sequence[Array], tasks: Tasks
     ) -> dict[str, Contender]:
         """Return the ways to a query, in order of right. `folds` holds the weights to fit each fold on."""
-        screen = partial(Screen, problem, problem.meaning(self.about), constraints)
+        screen = partial(Screen, problem, problem.counts.meaning(self.about), constraints)
 
         def contender(name: str) -> Contender:
             def pick(weights: Array) -> Pick:
-                if name == START and not problem.is_net:
-                    return Pick(constraints.start)
+                if name == START and len(problem.counts.shape) == 1:
+                    return (constraints.start,)
                 screened = screen(weights)
-                matrix = constraints.start if name == START else screened.lists()
-                return Pick(matrix, screened.opposite(matrix))
+                return screened.completed(constraints.start if name == START else screened.lists())
 
             return Contender(
                 list(map(pick, folds)),
-                lambda _: pick(problem.window()),
+                lambda _: pick(problem.objective.window()),
                 lambda tasks: pick(_resample(problem, tasks)),
             )
 
@@ -96,14 +87,14 @@ class Listing(Validated):
     def _contest(
         self, problem: Problem, constraints: Constraints, tasks: Tasks
     ) -> tuple[dict[str, Contender], dict[str, HeldOut], str]:
-        folds = blocked_folds(problem.target, self.folds)
+        folds = blocked_folds(problem.objective.target, self.folds)
         contenders = self.contenders(problem, constraints, [weights for weights, _ in folds], tasks)
         trials = {name: held_out(problem, folds, one.picks) for name, one in contenders.items()}
         return contenders, trials, winner({name: trial.errors for name, trial in trials.items()})
 
 
 def _resample(problem: Problem, tasks: Tasks) -> Array:
-    return block_resample(problem.target, tasks.under("resample").rng())
+    return block_resample(problem.objective.target, tasks.under("resample").rng())
 
 
 def _member(

@@ -10,12 +10,9 @@ from sqlsel import limits
 from sqlsel.declarations import FILE, setting
 from sqlsel.engines.cache import ScoreCache
 from sqlsel.engines.coding import EMPTY, Matrix, Population, canonical, decode, encode, keys, size
-from sqlsel.engines.kernels import canonical_rows
 from sqlsel.engines.protocol import Counts
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.search import operators
-from sqlsel.search.kernels import repeated_tokens
 from sqlsel.search.method import Found, Method, Stage
 from sqlsel.search.problem import Fits, NothingFits, Problem, Regression
 from sqlsel.search.tasks import Tasks
@@ -59,8 +56,8 @@ class Paper(Method):
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:
         """Run the epochs and prune for each number of dimensions, and choose on training and validation."""
-        problem.need(self.max_tokens)
-        vectors, stages = problem.vectors(self.vectors), []
+        problem.counts.need(self.max_tokens)
+        vectors, stages = problem.counts.vectors(self.vectors), []
         for dimensions in self.feasible_dimensions:
             winner: Matrix = ()
             for epoch, tokens in enumerate(range(dimensions, self.max_tokens + 1), start=1):
@@ -71,23 +68,25 @@ class Paper(Method):
             pruned = tasks.once(f"{dimensions} dimensions, pruning", partial(prune, problem, self, winner))
             stages.append(Stage(dimensions, None, canonical(pruned)))
         finalists = encode([stage.matrix for stage in stages if stage.epoch is None])
-        both, floor = Regression(problem, problem.window()), self.min_selected or 0.0
-        values = objective(problem, self, finalists, both.fit(problem.engine.counts(finalists)))
+        both, floor = Regression(problem), self.min_selected or 0.0
+        values = fitness(problem, self, finalists, both.fit(problem.counts.engine.counts(finalists)))
         if np.isinf(values).all():
             raise NothingFits(floor)
         best = _best(finalists, values)
-        [error] = both.fit(problem.engine.counts(encode([best]))).errors
-        return Found(best, float(1 - error / both.null_error), floor, stages=stages)
+        [error] = both.fit(problem.counts.of([best])).errors
+        return Found((best,), float(1 - error / both.null_error), floor, stages=stages)
 
     def steps(self) -> tuple[int, int]:
         steps = sum(self.max_tokens - count + 2 for count in self.feasible_dimensions)
         return steps, steps
 
 
-def objective(problem: Problem, plan: Paper, population: Population, fits: Fits) -> Array:
+def fitness(problem: Problem, plan: Paper, population: Population, fits: Fits) -> Array:
     """Add to the error the penalties for tokens in several dimensions and for a slope of the wrong sign."""
+    from sqlsel.search.kernels import repeated_tokens
+
     values = fits.errors + fits.penalties + plan.overlap_penalty * repeated_tokens(population)
-    values += plan.sign_penalty * problem.has_wrong_sign(fits.slopes)
+    values += plan.sign_penalty * problem.objective.has_wrong_sign(fits.slopes)
     return np.where(fits.selected >= (plan.min_selected or 0), values, np.inf)
 
 
@@ -101,14 +100,18 @@ def run_epoch(
     tasks: Tasks,
 ) -> Matrix:
     """Evolve members of `tokens` tokens on the training window; of each iteration's best, validate one."""
-    rng = tasks.rng()
-    training = Regression(problem, problem.window(end=problem.training))
+    from sqlsel.engines.kernels import canonical_rows
+    from sqlsel.search import operators
+
+    rng, objective = tasks.rng(), problem.objective
+    early = objective.window(end=objective.training)
+    training = Regression(problem, early)
     cache = ScoreCache(
-        lambda new: objective(problem, plan, new, training.fit(problem.engine.counts(new))),
-        problem.cache_use,
-        problem.cache_megabytes,
+        lambda new: fitness(problem, plan, new, training.fit(problem.counts.engine.counts(new))),
+        problem.counts.cache_use,
+        problem.counts.cache_megabytes,
     )
-    ngrams = operators.ngram_table(problem.tokens, vocabulary)
+    ngrams = operators.ngram_table(problem.counts.tokens, vocabulary)
     population = operators.random_population(rng, vocabulary, plan.population, dimensions, tokens)
     leaders = []
     if previous:
@@ -135,26 +138,25 @@ def run_epoch(
             operators.mutate_duplicates(rng, population, vocabulary)
 
     contenders = encode(list(dict.fromkeys(map(decode, leaders))))
-    counts = problem.engine.counts(contenders)
+    counts = problem.counts.engine.counts(contenders)
     if plan.cross_validate:
         errors = cross_validated(problem, counts, plan.cross_validate, tasks.under("folds").rng())
-        fits = Regression(problem, problem.window()).fit(counts)._replace(errors=errors)
-        return _best(contenders, objective(problem, plan, contenders, fits))
-    misses = problem.target[:, None] - problem.predictions(counts, problem.window(end=problem.training))
-    validation = training.fit(counts)._replace(errors=(misses[problem.training :] ** 2).mean(axis=0))
-    return _best(contenders, objective(problem, plan, contenders, validation))
+        fits = Regression(problem).fit(counts)._replace(errors=errors)
+        return _best(contenders, fitness(problem, plan, contenders, fits))
+    misses = objective.target[:, None] - problem.predictions(counts, early)
+    validation = training.fit(counts)._replace(errors=(misses[objective.training :] ** 2).mean(axis=0))
+    return _best(contenders, fitness(problem, plan, contenders, validation))
 
 
 def cross_validated(problem: Problem, counts: Counts, repeats: int, rng: Generator) -> Array:
     """Return each index's mean squared error on random tenths of the periods, each fitted on the rest."""
-    periods, errors = len(problem.target), np.zeros(counts.shape[1])
+    periods, errors = len(problem.objective.target), np.zeros(counts.shape[1])
     for _ in range(repeats):
         for held in np.array_split(rng.permutation(periods), _FOLDS):
-            weights = problem.window()
+            weights = problem.objective.window()
             weights[held] = 0
-            errors += ((problem.target[:, None] - problem.predictions(counts, weights))[held] ** 2).sum(
-                axis=0
-            )
+            misses = problem.objective.target[:, None] - problem.predictions(counts, weights)
+            errors += (misses[held] ** 2).sum(axis=0)
     return errors / (repeats * periods)
 
 
@@ -177,13 +179,13 @@ def refine_vocabulary(vectors: Array, winner: Matrix, similarity: float, tokens:
 
 def prune(problem: Problem, plan: Paper, matrix: Matrix, tasks: Tasks) -> Matrix:
     """Try every subset of the tokens on training and validation together."""
-    slots, both = encode([matrix])[0], Regression(problem, problem.window())
+    slots, both = encode([matrix])[0], Regression(problem)
     winners, values = [], []
     for first in range(1, 2 ** size(matrix), _SUBSETS_AT_ONCE):
         tasks.check()
         numbers = np.arange(first, min(first + _SUBSETS_AT_ONCE, 2 ** size(matrix)))
         subsets = np.where(numbers[:, None] >> np.arange(len(slots)) & 1, slots, EMPTY).astype(np.int32)
-        scored = objective(problem, plan, subsets, both.fit(problem.engine.counts(subsets)))
+        scored = fitness(problem, plan, subsets, both.fit(problem.counts.engine.counts(subsets)))
         winners.append(_best(subsets, scored))
         values.append(scored.min())
     return _best(encode(winners), np.array(values))

@@ -1,17 +1,19 @@
-"""Signs that an index is wearing out."""
+"""Signs that a nowcast should not be trusted: the index has decayed, or the last value does better."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import option
-from sqlsel.evaluation.projection import Panel
 from sqlsel.evaluation.surrogates import residuals
 from sqlsel.indices.formulas import Array
+from sqlsel.nowcasting.forecaster import Errors
+from sqlsel.nowcasting.history import History
 from sqlsel.periods import plural
 from sqlsel.query.nodes import Query, any_of, leaves
-from sqlsel.results.record import Record
+from sqlsel.results.record import Record, search_behind
 from sqlsel.store.store import Store
 
 _LATEST, _FEWEST = 24, 12  # periods
@@ -21,25 +23,26 @@ _FADED = 0.2  # of the share of documents in the run's training and validation w
 _EXPECTED = 10  # documents, under which a word's absence could be chance
 
 
-def lost_track(panel: Panel, searched: int, slope: float) -> list[str]:
+def lost_track(history: History, searched: int, slope: float) -> list[str]:
     """Compare the index's correlation with the target in the latest periods with that before them."""
-    rows = panel.fitted
+    rows = history.complete
     latest = rows[rows >= searched][-min(_LATEST, len(rows) // 2) :]
-    if len(latest) < _FEWEST + panel.regressors.shape[1] - 2:
+    if len(latest) < _FEWEST + history.columns.shape[1] - 2:
         return []
-    now, before = (np.sign(slope) * _correlation(panel, part) for part in (latest, rows[rows < latest[0]]))
+    now, before = (np.sign(slope) * _correlation(history, part) for part in (latest, rows[rows < latest[0]]))
     if now > max(_WEAK * before, 0):
         return []
     return [
-        f"The index has stopped tracking: over the latest {plural(len(latest), panel.settings.frequency)} "
+        f"The index has stopped tracking: over the latest {plural(len(latest), history.transform.frequency)} "
         f"with both, its correlation with the target is {now:z.2f}, where it was {before:z.2f}."
     ]
 
 
-def beaten_by_last_value(panel: Panel, rows: Array, errors: Array) -> list[str]:
-    """Compare the errors one step ahead, in those rows, with those of the target's previous value."""
-    changes = panel.levels[rows] - panel.levels[rows - 1]
-    if panel.settings.lags or panel.settings.span or len(rows) < _FEWEST or not changes.any():
+def beaten_by_last_value(history: History, past: Errors) -> list[str]:
+    """Compare the errors one step ahead with those of the target's previous value."""
+    rows, errors = past.at(1)
+    changes = history.levels.diff().to_numpy()[rows]
+    if history.regressors.settings.lags or history.transform.span or len(rows) < _FEWEST or not changes.any():
         return []
     if (ratio := np.sqrt(errors @ errors / (changes @ changes))) < _WORSE:
         return []
@@ -49,12 +52,21 @@ def beaten_by_last_value(panel: Panel, rows: Array, errors: Array) -> list[str]:
     ]
 
 
-def _correlation(panel: Panel, rows: Array) -> float:
+def saw_later_text(record: Record, today: date) -> list[str]:
+    if (seen := search_behind(record)[0]) and seen > today:
+        return [
+            f"The query comes from a search that saw the periods up to {seen}, so this is no true replay."
+        ]
+    if record.windows["train"].end > today and (record.tone or record.model.source_scales):
+        return ["The run took its tone's limits or its scales from later text, so this is no true replay."]
+    return []
+
+
+def _correlation(history: History, rows: Array) -> float:
     """Net of the controls, the calendar and the lags."""
-    regressors = panel.regressors[rows]
-    index, target = residuals(
-        np.column_stack([regressors[:, 0], panel.transformed[rows]]), regressors[:, 1:]
-    ).T
+    columns = history.columns.iloc[rows]
+    both = np.column_stack([columns["index"], history.transformed.iloc[rows]])
+    index, target = residuals(both, columns.drop(columns="index").to_numpy()).T
     return float(index @ target / max(np.linalg.norm(index) * np.linalg.norm(target), 1e-12))
 
 

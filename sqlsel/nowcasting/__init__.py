@@ -1,0 +1,1 @@
+"""Estimates of the periods that have text but no target yet, with intervals and warnings."""

@@ -1,0 +1,1 @@
+"""One module a way to make a nowcast, each with a `FORECASTER`."""

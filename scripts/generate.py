@@ -12,8 +12,12 @@ from pathlib import Path
 import sqlsel
 from sqlsel.aggregators.dialect import DIALECTS
 from sqlsel.cli import build_parser
+from sqlsel.declarations import catalogue
+from sqlsel.readers.options import ArticleOptions, SeriesReading, TableReading
+from sqlsel.store.settings import TextSettings
 
 ROOT = Path(__file__).parent.parent
+SHARED = {"_Table": TableReading, "_Series": SeriesReading, "_Article": ArticleOptions, "_Text": TextSettings}
 KEYWORDS = {
     "IngestKeywords": sqlsel.ingest,
     "RebuildKeywords": sqlsel.Corpus.rebuild,
@@ -41,16 +45,21 @@ MARK = "<!-- scripts/generate.py writes all that follows. -->\n"
 def keywords():
     systems = "".join(f'    "{name}",\n' for name in DIALECTS.built_in)
     classes, earlier = [f"System = Literal[\n{systems}]"], {}
-    for name, function in KEYWORDS.items():
+    groups = {name: catalogue([group]) for name, group in SHARED.items()}
+    for name, settings in (groups | {name: one.settings for name, one in KEYWORDS.items()}).items():
         lines = [
             f"    {keyword}: {one.annotation()}"
-            for one in function.settings.values()
+            for one in settings.values()
             for keyword in filter(None, (one.name, one.alias))
         ]
         bases = [other for other, theirs in earlier.items() if set(theirs) <= set(lines)]
-        base = max(bases, key=lambda other: len(earlier[other]), default="TypedDict")
-        own, earlier[name] = [line for line in lines if line not in earlier.get(base, ())], lines
-        classes.append("\n".join([f"class {name}({base}, total=False):", *own]))
+        bases = [one for one in bases if not any(set(earlier[one]) < set(earlier[other]) for other in bases)]
+        own, earlier[name] = [line for line in lines if not any(line in earlier[one] for one in bases)], lines
+        classes.append(
+            "\n".join(
+                [f"class {name}({', '.join(bases or ['TypedDict'])}, total=False):", *(own or ["    pass"])]
+            )
+        )
     return HEADING + "\n\n\n".join(classes) + "\n"
 
 

@@ -9,22 +9,8 @@ from sqlsel.aggregators.syntax import Syntax
 from sqlsel.declarations import NAME, setting
 from sqlsel.errors import SqlselError, warn
 from sqlsel.periods import Frequency
-from sqlsel.query.nodes import (
-    EVERYTHING,
-    And,
-    Near,
-    Not,
-    Or,
-    Query,
-    Source,
-    Term,
-    all_of,
-    alternatives,
-    any_of,
-    conjuncts,
-    rewrite,
-    walk,
-)
+from sqlsel.query import nodes
+from sqlsel.query.nodes import EVERYTHING, And, Near, Not, Or, Query, Source, Term
 from sqlsel.query.words import is_word_character
 from sqlsel.registry import Registry
 
@@ -105,11 +91,11 @@ def is_prefix(word: str, letters: int = 1) -> bool:
 
 
 def terms(group: Query) -> list[Term]:
-    return [part for part in walk(group) if isinstance(part, Term)]
+    return [part for part in nodes.walk(group) if isinstance(part, Term)]
 
 
 def nears(query: Query) -> list[Near]:
-    return [part for part in walk(query) if isinstance(part, Near)]
+    return [part for part in nodes.walk(query) if isinstance(part, Near)]
 
 
 def check_distance(query: Query, title: str, most: int) -> None:
@@ -164,12 +150,12 @@ def fold_negations(query: Query) -> Query:
         if isinstance(part, And | Or):
             wanted, barred = split_negations(part.parts)
             if isinstance(part, Or) and barred:
-                return Not(all_of(barred + [Not(other) for other in wanted]))
+                return Not(nodes.all_of(barred + [Not(other) for other in wanted]))
             if not wanted:
-                return Not(any_of(barred))
+                return Not(nodes.any_of(barred))
         return part
 
-    return rewrite(query, fold)
+    return nodes.rewrite(query, fold)
 
 
 def split_negations(parts: tuple[Query, ...]) -> tuple[list[Query], list[Query]]:
@@ -180,7 +166,7 @@ def split_negations(parts: tuple[Query, ...]) -> tuple[list[Query], list[Query]]
 def subtractive(query: Query, title: str) -> Query:
     """Fold the negations for a system that cannot select every article."""
     folded = fold_negations(query)
-    if isinstance(folded, Not) or EVERYTHING in walk(folded):
+    if isinstance(folded, Not) or EVERYTHING in nodes.walk(folded):
         raise SqlselError(
             f"{title} cannot select articles only by what they lack. Add a term that they must hold, "
             "or export the opposite query and subtract its counts from the totals."
@@ -197,12 +183,12 @@ def infix(query: Query, atom: Callable[[Query], str], operators: tuple[str, str,
         return f"({text})" if isinstance(part, And | Or | Near) else text
 
     if isinstance(query, Or):
-        return f" {or_} ".join(map(operand, alternatives(query)))
+        return f" {or_} ".join(map(operand, nodes.alternatives(query)))
     if not isinstance(query, And):
         return atom(query)
-    wanted, barred = split_negations(conjuncts(query))
+    wanted, barred = split_negations(nodes.conjuncts(query))
     if barred:
-        return f"{operand(all_of(wanted))} {not_} {operand(any_of(barred))}"
+        return f"{operand(nodes.all_of(wanted))} {not_} {operand(nodes.any_of(barred))}"
     return f" {and_} ".join(map(operand, wanted))
 
 

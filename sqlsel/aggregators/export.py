@@ -76,11 +76,8 @@ def _fitted(
     kept = {term.typed for term in terms(short.query)}
     lost = list(dict.fromkeys(str(Term(term.typed)) for term in short.dropped if term.typed not in kept))
     forms = [str(Term(term.words)) for term in dict.fromkeys(short.dropped) if term.typed in kept]
-    parts = [
-        f"{plural(len(names), noun)} ({some(names)})"
-        for names, noun in ((lost, "term"), (forms, "form"))
-        if names
-    ]
+    dropped = {"term": lost, "form": forms}
+    parts = [f"{plural(len(names), noun)} ({some(names)})" for noun, names in dropped.items() if names]
     overlap = (
         "On your corpus its overlap with the whole query is "
         f"{short.shared * 1000 // short.either / 1000:.3f}: "

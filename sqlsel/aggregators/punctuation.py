@@ -48,11 +48,8 @@ class Respeller:
                 self._more[term].add(tokens)
         if dialect.punctuation == "joined":
             for spellings in self._more.values():
-                spellings |= {
-                    tuple(re.sub("['’]", mark, word) for word in words)
-                    for words in spellings
-                    for mark in "'’"
-                }
+                marked = ((words, mark) for words in spellings for mark in "'’")
+                spellings |= {tuple(re.sub("['’]", mark, word) for word in words) for words, mark in marked}
 
     def __call__(self, query: Query) -> Query:
         def respell(part: Query) -> Query:

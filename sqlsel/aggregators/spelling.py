@@ -9,22 +9,8 @@ from sqlsel.aggregators.dialect import Dialect, Place, TooLongError, nears
 from sqlsel.compiler.matching import matching_words
 from sqlsel.compiler.written import written_forms
 from sqlsel.errors import SqlselError, warn
-from sqlsel.query.nodes import (
-    And,
-    Leaf,
-    Near,
-    Not,
-    Or,
-    Query,
-    Regex,
-    Term,
-    all_of,
-    alternatives,
-    any_of,
-    has_wildcard,
-    rewrite,
-    walk,
-)
+from sqlsel.query import nodes
+from sqlsel.query.nodes import And, Leaf, Near, Not, Or, Query, Regex, Term
 from sqlsel.query.words import split_words
 from sqlsel.store.store import Store
 from sqlsel.tabletext import some
@@ -59,15 +45,15 @@ def paired(query: Query, title: str) -> Query:
     """Replace each NEAR between groups by an OR of NEARs between two terms."""
 
     def sides(near: Near) -> list[tuple[Query, ...]]:
-        return [alternatives(near.left), alternatives(near.right)]
+        return [nodes.alternatives(near.left), nodes.alternatives(near.right)]
 
     def pairs(part: Query) -> Query:
         if isinstance(part, Near):
-            return any_of(Near(left, right, part.distance) for left, right in product(*sides(part)))
+            return nodes.any_of(Near(left, right, part.distance) for left, right in product(*sides(part)))
         return part
 
     _check_size(sum(prod(map(len, sides(near))) for near in nears(query)), f"For {title}, NEAR")
-    return rewrite(query, pairs)
+    return nodes.rewrite(query, pairs)
 
 
 def _check_size(count: int, what: str) -> None:
@@ -82,14 +68,14 @@ class _Speller:
     def __init__(self, store: Store, query: Query, dialect: Dialect) -> None:
         self._store, self._dialect = store, dialect
         self.listed: dict[str | Regex, None] = {}  # the patterns that the corpus's words stand in for
-        self._written = _spellings(store, [part for part in walk(query) if isinstance(part, Term)])
+        self._written = _spellings(store, [part for part in nodes.walk(query) if isinstance(part, Term)])
 
     def spell(self, query: Query, in_near: bool) -> Query:
         match query:
             case And(parts):
-                return all_of(self.spell(part, in_near) for part in parts)
+                return nodes.all_of(self.spell(part, in_near) for part in parts)
             case Or(parts):
-                return any_of(self.spell(part, in_near) for part in parts)
+                return nodes.any_of(self.spell(part, in_near) for part in parts)
             case Not(part):
                 return Not(self.spell(part, in_near))
             case Near(left, right, distance):
@@ -109,14 +95,16 @@ class _Speller:
                 f"{self._dialect.title}. Write the words that you mean, joined by OR."
             )
         _check_size(len(forms), str(leaf))
-        return any_of(
+        return nodes.any_of(
             Term(words, True, typed or (str(leaf),), text * (words == typed)) for words in sorted(forms)
         )
 
     def _forms(self, term: Term, in_near: bool) -> set[Words]:
         typed, place = term.typed or term.words, Place(len(term.words) > 1, in_near)
-        kept = {word for word in typed if has_wildcard(word) and self._dialect.has_wildcard(word, place)}
-        lacking = [word for word in typed if has_wildcard(word) and word not in kept]
+        kept = {
+            word for word in typed if nodes.has_wildcard(word) and self._dialect.has_wildcard(word, place)
+        }
+        lacking = [word for word in typed if nodes.has_wildcard(word) and word not in kept]
         self.listed |= dict.fromkeys(lacking)
         written = self._written.get(term, Counter())
         forms = {
@@ -145,7 +133,9 @@ class _Speller:
 
     def _other_number(self, typed: str, lemma: str) -> list[str]:
         """Return the plural of an English noun, or the singular of a typed plural."""
-        plural = english.plural(lemma) if self._store.language == "en" and not has_wildcard(lemma) else None
+        plural = (
+            english.plural(lemma) if self._store.language == "en" and not nodes.has_wildcard(lemma) else None
+        )
         # The corpus has the last word: it may keep "goods" apart from "good".
         if not plural or self._store.lemma(plural) != lemma:
             return []
@@ -166,6 +156,6 @@ def _spellings(store: Store, terms: list[Term]) -> dict[Term, Counter[Words]]:
     for token, word, count in store.form_counts(list(lemmas)):
         found.setdefault(lemmas[token], Counter())[word,] = count
     for term in terms:
-        if len(term.words) == 1 and has_wildcard(term.token):
+        if len(term.words) == 1 and nodes.has_wildcard(term.token):
             found[term] = Counter((word,) for word in matching_words(store, term.token))
     return found

@@ -11,25 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sqlsel import declarations as forms
 from sqlsel.api.filters import read_weights, warn_of_lost_filters, with_run
 from sqlsel.api.indices import kind_defaults
 from sqlsel.api.queries import Selection, read_tokens, select, select_one, stored_benchmark
 from sqlsel.api.series import named, read_controls, read_named
 from sqlsel.api.types import PathLike, SeriesLike
 from sqlsel.compiler.filters import Filter, cut_tone
-from sqlsel.declarations import (
-    LEXICON,
-    ONE_SERIES,
-    QUERIES,
-    QUERY,
-    SERIES,
-    TOKENS,
-    Given,
-    catalogue,
-    comma_list,
-    declared,
-    known_only,
-)
+from sqlsel.declarations import Given, catalogue, comma_list, declared, known_only
 from sqlsel.design.design import Design, line_up
 from sqlsel.design.settings import plain_settings
 from sqlsel.errors import Option, SqlselError, option, warn
@@ -62,12 +51,12 @@ def read_settings(
         source = select(store, given["start_from"])
         given["start_from"] = select_one(store, source)
     readers: dict[Any, Any] = {
-        QUERY: partial(select_one, store),
-        QUERIES: lambda queries: tuple(select(store, one) for one in _listed(queries)),
-        TOKENS: partial(read_tokens, store),
-        SERIES: partial(read_controls, shared=given),
-        ONE_SERIES: partial(read_named, shared=given),
-        LEXICON: partial(read_weights, store),
+        forms.QUERY: partial(select_one, store),
+        forms.QUERIES: lambda queries: tuple(select(store, one) for one in _listed(queries)),
+        forms.TOKENS: partial(read_tokens, store),
+        forms.SERIES: partial(read_controls, shared=given),
+        forms.ONE_SERIES: partial(read_named, shared=given),
+        forms.LEXICON: partial(read_weights, store),
     }
     if source and source.within is not None and "within" in given:  # a new condition narrows the run's own
         added = select_one(store, given["within"])

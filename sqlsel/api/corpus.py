@@ -30,14 +30,7 @@ from sqlsel.store.vocabulary import vocab_sql
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sqlsel.api.keywords import (
-        ExportKeywords,
-        IndexKeywords,
-        RebuildKeywords,
-        RemoveKeywords,
-        ShareKeywords,
-        System,
-    )
+    from sqlsel.api import keywords
     from sqlsel.api.types import QueryLike
     from sqlsel.ingestion.upkeep import Removal
     from sqlsel.inspection.compare import Overlap
@@ -96,7 +89,7 @@ class Corpus:
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
-        **settings: Unpack[ShareKeywords],
+        **settings: Unpack[keywords.ShareKeywords],
     ) -> str:
         """Return the SQL that counts a query's documents. It runs in any DuckDB client.
 
@@ -116,7 +109,7 @@ class Corpus:
         frequency: Frequency | None = None,
         by_source: bool = False,
         spark: Any = None,
-        **settings: Unpack[IndexKeywords],
+        **settings: Unpack[keywords.IndexKeywords],
     ) -> pd.DataFrame:
         """Return period, selected, total and index, for each period that has documents.
 
@@ -139,7 +132,7 @@ class Corpus:
         sample: int | None = None,
         seed: int = 0,
         spark: Any = None,
-        **settings: Unpack[ShareKeywords],
+        **settings: Unpack[keywords.ShareKeywords],
     ) -> duckdb.DuckDBPyRelation:
         """Return the selected documents, with the `terms` that hit each dimension and a `snippet`.
 
@@ -163,7 +156,7 @@ class Corpus:
         *,
         period: str | date | None = None,
         frequency: Frequency | None = None,
-        **settings: Unpack[ShareKeywords],
+        **settings: Unpack[keywords.ShareKeywords],
     ) -> Explanation:
         """Say what each term and source adds to the index, and what sets a `period` apart.
 
@@ -224,7 +217,9 @@ class Corpus:
         save_view(selection.index.filter.apply(self.store), name, selection.query, overwrite=overwrite)
 
     @takes([Options, *_SHARES])
-    def export(self, query: QueryLike, to: System, **options: Unpack[ExportKeywords]) -> str:
+    def export(
+        self, query: QueryLike, to: keywords.System, **options: Unpack[keywords.ExportKeywords]
+    ) -> str:
         """Write a query in another system's syntax, with the written forms of its words.
 
         >>> corpus.export("tariff AND =wage", to="factiva")
@@ -264,7 +259,7 @@ class Corpus:
         return "\n\n".join(export(self.store, part.query, to, counting, **own) for part in index.parts)
 
     @takes([Removing, Loading], ["drop_duplicates", "replace"])
-    def remove(self, **settings: Unpack[RemoveKeywords]) -> Removal:
+    def remove(self, **settings: Unpack[keywords.RemoveKeywords]) -> Removal:
         """Take whole articles, or a kind of fault that `info` reports, out of the store, all or nothing.
 
         >>> len(corpus.remove(source="Synthetic Post", end="2000-01", dry_run=True).articles) > 0
@@ -276,7 +271,7 @@ class Corpus:
         return remove(self.store.path, given.build(Removing), given.build(Loading))
 
     @takes([TextSettings, Loading], ["drop_duplicates", "replace"])
-    def rebuild(self, **settings: Unpack[RebuildKeywords]) -> Account:
+    def rebuild(self, **settings: Unpack[keywords.RebuildKeywords]) -> Account:
         """Process the stored articles again, under the latest text rules and with any settings changed.
 
         >>> corpus.rebuild(passage=2).documents

@@ -89,16 +89,9 @@ def horizons(
         raise SqlselError(
             f"{out} already holds {_TABLE}. Choose another folder, or add {option.overwrite:True}."
         )
-    found = Horizons(
-        {
-            horizon: optimize(
-                corpus, target, out=folder, horizon=horizon, resume=resume, spark=spark, **given
-            )
-            if query is None
-            else evaluate(corpus, query, target, out=folder, horizon=horizon, drop=drop, **given)
-            for horizon, folder in folders.items()
-        }
-    )
+    given |= {"resume": resume, "spark": spark} if query is None else {"query": query, "drop": drop}
+    run: Any = optimize if query is None else evaluate
+    found = Horizons({at: run(corpus, target=target, out=folders[at], horizon=at, **given) for at in listed})
     if out is not None:
         write_files(Path(out), {_TABLE: frame_csv(found.table)})
     return found

@@ -18,16 +18,20 @@ System = Literal[
 ]
 
 
-class IngestKeywords(TypedDict, total=False):
-    passage: int | None
-    language: str | None
-    with_title: bool | None
-    min_bigrams: int | None
-    min_trigrams: int | None
-    lemmas: Mapping[str, str] | None
-    drop_duplicates: bool | None
-    replace: bool | None
-    memory: str | None
+class _Table(TypedDict, total=False):
+    sheet: str | int | None
+    encoding: str | None
+    date_order: Literal["dmy", "mdy"] | None
+    decimal: Literal[".", ","] | None
+
+
+class _Series(_Table, total=False):
+    column: str | int | None
+    date_column: str | int | None
+    repeated: Literal["mean", "first", "last"] | None
+
+
+class _Article(TypedDict, total=False):
     sheet: str | int | None
     encoding: str | None
     date_order: Literal["dmy", "mdy"] | None
@@ -42,13 +46,22 @@ class IngestKeywords(TypedDict, total=False):
     skip_bad: bool | None
 
 
-class RebuildKeywords(TypedDict, total=False):
+class _Text(TypedDict, total=False):
     passage: int | None
     language: str | None
     with_title: bool | None
     min_bigrams: int | None
     min_trigrams: int | None
     lemmas: Mapping[str, str] | None
+
+
+class IngestKeywords(_Article, _Text, total=False):
+    drop_duplicates: bool | None
+    replace: bool | None
+    memory: str | None
+
+
+class RebuildKeywords(_Text, total=False):
     memory: str | None
 
 
@@ -65,22 +78,8 @@ class RemoveKeywords(TypedDict, total=False):
     memory: str | None
 
 
-class PreviewKeywords(TypedDict, total=False):
-    sheet: str | int | None
-    encoding: str | None
-    date_order: Literal["dmy", "mdy"] | None
-    text_column: str | int | None
-    date_column: str | int | None
-    id_column: str | int | None
-    source_column: str | int | None
-    title_column: str | int | None
-    token_column: str | int | None
-    count_column: str | int | None
-    timezone: str | None
-    skip_bad: bool | None
-    decimal: Literal[".", ","] | None
-    column: str | int | None
-    repeated: Literal["mean", "first", "last"] | None
+class PreviewKeywords(_Series, _Article, total=False):
+    pass
 
 
 class ShareKeywords(TypedDict, total=False):
@@ -107,36 +106,18 @@ class ExportKeywords(ShareKeywords, total=False):
     max_length: int | None
 
 
-class CountKeywords(TypedDict, total=False):
+class CountKeywords(_Table, total=False):
     index: Literal["attention", "content", "joint", "net", "standardized"] | None
     base: str | None
-    sheet: str | int | None
-    encoding: str | None
-    date_order: Literal["dmy", "mdy"] | None
-    decimal: Literal[".", ","] | None
 
 
-class NowcastKeywords(TypedDict, total=False):
+class NowcastKeywords(_Series, total=False):
     as_of: When | None
     delay: int | str | None
     model: Literal["regression"] | None
-    sheet: str | int | None
-    encoding: str | None
-    date_order: Literal["dmy", "mdy"] | None
-    decimal: Literal[".", ","] | None
-    column: str | int | None
-    date_column: str | int | None
-    repeated: Literal["mean", "first", "last"] | None
 
 
-class ModelKeywords(IndexKeywords, total=False):
-    sheet: str | int | None
-    encoding: str | None
-    date_order: Literal["dmy", "mdy"] | None
-    decimal: Literal[".", ","] | None
-    column: str | int | None
-    date_column: str | int | None
-    repeated: Literal["mean", "first", "last"] | None
+class ModelKeywords(_Series, IndexKeywords, CountKeywords, total=False):
     frequency: Literal["day", "week", "month", "quarter", "year"] | None
     start: When | None
     train_end: When | None

@@ -126,9 +126,8 @@ def _from_counts(table: pd.DataFrame, record: Record, day: date | None) -> Count
         _check_day(day, ends.min())
         table = table[ends <= day]
     by_day = table[table["total"] > 0].groupby(days)["total"].sum().to_dict()
-    return CountsSoFar(
-        index_of(record).from_counts(table, record.settings["frequency"]), by_day, day or date.today()
-    )
+    counted = index_of(record).from_counts(table, record.settings["frequency"])
+    return CountsSoFar(counted, by_day, day or date.today())
 
 
 def _check_day(day: date | None, first: date) -> None:

@@ -115,11 +115,8 @@ class Result(Run):
         folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
         refuse_foreign_file(folder / _REPORT, MARKS[_REPORT])
         texts = {_REPORT: report_html(self, path, text=text)}
-        texts |= {
-            f"table-{name}.{kind}": writers[kind](t)
-            for name, t in self.tables.items()
-            for kind in table_kinds
-        }
+        for name, table in self.tables.items():
+            texts |= {f"table-{name}.{kind}": writers[kind](table) for kind in table_kinds}
         write_files(folder, texts)
         drawn = self.figures() if image_kinds else {}
         images = {f"figure-{name}.{kind}": figure for name, figure in drawn.items() for kind in image_kinds}

@@ -29,11 +29,8 @@ class _Version(argparse.Action):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="sqlsel",
-        description=sqlsel.__doc__,
-        epilog="Start with `sqlsel demo`. Each command has its own --help.",
-    )
+    epilog = "Start with `sqlsel demo`. Each command has its own --help."
+    parser = argparse.ArgumentParser(prog="sqlsel", description=sqlsel.__doc__, epilog=epilog)
     parser.add_argument(
         "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="print the version"
     )

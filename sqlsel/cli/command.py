@@ -10,14 +10,8 @@ from sqlsel.periods import FREQUENCIES
 
 Commands = Any  # argparse keeps the type of `add_subparsers` private
 
-_ARGUMENTS = {
-    "db": "the store, a DuckDB file",
-    "target": "the series to track: CSV, Excel, Parquet or Stata",
-    **dict.fromkeys(
-        ("query", "first", "second"),
-        "Boolean text such as 'inflation AND (wage OR salary)', preset:NAME, or a run's folder",
-    ),
-}
+_QUERY = "Boolean text such as 'inflation AND (wage OR salary)', preset:NAME, or a run's folder"
+_ARGUMENTS = {"db": "the store, a DuckDB file", "target": "the series to track: CSV, Excel, Parquet or Stata"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -39,16 +33,11 @@ class Parser(argparse.ArgumentParser):
 
     def _add_settings(self) -> None:
         settings, self.settings = self.settings() if self.settings else {}, None
-        groups = {
-            title: self.add_argument_group(title)
-            for title in dict.fromkeys(one.title for one in settings.values())
-        }
+        titles = dict.fromkeys(one.title for one in settings.values())
+        groups = {title: self.add_argument_group(title) for title in titles}
         for one in settings.values():
-            how: dict[str, Any] = {
-                "action": one.form.action,
-                "metavar": one.form.metavar,
-                "choices": one.choices,
-            }
+            how: dict[str, Any] = {"action": one.form.action, "metavar": one.form.metavar}
+            how["choices"] = one.choices
             if one.type in (bool, bool | None):
                 how = {"action": "store_true"}
             elif one.bare is not None:
@@ -74,7 +63,7 @@ def add_command(
     )
     parser.set_defaults(command=run)
     for argument in arguments:
-        parser.add_argument(argument, metavar=argument.upper(), help=_ARGUMENTS[argument])
+        parser.add_argument(argument, metavar=argument.upper(), help=_ARGUMENTS.get(argument, _QUERY))
     return parser
 
 

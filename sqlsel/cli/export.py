@@ -41,7 +41,5 @@ def presets(name: str | None) -> None:
     if name:
         print(parse(preset_text(name.removeprefix("preset:"))))
     else:
-        print_table(
-            ["preset", "index", "authors"],
-            [(f"preset:{key}", one.title, one.authors) for key, one in PRESETS.items()],
-        )
+        rows = [(f"preset:{key}", one.title, one.authors) for key, one in PRESETS.items()]
+        print_table(["preset", "index", "authors"], rows)

@@ -125,10 +125,8 @@ def nowcast(db: str, folder: str, plot: str | None, **options: Any) -> None:
 
 def show(result: "sqlsel.Result", folder: str | Path) -> None:
     print(result.summary())
-    print(
-        f"\nSaved in {folder}. Open {Path(folder, 'report.html')} to read it with its figures.",
-        file=sys.stderr,
-    )
+    report = Path(folder, "report.html")
+    print(f"\nSaved in {folder}. Open {report} to read it with its figures.", file=sys.stderr)
 
 
 def suggest(db: str, **options: Any) -> None:

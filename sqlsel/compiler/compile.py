@@ -8,21 +8,8 @@ from sqlsel.compiler.matching import any_word, one_of, phrase_join, spans_within
 from sqlsel.compiler.runs import Runs, shared_terms
 from sqlsel.errors import SqlselError
 from sqlsel.periods import Frequency, check_frequency
-from sqlsel.query.nodes import (
-    And,
-    Dates,
-    Leaf,
-    Near,
-    Not,
-    Query,
-    Regex,
-    Source,
-    Term,
-    alternatives,
-    conjuncts,
-    has_wildcard,
-    walk,
-)
+from sqlsel.query import nodes
+from sqlsel.query.nodes import And, Dates, Leaf, Near, Not, Query, Regex, Source, Term
 from sqlsel.sqltext import sql_file
 from sqlsel.store.store import Store
 
@@ -80,7 +67,7 @@ def weighted_sql(parts: Mapping[str, str], columns: Mapping[str, float], by_sour
 
 def check_runnable(store: Store, query: Query) -> None:
     """Refuse a query that this store cannot answer, or that DuckDB would take minutes to plan."""
-    parts = list(walk(query))
+    parts = list(nodes.walk(query))
     nears = sum(isinstance(part, Near) for part in parts)
     if nears and not store.has_text:
         raise SqlselError(
@@ -109,11 +96,11 @@ class _Steps:
         self._store = store
         self._steps: dict[str, str] = {}  # SQL to name, so that a repeated part is one step
         self._numbers: Counter[str] = Counter()
-        parts = list(walk(query))
+        parts = list(nodes.walk(query))
         self._placed = [part for part in parts if isinstance(part, Leaf) and not self._is_token(part)]
         for near in parts:
             if isinstance(near, Near):
-                self._placed += [part for part in walk(near) if isinstance(part, Leaf)]
+                self._placed += [part for part in nodes.walk(near) if isinstance(part, Leaf)]
         # doc_tokens carries the month, which saves a join with documents; doc_words does not.
         self.with_month = with_month and not self._placed
         self._columns = "doc, month" if self.with_month else "doc"
@@ -124,7 +111,7 @@ class _Steps:
         self._steps |= self._runs.steps
         self._placed = [leaf for leaf in self._placed if leaf not in self._shared]
         self._words = self._one_pass()
-        self._selection = f"SELECT DISTINCT {self._columns}\n{self._all(conjuncts(query), 'dimension')}"
+        self._selection = f"SELECT DISTINCT {self._columns}\n{self._all(nodes.conjuncts(query), 'dimension')}"
         if store.kept:
             self._steps[f"SELECT * FROM {store.kept}"] = "kept"
             self._selection += "\nSEMI JOIN kept USING (doc)"
@@ -143,11 +130,9 @@ class _Steps:
         """Tell whether doc_tokens alone can answer for a term."""
         if not self._store.has_text:
             return True
-        return (
-            isinstance(leaf, Term)
-            and leaf.plain
-            and (len(leaf.words) == 1 or self._store.has_token(leaf.token))
-        )
+        if not isinstance(leaf, Term) or not leaf.plain:
+            return False
+        return len(leaf.words) == 1 or self._store.has_token(leaf.token)
 
     def _one_pass(self) -> str:
         """Name the table of words to read. doc_words is the largest table, so it is scanned only once."""
@@ -172,12 +157,12 @@ class _Steps:
         tokens: list[str] = []
         words: list[Leaf] = []
         others: list[str] = []
-        for part in alternatives(query):
+        for part in nodes.alternatives(query):
             if not isinstance(part, Leaf):
                 others.append(self._compound(part))
             elif not self._is_token(part):
                 words.append(part)
-            elif isinstance(part, Term) and not has_wildcard(part.token):
+            elif isinstance(part, Term) and not nodes.has_wildcard(part.token):
                 tokens.append(part.token)
             else:
                 condition = written_as("token", part if isinstance(part, Regex) else part.token)
@@ -200,10 +185,10 @@ class _Steps:
                     f"JOIN {self._spans(right)} AS b ON b.doc = a.doc\n"
                     f"WHERE {spans_within(distance)}  -- words in between"
                 )
-        return f"SELECT {self._columns}\n{self._all(conjuncts(query), 'part')}"
+        return f"SELECT {self._columns}\n{self._all(nodes.conjuncts(query), 'part')}"
 
     def _spans(self, group: Query) -> str:
-        terms = [part for part in alternatives(group) if isinstance(part, Leaf)]
+        terms = [part for part in nodes.alternatives(group) if isinstance(part, Leaf)]
         return self._add("spans", "\nUNION ALL\n".join(self._occurrences(terms, spans=True)))
 
     def _occurrences(self, terms: Sequence[Leaf], *, spans: bool) -> list[str]:

@@ -8,23 +8,9 @@ from sqlsel.compiler.matching import matching_words
 from sqlsel.compiler.written import occurring
 from sqlsel.errors import warn
 from sqlsel.periods import plural
+from sqlsel.query import nodes
 from sqlsel.query.matrix import query_token, token_query
-from sqlsel.query.nodes import (
-    And,
-    Leaf,
-    Near,
-    Not,
-    Or,
-    Query,
-    Regex,
-    Source,
-    Term,
-    alternatives,
-    has_wildcard,
-    quoted,
-    rewrite,
-    walk,
-)
+from sqlsel.query.nodes import And, Leaf, Near, Not, Or, Query, Regex, Source, Term
 from sqlsel.store.store import Store
 from sqlsel.tabletext import some
 
@@ -52,8 +38,8 @@ def resolve(store: Store, query: Query, *, quiet: bool = False) -> Query:
                 return resolved
         return part
 
-    resolved = rewrite(query, change)
-    for pattern in dict.fromkeys(p for part in walk(resolved) for p in _patterns(store, part)):
+    resolved = nodes.rewrite(query, change)
+    for pattern in dict.fromkeys(p for part in nodes.walk(resolved) for p in _patterns(store, part)):
         matching_words(store, pattern)  # refuses one that is invalid or too wide
     if not quiet:
         for part in written:
@@ -87,7 +73,7 @@ def _check_accents(store: Store, tokens: list[str]) -> None:
 
 def _order(query: Query) -> tuple[bool, tuple[str, ...]]:
     """Sort groups of terms as a selection matrix does, and everything else after them."""
-    parts = alternatives(query)
+    parts = nodes.alternatives(query)
     return not all(isinstance(part, Leaf) for part in parts), tuple(map(query_token, parts))
 
 
@@ -95,17 +81,17 @@ def _lemmas(store: Store, term: Term) -> Term:
     text = term.written or " ".join(term.words)
     if store.has_text and (store.language == "tr" or not text.isascii()):
         term = replace(term, words=tuple(store.split(text, keep="*?")))
-    if all(map(has_wildcard, term.words)) or not store.has_text:
+    if all(map(nodes.has_wildcard, term.words)) or not store.has_text:
         return Term(term.words)
     if term.exact:
         return term
-    lemmas = tuple(word if has_wildcard(word) else store.lemma(word) for word in term.words)
+    lemmas = tuple(word if nodes.has_wildcard(word) else store.lemma(word) for word in term.words)
     return Term(lemmas, typed=term.typed or term.words, written=term.written)
 
 
 def _patterns(store: Store, part: Query) -> list[str | Regex]:
     if isinstance(part, Term):
-        return [word for word in (part.words if store.has_text else [part.token]) if has_wildcard(word)]
+        return [word for word in (part.words if store.has_text else [part.token]) if nodes.has_wildcard(word)]
     return [part] if isinstance(part, Regex) else []
 
 
@@ -122,13 +108,13 @@ def _occurs(store: Store, leaf: Leaf) -> bool | None:
 
 def _shown(leaf: Query) -> str:
     text = str(leaf)
-    return quoted(text) if isinstance(leaf, Term) and not leaf.exact and '"' not in text else text
+    return nodes.quoted(text) if isinstance(leaf, Term) and not leaf.exact and '"' not in text else text
 
 
 def _advice(store: Store, leaf: Leaf) -> str:
     if isinstance(leaf, Regex):
         return " It must match a whole word, in lower case."
-    if has_wildcard(leaf.token):
+    if nodes.has_wildcard(leaf.token):
         return ""
     near = [token_query(token) for token in store.near_spellings(leaf.token)]
     if not near and store.has_text and len(leaf.words) > 1:
@@ -154,5 +140,7 @@ def _check_source(store: Store, source: Source) -> None:
     names = _sources(store)
     if source.name not in names:
         near = get_close_matches(source.name, names) or names[:5]
-        advice = f"Its sources include {', '.join(map(quoted, near))}." if near else "It names no sources."
-        warn(f"No document of the corpus has the source {quoted(source.name)}. {advice}")
+        advice = (
+            f"Its sources include {', '.join(map(nodes.quoted, near))}." if near else "It names no sources."
+        )
+        warn(f"No document of the corpus has the source {nodes.quoted(source.name)}. {advice}")

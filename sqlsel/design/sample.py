@@ -57,9 +57,8 @@ class Sample:
     @cached_property
     def controls(self) -> dict[str, Array]:
         """Every regressor but the constant and the index."""
-        return self.observed.without_text(
-            self.observed.lags(pd.Series(self.history, self.regressors.numbers))
-        )
+        target = pd.Series(self.history, self.regressors.numbers)
+        return self.observed.without_text(self.observed.lags(target))
 
     @property
     def design(self) -> Array:

@@ -84,8 +84,5 @@ class DesignSettings(Windows):
 
 def plain_settings() -> list[str]:
     """Name the settings that a record holds as they were given, which whatever reuses its run takes over."""
-    return [
-        name
-        for name, one in declared(DesignSettings).items()
-        if one.form not in (DATE, QUERY, QUERIES, SERIES, ONE_SERIES)
-    ]
+    forms = (DATE, QUERY, QUERIES, SERIES, ONE_SERIES)
+    return [name for name, one in declared(DesignSettings).items() if one.form not in forms]

@@ -76,11 +76,7 @@ class Scope:
             if token not in stored
         ]
         if listed:
-            parts.append(
-                sql_file("engines/scope_postings").format(
-                    tokens=", ".join(listed),
-                    first=self.periods[0].replace(day=1),
-                    last=last_day(self.periods[-1], self.frequency),
-                )
-            )
+            first, last = self.periods[0].replace(day=1), last_day(self.periods[-1], self.frequency)
+            template = sql_file("engines/scope_postings")
+            parts.append(template.format(tokens=", ".join(listed), first=first, last=last))
         return "\nUNION ALL\n".join(parts)

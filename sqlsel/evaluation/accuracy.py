@@ -40,21 +40,12 @@ def accuracy(
         misses = {"fixed": rmse(actual - fixed[name]), "refitted": rmse(actual - refitted[name])}
         return Errors(name=name, p_value=p_value, **misses)
 
-    rivals = [
-        "mean",
-        "validation mean",
-        *["controls"] * bool(controls),
-        *["regime alone"] * (regime is not None),
-        *[OWN_LAG] * (not sample.lags),
-        *benchmarks,
-    ]
+    has = {"controls": bool(controls), "regime alone": regime is not None, OWN_LAG: not sample.lags}
+    rivals = ["mean", "validation mean", *(name for name in has if has[name]), *benchmarks]
     tests = [diebold_mariano(actual, refitted["index"], refitted[name]).p_value for name in rivals]
     adds = clark_west(actual, refitted["own lag and index"], refitted[OWN_LAG])
-    found = Accuracy(
-        index=errors("index"),
-        rivals=list(map(errors, rivals, holm(tests))),
-        with_lag=errors("own lag and index", adds.p_value),
-    )
+    with_lag = errors("own lag and index", adds.p_value)
+    found = Accuracy(index=errors("index"), rivals=list(map(errors, rivals, holm(tests))), with_lag=with_lag)
     return found, {name: np.append(np.full(first, np.nan), refitted[name]) for name in ("index", *rivals)}
 
 

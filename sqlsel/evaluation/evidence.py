@@ -1,6 +1,7 @@
 """What a search gave beside its index, put to the test window. Indices come without the fixed query."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def stability(assessment: Assessment, members: Sequence[Index]) -> list[found.To
                 left = rest.query if rest.tokens or name == free.parts[0].name else None
                 cost = error(assessment.values_of(free.with_part(name, left))) - whole
             share = chosen.count(token) / len(members) if members else None
-            row = {"in_query": cost is not None, "chosen": share, "drop_cost": cost}
+            row: dict[str, Any] = {"in_query": cost is not None, "chosen": share, "drop_cost": cost}
             own.append(found.TokenEvidence(token=token, part=name, **row))
         rows += sorted(own, key=lambda row: (-(row.chosen or 0), -(row.drop_cost or 0)))
     return sorted(rows, key=lambda row: not row.in_query)
@@ -71,15 +72,9 @@ def ensemble(assessment: Assessment, members: Sequence[Index]) -> tuple[found.En
         seen = np.array([assessment.values, *values])[:, : assessment.sample.validation]
         agreement = float(np.median(np.nan_to_num(np.abs(np.corrcoef(seen)[0, 1:]))))
     parts = [stored_parts(assessment.design.confined(one)) for one in members]
-    section = found.Ensemble(
-        members=[first.query for first, *_ in parts],
-        parts=parts,
-        rmse=assessment.rmse(fitted),
-        comparisons={
-            name: assessment.compare(fitted, one.fitted) for name, one in assessment.benchmarks.items()
-        },
-        agreement=agreement,
-    )
+    queries, error = [first.query for first, *_ in parts], assessment.rmse(fitted)
+    tests = {name: assessment.compare(fitted, one.fitted) for name, one in assessment.benchmarks.items()}
+    section = found.Ensemble(members=queries, parts=parts, rmse=error, comparisons=tests, agreement=agreement)
     return section, fitted
 
 

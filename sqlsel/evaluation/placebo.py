@@ -26,9 +26,8 @@ def placebo_test(searcher: Searcher, problem: Problem, statistic: float, tasks: 
 
     def one(tasks: Tasks) -> float:
         fake = replace(sample, history=surrogates.draw(tasks.rng(), 1)[:, 0])
-        return searcher.score(
-            Problem(problem.counts, Objective.of(fake, problem.objective.empty_penalty)), tasks
-        )
+        objective = Objective.of(fake, problem.objective.empty_penalty)
+        return searcher.score(Problem(problem.counts, objective), tasks)
 
     draws = searcher.repeat({f"placebo {n}": one for n in range(1, searcher.method.placebos + 1)}, tasks)
     return Placebo(

@@ -27,10 +27,7 @@ def tracking(sample: Sample, index: Array, direction: int) -> Tracking:
     fakes = Surrogates(target, terms, _ORDER).draw(np.random.default_rng(0), DRAWS)
     found = _correlations(normal_scores(signed), normal_scores(np.column_stack([target, fakes])), terms)
     return Tracking(
-        correlation=found[0],
-        p_value=_p_value(found),
-        p_opposite=_p_value(-found),
-        plain_correlation=plain,
+        correlation=found[0], p_value=_p_value(found), p_opposite=_p_value(-found), plain_correlation=plain
     )
 
 

@@ -96,9 +96,8 @@ def tally_counts(
     warn_of_thin(totals.to_dict(), frequency)
     if not by_source:
         table = table.drop(columns="source")
-    return Tally.from_table(
-        table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods))), weights
-    )
+    table = table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods)))
+    return Tally.from_table(table, weights)
 
 
 def own_frequency(days: Sequence[date]) -> Frequency:

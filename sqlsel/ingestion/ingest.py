@@ -128,13 +128,8 @@ def _drop_repeats(connection: duckdb.DuckDBPyConnection, log: IngestLog, loading
     log.counted["Replaced {:,} articles."] = len(old)
     if added and (copies := faults.near_copies(connection, log.first_doc)):
         places = zip(added, log.places, strict=True)
-        log.skip(
-            [
-                Skipped(*place, own, NEAR_COPY, f"of doc {copies[doc]}")
-                for (doc, own), place in places
-                if doc in copies
-            ]
-        )
+        dropped = ((place, own, copies[doc]) for (doc, own), place in places if doc in copies)
+        log.skip([Skipped(*place, own, NEAR_COPY, f"of doc {original}") for place, own, original in dropped])
         log.stored -= len(copies)
         log.documents -= remove_articles(connection, log, copies)
     return len(old)

@@ -113,10 +113,8 @@ class IngestLog:
 
     def _find_repeats(self, keys: np.ndarray, loaded: np.ndarray, reasons: np.ndarray) -> None:
         """Count or refuse the articles whose id came before in their source, or their text within a week."""
-        old_ids, old_texts = (
-            self._ids.holds(keys[:, 1]).tolist(),
-            self._texts.holds(keys[:, 2], DAYS_APART).tolist(),
-        )
+        old_ids = self._ids.holds(keys[:, 1]).tolist()
+        old_texts = self._texts.holds(keys[:, 2], DAYS_APART).tolist()
         ids: set[int] = set()
         texts: dict[int, set[int]] = {}
         for at, (_, id_key, text_key) in zip(
@@ -147,41 +145,22 @@ class IngestLog:
     def flush(self, least: int = 0) -> None:
         """Write the pending rows, if there are at least so many."""
         if len(self._skipped) > least:
-            columns = dict(
-                zip(
-                    ("origin", "row", "id", "reason", "detail"), zip(*self._skipped, strict=True), strict=True
-                )
-            )
-            insert(
-                self._connection,
-                "skipped",
-                pa.table({"ingest": [self.number] * len(self._skipped)} | columns),
-            )
+            names = ["ingest", "origin", "row", "id", "reason", "detail"]
+            columns = [[self.number] * len(self._skipped), *zip(*self._skipped, strict=True)]
+            insert(self._connection, "skipped", pa.table(columns, names))
             self._skipped = []
         if self._keys and not least:
             keys, stored = (np.concatenate(part) for part in zip(*self._keys, strict=True))
-            insert(
-                self._connection,
-                "article_keys",
-                pa.table([*keys.T, stored], ["record", "id", "text", "stored"]),
-            )
+            table = pa.table([*keys.T, stored], ["record", "id", "text", "stored"])
+            insert(self._connection, "article_keys", table)
             self._keys = []
 
     def close(self, meta: dict[str, str]) -> None:
         self.flush()
         skipped = self.reasons.total()
-        self._connection.execute(
-            "INSERT INTO ingests VALUES (?, make_timestamp(epoch_us(now())), ?, ?, ?, ?, ?, ?)",
-            [
-                self.number,
-                list(self.origins),
-                self.stored + skipped,
-                self.stored,
-                skipped,
-                self.first_doc,
-                self.documents,
-            ],
-        )
+        counts = [self.stored + skipped, self.stored, skipped, self.first_doc, self.documents]
+        sql = "INSERT INTO ingests VALUES (?, make_timestamp(epoch_us(now())), ?, ?, ?, ?, ?, ?)"
+        self._connection.execute(sql, [self.number, list(self.origins), *counts])
         self._write_meta(meta)
 
     def _write_meta(self, meta: dict[str, str]) -> None:
@@ -207,11 +186,8 @@ class IngestLog:
 
     def nothing_to_store(self) -> SqlselError:
         skipped = [f"Skipped {count:,}: {reason}." for reason, count in self.reasons.items()]
-        return SqlselError(
-            " ".join(
-                ["No store was made, as there are no articles to put in it.", *skipped, *self._all_notes()]
-            )
-        )
+        first = "No store was made, as there are no articles to put in it."
+        return SqlselError(" ".join([first, *skipped, *self._all_notes()]))
 
     def account(self, path: Path) -> Account:
         return Account(

@@ -15,8 +15,7 @@ class Loading:
     title: ClassVar[str] = "loading"
 
     drop_duplicates: bool = setting(
-        False,
-        "Skip an article whose id came before in its source, or nearly its text within a week.",
+        False, "Skip an article whose id came before in its source, or nearly its text within a week."
     )
     replace: bool = setting(False, "Let an article take the place of those with its id and source.")
     memory: str = setting("4GB", "Stay under this much memory, at least 1GB.", Form("SIZE"))

@@ -83,11 +83,8 @@ def write_words(
     """Replace `words`. A word keeps its number and its lemma for ever; only its count changes."""
     connection.execute("DELETE FROM words")
     strings = pa.array(words, pa.string()), pa.array(lemmas, pa.string())
-    insert(
-        connection,
-        "words",
-        pa.table([np.arange(len(words)), *strings, counts], ["word_id", "word", "token", "n"]),
-    )
+    table = pa.table([np.arange(len(words)), *strings, counts], ["word_id", "word", "token", "n"])
+    insert(connection, "words", table)
 
 
 def summarize(

@@ -45,12 +45,8 @@ class Removal:
             lines.append(f"{verb} {plural(count, 'article')} ({reason}): {listing(own, _SHOWN)}")
         lines += [f"{verb} the sentence {one}" for one in self.boilerplate]
         holds = "would hold" if self.dry_run else "holds"
-        return "\n".join(
-            [
-                *(lines or ["There is nothing to remove."]),
-                f"{self.path.name} {holds} {self.total_documents:,} documents.",
-            ]
-        )
+        left = f"{self.path.name} {holds} {self.total_documents:,} documents."
+        return "\n".join([*(lines or ["There is nothing to remove."]), left])
 
 
 def remove(path: Path, wanted: Removing, loading: Loading) -> Removal:
@@ -65,12 +61,8 @@ def remove(path: Path, wanted: Removing, loading: Loading) -> Removal:
         remove_articles(connection, log, reasons)
         if not log.held:
             raise SqlselError(f"That is every article of {path.name}, so none was removed. Choose fewer.")
-        log.skip(
-            [
-                Skipped("", None, own, f"removed: {reasons[doc]}", f"{day} {source or ''}".strip())
-                for doc, own, day, source in described
-            ]
-        )
+        for doc, own, day, source in described:
+            log.skip([Skipped("", None, own, f"removed: {reasons[doc]}", f"{day} {source or ''}".strip())])
         sentences = faults.boilerplate(connection) if wanted.boilerplate else ()
         new.discarded = wanted.dry_run or not (reasons or sentences)
         if not new.discarded:

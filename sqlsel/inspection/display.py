@@ -34,11 +34,8 @@ class Printable:
         return "\n\n".join(parts + [textwrap.fill(text, width) for text in self._paragraphs()])
 
     def _repr_html_(self) -> str:
-        tables = (
-            f"<p><b>{escape(title)}</b></p>{html_table(table)}"
-            for title, table in self._sections().items()
-            if not table.empty
-        )
+        filled = {title: table for title, table in self._sections().items() if not table.empty}
+        tables = (f"<p><b>{escape(title)}</b></p>{html_table(table)}" for title, table in filled.items())
         body = f"<p>{escape(self._heading())}</p>{''.join(tables)}"
         body += "".join(f"<p>{escape(text)}</p>" for text in self._paragraphs())
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'  # two dollar signs are no formula

@@ -134,9 +134,5 @@ def _groups(query: Query) -> list[tuple[Query, ...]]:
 
 
 def _contributions_sql(store: Store, query: Query, period: Period | None, group: str) -> str:
-    return sql_file("inspection/contributions").format(
-        chosen=chosen_sql(store, query, period),
-        hits=hits_steps(store, _groups(query)),
-        period=group,
-        in_period=in_period(period),
-    )
+    steps = {"chosen": chosen_sql(store, query, period), "hits": hits_steps(store, _groups(query))}
+    return sql_file("inspection/contributions").format(**steps, period=group, in_period=in_period(period))

@@ -47,12 +47,8 @@ def hits_steps(store: Store, groups: Sequence[Sequence[Query]]) -> str:
     They read an earlier step, `chosen(doc)`. `groups` holds each dimension's terms.
     """
     tokens, conditions, selects = [], [], []
-    shared = shared_terms(
-        term
-        for group in groups
-        for term in group
-        if isinstance(term, Term) and store.has_text and not (term.plain and store.has_token(term.token))
-    )
+    terms = [term for group in groups for term in group if isinstance(term, Term) and store.has_text]
+    shared = shared_terms(term for term in terms if not (term.plain and store.has_token(term.token)))
     runs = Runs(shared, "(SELECT * FROM doc_word_ids SEMI JOIN chosen USING (doc))")
     for number, group in enumerate(groups, start=1):
         labels = {

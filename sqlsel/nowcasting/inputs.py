@@ -35,9 +35,8 @@ def history_of(
 ) -> tuple[History, pd.DataFrame]:
     """Return the history and, in the same rows, what `_by_target_period` says of their documents."""
     record, frequency = run.record, settings.frequency
-    series = settings.of_target.scaled(
-        _whole_periods(target, record, settings, notes).rename(record.target.name)
-    )
+    series = _whole_periods(target, record, settings, notes)
+    series = settings.of_target.scaled(series.rename(record.target.name))
     text = _by_target_period(run, so_far, settings)
     numbers = np.arange(series.index[0], max(series.index[-1] + 1, text.index[-1]) + 1)
     text, start = text.reindex(numbers), ordinal(record.windows["train"].start, frequency)

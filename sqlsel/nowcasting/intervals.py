@@ -24,9 +24,8 @@ def out_of_sample(errors: Errors, without_index: Errors, searched: int) -> Error
         np.sqrt((np.where(is_later, one.values, 0) ** 2).sum(axis=0)) for one in (errors, without_index)
     )
     scales = np.where(is_later.sum(axis=0) >= _ENOUGH, ours / np.maximum(theirs, 1e-300), 1)
-    return Errors(
-        errors.rows, np.where(errors.rows >= searched, errors.values, without_index.values * scales)
-    )
+    values = np.where(errors.rows >= searched, errors.values, without_index.values * scales)
+    return Errors(errors.rows, values)
 
 
 def half_widths(

@@ -5,17 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from sqlsel.errors import SqlselError
-from sqlsel.query.nodes import (
-    EVERYTHING,
-    Leaf,
-    Query,
-    Term,
-    all_of,
-    alternatives,
-    any_of,
-    conjuncts,
-    has_wildcard,
-)
+from sqlsel.query import nodes
+from sqlsel.query.nodes import EVERYTHING, Leaf, Query, Term
 from sqlsel.query.parser import parse
 from sqlsel.query.words import split_words
 
@@ -52,8 +43,8 @@ class SelectionMatrix:
     def from_query(cls, query: Query) -> "SelectionMatrix | None":
         """Return the matrix that says the same, or None unless the query is an AND of ORs of terms."""
         dimensions = []
-        for group in conjuncts(query) if query != EVERYTHING else ():
-            parts = alternatives(group)
+        for group in nodes.conjuncts(query) if query != EVERYTHING else ():
+            parts = nodes.alternatives(group)
             tokens = [query_token(part) for part in parts if isinstance(part, Leaf)]
             if len(tokens) < len(parts):
                 return None
@@ -67,7 +58,7 @@ class SelectionMatrix:
 
     @property
     def query(self) -> Query:
-        return all_of(any_of(map(token_query, dimension)) for dimension in self.dimensions)
+        return nodes.all_of(nodes.any_of(map(token_query, dimension)) for dimension in self.dimensions)
 
     def without(self, *tokens: str) -> "SelectionMatrix":
         return SelectionMatrix(set(dimension).difference(tokens) for dimension in self.dimensions)
@@ -89,7 +80,7 @@ def query_token(leaf: Query) -> str:
 
 def token_query(token: str) -> Query:
     """Undo `query_token`."""
-    if token.startswith(("=", "/")) or has_wildcard(token):
+    if token.startswith(("=", "/")) or nodes.has_wildcard(token):
         with suppress(SqlselError):
             leaf = parse(token)
             if isinstance(leaf, Leaf) and query_token(leaf) == token:

@@ -68,14 +68,9 @@ def _lifted(record: dict[str, Any]) -> dict[str, Any]:
 
 def _main_values(record: Any) -> Any:
     def main(value: Any) -> Any:
-        return (
-            next((value[name] for name in _MAIN if name in value), value)
-            if isinstance(value, dict)
-            else value
-        )
+        if not isinstance(value, dict):
+            return value
+        return next((value[name] for name in _MAIN if name in value), value)
 
-    return (
-        {name: main(value) for name, value in record.items()}
-        if dict in map(type, record.values())
-        else record
-    )
+    is_nested = dict in map(type, record.values())
+    return {name: main(value) for name, value in record.items()} if is_nested else record

@@ -32,11 +32,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
-    "font.sans-serif": [
-        "DejaVu Sans",
-        "Helvetica",
-        "Arial",
-    ],  # matplotlib has the first; the rest are for SVG
+    "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],  # matplotlib has the first; SVG uses the rest
     "text.color": INK,
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "axes.titlesize": 8.5,

@@ -1,6 +1,7 @@
 """The figures of a run. Each takes a width in inches, so that it can be drawn for a page or a column."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,21 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK
-from sqlsel.report.drawing import (
-    COLOURS,
-    COLUMN,
-    GREY,
-    INK,
-    PAGE,
-    PALE,
-    canvas,
-    label,
-    legend,
-    plot_series,
-    share_axis,
-    style,
-    time_axis,
-)
+from sqlsel.report import drawing
+from sqlsel.report.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE
 from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import describe_target
@@ -45,7 +33,7 @@ def drawings(run: Run) -> dict[str, Callable[..., Figure]]:
     return {name: draw for name, draw in found.items() if draw}
 
 
-@style()
+@drawing.style()
 def fit(run: Run, width: float = PAGE) -> Figure:
     """Draw the target and its estimate, in the target's units, over the index, and then the test window."""
     record, series = run.record, run.series
@@ -57,29 +45,26 @@ def fit(run: Run, width: float = PAGE) -> Figure:
     target, fitted = (record.target.mean + record.target.deviation * series[c] for c in ("target", "fitted"))
     thin = 1.1 if width > COLUMN else 0.75
     alone = set(record.model.coefficients) <= {"const", "index"}
+    line = partial(drawing.plot_series, linewidth=thin)
+    name = "Fitted from the index" + ("" if alone else " and controls")
     lines = [
-        (plot_series(top, periods, target, frequency, INK, linewidth=thin, zorder=3), "Target"),
-        (
-            plot_series(top, periods, fitted, frequency, COLOURS[1], linewidth=thin),
-            "Fitted from the index" + ("" if alone else " and controls"),
-        ),
+        (line(top, periods, target, frequency, INK, zorder=3), "Target"),
+        (line(top, periods, fitted, frequency, COLOURS[1]), name),
+        (line(bottom, periods, series["index"], frequency, COLOURS[0]), "Index"),
     ]
-    lines.append(
-        (plot_series(bottom, periods, series["index"], frequency, COLOURS[0], linewidth=thin), "Index")
-    )
     is_plain = record.settings["index_transform"] == "none" and not record.settings["regime"]
     if index_of(record, run.weights).kind.unit == "share" and is_plain:
-        share_axis(bottom, ticks=3)
+        drawing.share_axis(bottom, ticks=3)
     else:
         bottom.yaxis.set_major_locator(MaxNLocator(3))
-    top.set_ylabel(label(describe_target(record), 34, lines=2))
+    top.set_ylabel(drawing.label(describe_target(record), 34, lines=2))
     bottom.set_ylabel("Index")
     for axes in (top, bottom):
-        time_axis(axes, periods, width)
+        drawing.time_axis(axes, periods, width)
         _mark_windows(axes, run, named=axes is top, width=width)
     _test_window(test, run, width, thin)
     figure.align_ylabels()
-    legend(top, lines, columns=3 if width > COLUMN else 2)
+    drawing.legend(top, lines, columns=3 if width > COLUMN else 2)
     return figure
 
 
@@ -90,13 +75,15 @@ def _test_window(axes: Axes, run: Run, width: float, thin: float) -> None:
     both = test[["target", "index"]] * [1, -1 if is_reversed else 1]
     scores = ((both - both.mean()) / both.std().where(both.std() > 1e-12)).fillna(0)
     for name, colour in (("index", COLOURS[0]), ("target", INK)):
-        plot_series(axes, test["period"], scores[name], record.settings["frequency"], colour, linewidth=thin)
+        drawing.plot_series(
+            axes, test["period"], scores[name], record.settings["frequency"], colour, linewidth=thin
+        )
     correlation = (scores["target"] @ scores["index"]) / (len(scores) - 1)
     title = f"The test window{', index upside down' * is_reversed}: correlation {correlation:z.2f}"
-    axes.set_title(label(title, 95 if width > COLUMN else 40, lines=2))
+    axes.set_title(drawing.label(title, 95 if width > COLUMN else 40, lines=2))
     axes.set(ylabel="Standard deviations", facecolor=PALE)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    time_axis(axes, test["period"], width)
+    drawing.time_axis(axes, test["period"], width)
 
 
 def _mark_windows(axes: Axes, run: Run, *, named: bool, width: float) -> None:
@@ -111,15 +98,9 @@ def _mark_windows(axes: Axes, run: Run, *, named: bool, width: float) -> None:
         ("Training", "Validation", "Test") if named else (), edges, edges[1:], strict=False
     ):
         fits = (right - left) / (end - start) * width > 0.075 * len(name)
-        axes.text(
-            (left + right) / 2,
-            1.02,
-            name if fits or len(name) < 5 else name[:3] + ".",
-            transform=axes.get_xaxis_transform(),
-            ha="center",
-            va="bottom",
-            color="#555555",
-        )
+        text = name if fits or len(name) < 5 else name[:3] + "."
+        centre, above = (left + right) / 2, axes.get_xaxis_transform()
+        axes.text(centre, 1.02, text, transform=above, ha="center", va="bottom", color="#555555")
 
 
 def squared_error_gains(run: Run) -> pd.DataFrame:
@@ -133,33 +114,33 @@ def squared_error_gains(run: Run) -> pd.DataFrame:
     return gains.cumsum().set_axis(run.series["period"][test])
 
 
-@style()
+@drawing.style()
 def cumulative(run: Run, width: float = PAGE) -> Figure:
     gains = squared_error_gains(run)
     columns = 3 if width > COLUMN else 1
-    figure, axes = canvas(width, 2.3 + 0.17 * -(-gains.shape[1] // columns))
+    figure, axes = drawing.canvas(width, 2.3 + 0.17 * -(-gains.shape[1] // columns))
     axes.axhline(0, color=INK, linewidth=0.6)
     lines = []
     for at, (name, values) in enumerate(gains.items()):
         plain = name.startswith(BASELINE)
         colour = GREY if plain else COLOURS[at % len(COLOURS)]
         dashes = "--" if at >= len(COLOURS) else "-"
-        line = plot_series(
+        line = drawing.plot_series(
             axes, gains.index, values, run.record.settings["frequency"], colour, linestyle=dashes
         )
         rival = name.replace(BASELINE, "the ") if plain else name.removeprefix(BENCHMARK)
-        lines.append((line, label(f"Against {rival}", 32 if columns > 1 else 46)))
-    time_axis(axes, gains.index, width)
+        lines.append((line, drawing.label(f"Against {rival}", 32 if columns > 1 else 46)))
+    drawing.time_axis(axes, gains.index, width)
     axes.set_ylabel("Cumulative squared-error\ndifference")
-    legend(axes, lines, columns)
+    drawing.legend(axes, lines, columns)
     return figure
 
 
-@style()
+@drawing.style()
 def placebo(run: Run, width: float = COLUMN) -> Figure:
     found = run.record.placebo
     assert found is not None
-    figure, axes = canvas(width, 2.5)
+    figure, axes = drawing.canvas(width, 2.5)
     offsets = np.array([*found.draws, found.statistic]) - found.statistic
     step = max(float(np.ptp(offsets)), 0.05) / min(30, 10 + len(found.draws) // 3)
     # An edge at the real target's value, so that the bars to its right are the placebos that did as well.
@@ -170,13 +151,13 @@ def placebo(run: Run, width: float = COLUMN) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.grid(axis="y")
-    legend(
+    drawing.legend(
         axes, [(bars, f"{len(found.draws)} placebos"), (line, f"Real target (p = {found.p_value:.3f})")], 2
     )
     return figure
 
 
-@style()
+@drawing.style()
 def stability(run: Run, width: float = COLUMN) -> Figure:
     """Draw how often repeated searches chose each token; with no such searches, what each is worth."""
     rows, taken = run.record.stability, {part.name for part in run.record.parts if part.weight < 0}
@@ -184,7 +165,7 @@ def stability(run: Run, width: float = COLUMN) -> Figure:
     rows = rows[: max(_TOKENS, min(2 * _TOKENS, sum(row.in_query for row in rows)))]
     named = (("less " * (row.part in taken) + row.token, row) for row in rows)
     bars = sorted(((row.chosen if repeated else row.drop_cost) or 0, row.in_query, n) for n, row in named)
-    figure, axes = canvas(width, max(1.4, 0.65 + 0.2 * repeated + 0.135 * len(bars)))
+    figure, axes = drawing.canvas(width, max(1.4, 0.65 + 0.2 * repeated + 0.135 * len(bars)))
     drawn = axes.barh(range(len(bars)), [value for value, *_ in bars], height=0.68)
     kinds = {}
     for bar, (_, in_query, _) in zip(drawn, bars, strict=True):
@@ -192,7 +173,7 @@ def stability(run: Run, width: float = COLUMN) -> Figure:
         bar.set_linewidth(0)
         kinds["In the query" if in_query else "Not in it"] = bar
     axes.set_yticks(
-        range(len(bars)), [label(token.replace("_", " "), 22) for *_, token in bars], fontsize=7.5
+        range(len(bars)), [drawing.label(token.replace("_", " "), 22) for *_, token in bars], fontsize=7.5
     )
     axes.set_ylim(-0.7, len(bars) - 0.3)
     axes.tick_params(axis="y", length=0)
@@ -200,14 +181,14 @@ def stability(run: Run, width: float = COLUMN) -> Figure:
     if repeated:
         axes.set(xlim=(0, 1), xlabel="Repeated searches that chose it")
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-        legend(axes, [(kinds[name], name) for name in sorted(kinds)], 2)
+        drawing.legend(axes, [(kinds[name], name) for name in sorted(kinds)], 2)
     else:
         axes.set_xlabel("Rise in RMSE without it")
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     return figure
 
 
-@style()
+@drawing.style()
 def epochs(run: Run, width: float = PAGE) -> Figure:
     """Draw a panel for each number of dimensions. A hollow mark is the result of pruning."""
     sizes = sorted({epoch.dimensions for epoch in run.record.epochs})
@@ -227,16 +208,12 @@ def epochs(run: Run, width: float = PAGE) -> Figure:
             [lines[window]] = axes.plot(list(grown), errors, "o-", color=colour, markersize=2.5)
             for rmse in pruned:
                 axes.plot(after, getattr(rmse, window), "o", color=colour, mfc="white", markersize=4)
-        ticks = {
-            number: str(number)
-            for number in list(grown)[::stride]
-            if after - number > 1.5 * stride or stride == 1
-        }
+        ticks = {n: str(n) for n in list(grown)[::stride] if after - n > 1.5 * stride or stride == 1}
         axes.set_xticks([*ticks, *[after] * len(pruned)], [*ticks.values(), *["pruned"] * len(pruned)])
         axes.set_title(f"{size} dimension{'s' * (size > 1)}")
         axes.set(xlabel="Epoch" * (at + columns >= len(sizes)), ylabel="RMSE" * (at % columns == 0))
         axes.tick_params(labelleft=at % columns == 0)
         axes.margins(x=0.08)
         axes.grid(axis="y")
-    legend(axes, list(zip(lines.values(), ("Training", "Validation", "Test"), strict=True)), 3)
+    drawing.legend(axes, list(zip(lines.values(), ("Training", "Validation", "Test"), strict=True)), 3)
     return figure

@@ -8,22 +8,14 @@ from matplotlib.figure import Figure
 
 from sqlsel.inspection.topics import Topics
 from sqlsel.periods import Frequency
-from sqlsel.report.drawing import (
-    COLOURS,
-    PAGE,
-    canvas,
-    label,
-    plot_series,
-    share_axis,
-    style,
-    time_axis,
-)
+from sqlsel.report import drawing
+from sqlsel.report.drawing import COLOURS, PAGE
 
 _PANELS = 24
 _SHARE = "Share of documents"
 
 
-@style()
+@drawing.style()
 def index_figure(table: pd.DataFrame, frequency: Frequency, title: str) -> Figure:
     """Draw a table of period, [source,] selected, total and index."""
     if "source" in table:
@@ -33,19 +25,19 @@ def index_figure(table: pd.DataFrame, frequency: Frequency, title: str) -> Figur
             title = f"The {len(largest)} largest of {len(sources)} sources: {title}"
         panels = [(name, sources.get_group(name)) for name in sorted(largest)]
         return _panels(panels, "index", frequency, title, columns=3 if len(panels) > 4 else 1)
-    figure, axes = canvas(PAGE, 2.9)
-    plot_series(axes, table["period"], table["index"], frequency, COLOURS[0])
-    time_axis(axes, table["period"])
+    figure, axes = drawing.canvas(PAGE, 2.9)
+    drawing.plot_series(axes, table["period"], table["index"], frequency, COLOURS[0])
+    drawing.time_axis(axes, table["period"])
     if ((table["index"] - table["selected"] / table["total"]).abs() < 1e-12).all():
-        share_axis(axes)
+        drawing.share_axis(axes)
         axes.set_ylabel(_SHARE)
     else:
         axes.set_ylabel("Index")
-    axes.set_title(label(title, 95, lines=2))
+    axes.set_title(drawing.label(title, 95, lines=2))
     return figure
 
 
-@style()
+@drawing.style()
 def topics_figure(topics: Topics) -> Figure:
     """Draw each topic's part of the index in a panel of its own, on one scale."""
     table, series = topics.table, topics.series
@@ -68,11 +60,11 @@ def _panels(
     for at, (name, table) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, at + 1, sharey=first)
         first = first or axes
-        plot_series(axes, table["period"], table[column], frequency, COLOURS[0], linewidth=0.8)
-        time_axis(axes, periods, PAGE / columns)
-        axes.set_title(label(name, 104 // columns), fontsize=7.5, pad=3)
+        drawing.plot_series(axes, table["period"], table[column], frequency, COLOURS[0], linewidth=0.8)
+        drawing.time_axis(axes, periods, PAGE / columns)
+        axes.set_title(drawing.label(name, 104 // columns), fontsize=7.5, pad=3)
         axes.tick_params(labelleft=at % columns == 0, labelbottom=at + columns >= len(panels), labelsize=7)
-    share_axis(figure.axes[0], ticks=3)
+    drawing.share_axis(figure.axes[0], ticks=3)
     figure.supylabel(_SHARE, fontsize=8)
-    figure.suptitle(label(title, 95, lines=2), fontsize=8.5, x=0.01, ha="left")
+    figure.suptitle(drawing.label(title, 95, lines=2), fontsize=8.5, x=0.01, ha="left")
     return figure

@@ -29,14 +29,9 @@ class Checkpoint:
         self._saved, self._saving = monotonic(), Lock()
         self._lock = FileLock(folder / ".lock", timeout=0)
         sample = design.sample
-        data = (
-            sample.periods,
-            sample.history.tolist(),
-            sample.design.tolist(),
-            settings.kind.weights,
-            design.filter.tone,
-            sample.regressors.regime is None or sample.regressors.regime.tolist(),
-        )
+        regime = sample.regressors.regime is None or sample.regressors.regime.tolist()
+        series = (sample.periods, sample.history.tolist(), sample.design.tolist())
+        data = (*series, settings.kind.weights, design.filter.tone, regime)
         kept = {name: value for name, value in settings.stored().items() if name not in declared(Computing)}
         self._names = {flag(name): f"{Option(name)}" for name in kept}
         self._identity = {
@@ -82,11 +77,8 @@ class Checkpoint:
 
     def save(self) -> None:
         with self._saving:
-            content = {
-                "format_version": FORMAT_VERSION,
-                "run": self._identity,
-                "finished": self.finished.copy(),
-            }
+            content = {"format_version": FORMAT_VERSION, "run": self._identity}
+            content["finished"] = self.finished.copy()
             write_files(self._folder, {CHECKPOINT: json.dumps(content)})
             self._saved = monotonic()
 

@@ -31,10 +31,7 @@ def design_of(
         )
     if regime is not None and not stored["regime"]:
         raise SqlselError(f"The run has no regime, so leave {option.regime} out.")
-    for series, what, name in (
-        (target, "target", record.target.name),
-        (regime, "regime", stored["regime"]),
-    ):
+    for series, what, name in ((target, "target", record.target.name), (regime, "regime", stored["regime"])):
         if series is not None and series.name is not None and str(series.name) != name:
             warn(f"{series.name} was taken for the run's {what}, {name}.")
     plain = {name: stored[name] for name in plain_settings()}

@@ -86,11 +86,8 @@ class Run:
     def regression(self) -> Any:
         """The statsmodels results of the final regression, with Newey-West errors."""
         record, series = self._record, self.series.set_index("period")
-        controls = {
-            name.removeprefix(CONTROL): self._models[name].to_numpy()
-            for name in self._models
-            if name.startswith(CONTROL)
-        }
+        names = [name for name in self._models if name.startswith(CONTROL)]
+        controls = {name.removeprefix(CONTROL): self._models[name].to_numpy() for name in names}
         regressors = regressors_of({"index": series["index"].to_numpy(), **controls}, len(series)).set_axis(
             series.index
         )

@@ -29,6 +29,9 @@ def summarize(record: Record, regression: Any) -> str:
         (name, f"{w.start} to {w.end}", f"{w.periods} {settings['frequency']}s")
         for name, w in record.windows.items()
     ]
+    rmse = f"RMSE, in standard deviations of the training window (fitted on {settings['fit_on']})"
+    accuracy = "Test RMSE with coefficients fixed, and refitted each period (own units: the target's)"
+    fit = f"Regression (Newey-West errors, {regression.cov_kwds['maxlags']} lags)"
     sections = {
         "Verdict": "\n".join(map(_wrap, record.verdict)),
         **{describe_part(record, part): _wrap(part.query) for part in record.parts},
@@ -36,15 +39,9 @@ def summarize(record: Record, regression: Any) -> str:
         "Regime": _wrap(describe_regime(record)),
         "Its words, by meaning": _groups(record),
         f"Target: {describe_target(record)}": "\n".join("{:<11} {}  {}".format(*row) for row in windows),
-        f"RMSE, in standard deviations of the training window (fitted on {settings['fit_on']})": _table(
-            found["rmse"]
-        ),
-        "Test RMSE with coefficients fixed, and refitted each period (own units: the target's)": _table(
-            found.get("accuracy")
-        ),
-        f"Regression (Newey-West errors, {regression.cov_kwds['maxlags']} lags)": (
-            f"{_table(found['regression'])}\n{_wrap(describe_fit(record, regression))}"
-        ),
+        rmse: _table(found["rmse"]),
+        accuracy: _table(found.get("accuracy")),
+        fit: f"{_table(found['regression'])}\n{_wrap(describe_fit(record, regression))}",
     }
     if "stability" in found:
         rows = found["stability"]
@@ -101,11 +98,8 @@ def describe_search(record: Record) -> str:
     cache = f"Cache hit rate {search.cache.hit_rate:.0%} of {search.cache.lookups:,} lookups. " * bool(
         search.cache.lookups
     )
-    held_out = (
-        ""
-        if search.held_out_r2 is None or search.choice
-        else f"Held-out R² before the test window: {search.held_out_r2:.3f}. "
-    )
+    r2 = None if search.choice else search.held_out_r2
+    held_out = "" if r2 is None else f"Held-out R² before the test window: {r2:.3f}. "
     return (
         f"Method {settings['method']}, {settings['engine']} engine, seed {settings['seed']}, "
         f"{search.candidates:,} candidate tokens, {search.seconds:.1f} s. "
@@ -133,11 +127,8 @@ def _choice(record: Record) -> str:
     figures = "; ".join(
         f"{_WAYS[name]} {r2:.3f} and {choice.held_out_correlation[name]:.3f}" for name, r2 in tried.items()
     )
-    agreeing = (
-        f" {choice.agreeing:.0%} of resamples chose the same."
-        if others and choice.agreeing is not None
-        else ""
-    )
+    share = choice.agreeing if others else None
+    agreeing = "" if share is None else f" {share:.0%} of resamples chose the same."
     vectors = "WordLlama's" if record.search.vectors == "wordllama" else "the corpus's own"
     return (
         f"{why}{agreeing} Held-out R² and correlation: {figures}. The word vectors were {vectors}. ".lstrip()

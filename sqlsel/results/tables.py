@@ -56,11 +56,8 @@ def _rmse(record: Record) -> pd.DataFrame:
     if record.ensemble:
         rows.append((f"ensemble of {len(record.ensemble.members)}", record.ensemble.rmse, None))
     rows += [(f"benchmark: {rival.name}", rival.rmse, rival.comparison) for rival in record.benchmarks]
-    rows += [
-        (part.name, part.rmse, part.comparison)
-        for part in (record.without_weights, record.without_selection)
-        if part
-    ]
+    halves = filter(None, (record.without_weights, record.without_selection))
+    rows += [(half.name, half.rmse, half.comparison) for half in halves]
     for baseline in record.baselines:
         rows.append((baseline.name, baseline.rmse, baseline.comparison))
         if baseline.name == "own lag":
@@ -79,22 +76,12 @@ def _rmse(record: Record) -> pd.DataFrame:
 
 @np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
 def _regression(results: Any) -> pd.DataFrame:
-    columns = {
-        "coefficient": results.params,
-        "std_error": results.bse,
-        "t": results.tvalues,
-        "p_value": results.pvalues,
-    }
+    columns = {"coefficient": results.params, "std_error": results.bse}
+    columns |= {"t": results.tvalues, "p_value": results.pvalues}
     return pd.DataFrame(columns).rename_axis("term").reset_index()
 
 
 def _epochs(record: Record) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "dimensions": epoch.dimensions,
-            "epoch": "pruning" if epoch.epoch is None else str(epoch.epoch),
-            "tokens": epoch.tokens,
-            **epoch.rmse.model_dump(),
-        }
-        for epoch in record.epochs
-    )
+    rows = [one.model_dump(exclude={"query", "rmse"}) | one.rmse.model_dump() for one in record.epochs]
+    names = ["pruning" if one.epoch is None else str(one.epoch) for one in record.epochs]
+    return pd.DataFrame(rows).assign(epoch=names)

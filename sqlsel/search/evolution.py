@@ -37,19 +37,15 @@ def evolve(landscape: Landscape, prices: Sequence[float], iterations: int, tasks
     for iteration in range(1, iterations + 1):
         tasks.check()
         chances = rng.random((len(members), 4)).tolist()
-        openings = [
-            open_slot(member.matrix, constraints, *row[:3])
-            for member, row in zip(members, chances, strict=True)
-        ]
+        drawn = zip(members, chances, strict=True)
+        openings = [open_slot(member.matrix, constraints, *row[:3]) for member, row in drawn]
         for member, opening, losses, row in zip(
             members, openings, landscape.refills(openings), chances, strict=True
         ):
             token = draw(losses, landscape.costs, member.price, sharpness, row[3])
             if token >= 0:
-                member.matrix, member.loss = (
-                    fill(opening, token if token < len(losses) - 1 else None),
-                    losses[token],
-                )
+                member.matrix = fill(opening, token if token < len(losses) - 1 else None)
+                member.loss = losses[token]
         if iteration % _ROUND == 0:
             if landscape.solved:
                 return
@@ -60,9 +56,7 @@ def evolve(landscape: Landscape, prices: Sequence[float], iterations: int, tasks
 
 def first_matrix(rng: Generator, constraints: Constraints) -> Matrix:
     """Return the starting query, or nothing, with each pinned token in some dimension."""
-    dimensions = [list(tokens) for tokens in constraints.start] or [
-        [] for _ in range(max(constraints.dimensions))
-    ]
+    dimensions = [list(tokens) for tokens in constraints.start or [()] * max(constraints.dimensions)]
     for token in sorted(constraints.pinned - constraints.start_tokens):
         dimensions[rng.integers(len(dimensions))].append(token)
     return canonical(dimensions)

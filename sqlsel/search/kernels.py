@@ -6,6 +6,8 @@ from sqlsel.compiling import kernel
 from sqlsel.engines.coding import EMPTY, TOKEN
 from sqlsel.indices.formulas import Array
 
+_real = np.float64
+
 
 @kernel
 def regress(values: Array, rows: Array, loadings: Array) -> tuple[Array, Array, Array]:
@@ -20,32 +22,18 @@ def regress(values: Array, rows: Array, loadings: Array) -> tuple[Array, Array, 
     sums = np.zeros((loadings.shape[1], values.shape[1]))
     plain, squares, cross, constant = sums[0], sums[1], sums[2], sums[3]
     for at in range(0, len(rows), 4):  # four rows a pass make a quarter of the stores
-        first, second, third, fourth = (
-            values[rows[at]],
-            values[rows[at + 1]],
-            values[rows[at + 2]],
-            values[rows[at + 3]],
-        )
+        first, second = values[rows[at]], values[rows[at + 1]]
+        third, fourth = values[rows[at + 2]], values[rows[at + 3]]
         p0, p1, p2, p3 = loadings[at, 0], loadings[at + 1, 0], loadings[at + 2, 0], loadings[at + 3, 0]
         s0, s1, s2, s3 = loadings[at, 1], loadings[at + 1, 1], loadings[at + 2, 1], loadings[at + 3, 1]
         for m in range(width):
-            a, b, c, d = (
-                np.float64(first[m]),
-                np.float64(second[m]),
-                np.float64(third[m]),
-                np.float64(fourth[m]),
-            )
+            a, b, c, d = _real(first[m]), _real(second[m]), _real(third[m]), _real(fourth[m])
             plain[m] += (p0 * a + p1 * b) + (p2 * c + p3 * d)
             squares[m] += (s0 * a * a + s1 * b * b) + (s2 * c * c + s3 * d * d)
         y0, y1, y2, y3 = loadings[at, 2], loadings[at + 1, 2], loadings[at + 2, 2], loadings[at + 3, 2]
         q0, q1, q2, q3 = loadings[at, 3], loadings[at + 1, 3], loadings[at + 2, 3], loadings[at + 3, 3]
         for m in range(width):
-            a, b, c, d = (
-                np.float64(first[m]),
-                np.float64(second[m]),
-                np.float64(third[m]),
-                np.float64(fourth[m]),
-            )
+            a, b, c, d = _real(first[m]), _real(second[m]), _real(third[m]), _real(fourth[m])
             cross[m] += (y0 * a + y1 * b) + (y2 * c + y3 * d)
             constant[m] += (q0 * a + q1 * b) + (q2 * c + q3 * d)
         for k in range(4, loadings.shape[1]):

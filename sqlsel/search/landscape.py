@@ -113,8 +113,7 @@ class Landscape:
     def _losses(self, counts: Counts) -> Array:
         fits = self._regression.fit(counts)
         losses = np.log((fits.errors + fits.penalties) / self._regression.null_error)
-        unfit = (fits.selected < self.constraints.min_selected) | self.problem.objective.has_wrong_sign(
-            fits.slopes
-        )
+        is_reversed = self.problem.objective.has_wrong_sign(fits.slopes)
+        unfit = (fits.selected < self.constraints.min_selected) | is_reversed
         losses[unfit] = 0  # useless but finite, so that a chain can pass through
         return losses

@@ -74,11 +74,10 @@ def fitted(design: Design, free: Index, candidates: Candidates) -> Index:
     if not free.kind.fits_weights:
         return free
     inside = replace(design.settings, within=GivenQuery("", design.query(free.query)))
-    space = Space(
-        replace(design, settings=inside, sample=design.sample.before_test()), candidates, Computing(threads=1)
-    )
+    seen = replace(design, settings=inside, sample=design.sample.before_test())
+    space = Space(seen, candidates, Computing(threads=1))
     with closing(space.counts(free.kind)) as counts:
-        weights, _ = fit_weights(Problem(counts, Objective.of(space.design.sample)), ())
+        weights, _ = fit_weights(Problem(counts, Objective.of(seen.sample)), ())
     return replace(free, kind=free.kind.with_weights(space.weights(weights)))
 
 

@@ -102,11 +102,8 @@ class Space:
         if settings.min_share is None:
             usual = sum(share >= COMMON for share in shares.values())
             every, common = every[: max(usual, _MOST)], every[: max(usual, _FEWEST_COMMON)]
-        named = {
-            *tokens_named(settings.include),
-            *settings.pinned,
-            *(settings.start.tokens if settings.start else ()),
-        }
+        start = settings.start.tokens if settings.start else ()
+        named = {*tokens_named(settings.include), *settings.pinned, *start}
         barred = set(tokens_named(settings.exclude))
         if not {*every, *named} - barred:
             raise SqlselError(

@@ -33,9 +33,8 @@ def fit_weights(problem: Problem, matrix: Matrix) -> tuple[Array, float]:
     errors = np.zeros(len(_PENALTIES))
     for weights, held in blocked_folds(objective.target, _FOLDS):
         slopes, intercepts = _ridge(objective, features, weights > 0)
-        misses = (
-            objective.target[held, None] - features[held] @ slopes - objective.controls[held] @ intercepts
-        )
+        rest = objective.target[held, None] - features[held] @ slopes
+        misses = rest - objective.controls[held] @ intercepts
         errors += (misses**2).sum(axis=0) / len(objective.target)
     slopes, _ = _ridge(objective, features, objective.window() > 0)
     return slopes[:, errors.argmin()] / spread, float(errors.min())

@@ -71,19 +71,14 @@ class Info:
             f"{one.source or '(none)'} {one.first:%Y-%m} to {one.last:%Y-%m}" for one in found.partial_sources
         )
         rows = [
-            (
-                "copies",
-                "copies",
-                found.copies and f"near copies of an earlier article: {found.copies:,}",
-            ),
+            ("copies", "copies", found.copies and f"near copies of an earlier article: {found.copies:,}"),
             ("boilerplate", "boilerplate", _few(map(str, found.boilerplate), 3)),
             ("strays", "stray-dates", _few(map(str, found.stray_dates))),
             ("partial", "partial-sources", _few(partial)),
         ]
+        name = self.path.name
         shown = [
-            (label, f"{text}. To drop: sqlsel remove {self.path.name} --{flag}")
-            for label, flag, text in rows
-            if text
+            (what, f"{text}. To drop: sqlsel remove {name} --{flag}") for what, flag, text in rows if text
         ]
         copies = "" if found.copies is None else "near copies, "
         return shown or [("faults", f"no {copies}boilerplate, stray dates or partial sources")]

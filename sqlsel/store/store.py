@@ -173,11 +173,9 @@ class Store:
     def cursor(self) -> duckdb.DuckDBPyConnection:
         """Return a second connection, for another thread or a streamed result."""
         cursor = point_views(self.connection.cursor(), self.file.parent).execute("USE store")
-        return (
+        if self.kept:
             cursor.execute(sql_file("keep").format(kept=self.kept, select=self._select))
-            if self.kept
-            else cursor
-        )
+        return cursor
 
     def keeping(self, select: str) -> "Store":
         """Return the store with only the documents of a SELECT of doc, date, month and source.

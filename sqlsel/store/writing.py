@@ -162,10 +162,8 @@ def _hold(
 
 
 def _connect(file: Path, folder: Path, memory: int | None) -> duckdb.DuckDBPyConnection:
-    config: dict = {
-        "storage_compatibility_version": _STORAGE_VERSION,
-        "temp_directory": str(folder / "spill"),
-    }
+    config: dict = {"storage_compatibility_version": _STORAGE_VERSION}
+    config["temp_directory"] = str(folder / "spill")
     if memory:
         # Every thread needs buffers of its own.
         config |= {"memory_limit": f"{memory}B", "threads": max(1, min(os.cpu_count() or 1, memory >> 28))}

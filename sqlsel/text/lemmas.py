@@ -115,8 +115,5 @@ class LemmaRule:
             lemma = _dictionary(self.language)(word.capitalize()).lower()
         if self.language == "en":
             lemma = english.correct(word, lemma)
-        return (
-            lemma
-            if lemma == word or (lemma.isascii() and lemma.isalpha()) or split_words(lemma) == [lemma]
-            else word
-        )
+        is_word = lemma == word or (lemma.isascii() and lemma.isalpha()) or split_words(lemma) == [lemma]
+        return lemma if is_word else word

@@ -11,12 +11,10 @@ import pyarrow.compute as pc
 from sqlsel.readers.markup import BLOCKS
 from sqlsel.text.lemmas import in_dictionary
 
-TAGS, ADDRESSES, HYPHENS, BOILERPLATE = (
-    "Removed HTML tags from {:,} texts.",
-    "Removed web addresses from {:,} texts.",
-    "Joined words that were broken across lines in {:,} texts.",
-    "Removed boilerplate from {:,} texts.",
-)
+TAGS = "Removed HTML tags from {:,} texts."
+ADDRESSES = "Removed web addresses from {:,} texts."
+HYPHENS = "Joined words that were broken across lines in {:,} texts."
+BOILERPLATE = "Removed boilerplate from {:,} texts."
 _INLINE = (
     """a abbr b big cite code em font i img ins del mark q s small span strike strong sub sup time tt u wbr"""
 )

@@ -69,12 +69,8 @@ class TextRules:
         """Split a query's or a lexicon's text. What `is_word` knows, or what has a wildcard, stays whole."""
         text = unicodedata.normalize("NFKC", text)
         words = split_words(self.lower(text) if self.version > 1 else text, keep)
-        return [
-            part
-            for word in words
-            for part in (
-                [word]
-                if word.isascii() or set(keep) & set(word) or is_word(word)
-                else split_words(self.spaced(word))
-            )
-        ]
+        parts = []
+        for word in words:
+            is_whole = word.isascii() or set(keep) & set(word) or is_word(word)
+            parts += [word] if is_whole else split_words(self.spaced(word))
+        return parts

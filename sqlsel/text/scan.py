@@ -139,11 +139,8 @@ def _number_words(data: np.ndarray, spans: np.ndarray, bits: int) -> tuple[np.nd
         begin, end = np.int64(spans[word, 0]), np.int64(spans[word, 1])
         low = high = rest = 0
         for at in range(begin, end):
-            rest, high, low = (
-                rest * 31 + (high >> 56),
-                high << 8 | (low >> 56 & 0xFF),
-                low << 8 | data[np.uint64(at)],
-            )
+            rest = rest * 31 + (high >> 56)
+            high, low = high << 8 | (low >> 56 & 0xFF), low << 8 | data[np.uint64(at)]
         slot = np.int64(
             np.uint64((low ^ low >> 29 ^ (high + rest) * 31) * 0x1E3779B97F4A7C15) >> np.uint64(64 - bits)
         )

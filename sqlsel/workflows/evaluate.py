@@ -54,9 +54,8 @@ def _without(index: Index, dropped: tuple[str, ...]) -> Index:
     def pruned(query: Query) -> Query:
         groups = {part: SelectionMatrix.from_query(part) for part in conjuncts(query)}
         rest = SelectionMatrix(tokens for group in groups.values() if group for tokens in group.dimensions)
-        return all_of(
-            [rest.without(*dropped).query, *(part for part, group in groups.items() if group is None)]
-        )
+        others = [part for part, group in groups.items() if group is None]
+        return all_of([rest.without(*dropped).query, *others])
 
     if not dropped:
         return index

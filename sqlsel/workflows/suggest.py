@@ -37,21 +37,20 @@ def suggest(design: Design, settings: Settings, query: GivenQuery, top: int) -> 
                     changes.append(("drop", token, at + 1, rest))
         counts = problem.counts.of([change[-1] for change in changes])
         fits = Regression(problem).fit(counts)
-        misses = objective.target[:, None] - problem.predictions(
-            counts, objective.window(end=objective.training)
-        )
+        early = objective.window(end=objective.training)
+        misses = objective.target[:, None] - problem.predictions(counts, early)
     errors, validation = np.sqrt(fits.errors), np.sqrt((misses[objective.training :] ** 2).mean(axis=0))
-    table = pd.DataFrame(
-        {
-            "action": [change[0] for change in changes],
-            "token": [None if change[1] is None else space.tokens[change[1]] for change in changes],
-            "dimension": pd.array([change[2] for change in changes], dtype="Int64"),
-            "rmse": errors,
-            "change": errors - errors[0],
-            "validation_change": validation - validation[0],
-            "selected": fits.selected,
-            "query": [str(design.query(space.named(change[-1]).query)) for change in changes],
-        }
-    )
+    actions, numbers, places, matrices = zip(*changes, strict=True)
+    columns = {
+        "action": actions,
+        "token": [None if number is None else space.tokens[number] for number in numbers],
+        "dimension": pd.array(places, dtype="Int64"),
+        "rmse": errors,
+        "change": errors - errors[0],
+        "validation_change": validation - validation[0],
+        "selected": fits.selected,
+        "query": [str(design.query(space.named(matrix).query)) for matrix in matrices],
+    }
+    table = pd.DataFrame(columns)
     order = table["action"].map({"keep": 0, "add": 1, "drop": 2})
     return table.iloc[np.lexsort([table["rmse"], order])].reset_index(drop=True)

@@ -3,28 +3,10 @@
 import json
 from typing import Any
 
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Limit,
-    Options,
-    flag_ampersands,
-    flag_distances,
-    split_negations,
-    terms,
-)
-from sqlsel.query.nodes import (
-    And,
-    Dates,
-    Near,
-    Not,
-    Or,
-    Query,
-    Source,
-    Term,
-    children,
-    conjuncts,
-    has_wildcard,
-)
+from sqlsel.aggregators import dialect
+from sqlsel.aggregators.dialect import Dialect, Limit, Options
+from sqlsel.query import nodes
+from sqlsel.query.nodes import And, Dates, Near, Not, Or, Query, Source, Term
 
 Json = dict[str, Any]
 
@@ -32,18 +14,14 @@ _SOURCES = 10_000  # buckets
 
 
 def _write(query: Query, options: Options) -> str:
-    flag_ampersands(query, "Elasticsearch")
-    flag_distances(query, "Elasticsearch")
+    dialect.flag_ampersands(query, "Elasticsearch")
+    dialect.flag_distances(query, "Elasticsearch")
     # The query is a filter inside each bucket, so that the bucket's own count is the total.
     counts: Json = {"selected": {"filter": _clause(query, options)}}
     if options.by_source:
         counts = {"sources": {"terms": {"field": options.source_column, "size": _SOURCES}, "aggs": counts}}
-    histogram = {
-        "field": options.date_column,
-        "calendar_interval": options.frequency,
-        "format": "yyyy-MM-dd",
-        "min_doc_count": 1,
-    }
+    periods = {"field": options.date_column, "calendar_interval": options.frequency}
+    histogram = periods | {"format": "yyyy-MM-dd", "min_doc_count": 1}
     body = {"size": 0, "aggs": {"periods": {"date_histogram": histogram, "aggs": counts}}}
     return json.dumps(body, indent=2, ensure_ascii=False)
 
@@ -54,14 +32,15 @@ def _clause(query: Query, options: Options) -> Json:
         case Or(parts):
             return {"bool": {"should": [_clause(part, options) for part in parts], "minimum_should_match": 1}}
         case And() | Not():
-            groups = zip(("filter", "must_not"), split_negations(conjuncts(query)), strict=True)
+            groups = zip(("filter", "must_not"), dialect.split_negations(nodes.conjuncts(query)), strict=True)
             return {
                 "bool": {name: [_clause(part, options) for part in parts] for name, parts in groups if parts}
             }
         case Near(left, right, distance):
             # Each order by itself: without `ordered`, one word could stand for both sides.
             sides = [
-                {"any_of": {"intervals": [_interval(term) for term in terms(side)]}} for side in (left, right)
+                {"any_of": {"intervals": [_interval(term) for term in dialect.terms(side)]}}
+                for side in (left, right)
             ]
             orders = [_in_order(sides, distance), _in_order(sides[::-1], distance)]
             return {"intervals": {text: {"any_of": {"intervals": orders}}}}
@@ -69,23 +48,18 @@ def _clause(query: Query, options: Options) -> Json:
             return {"term": {options.source_column: name}}
         case Dates(first, last):
             bounds = {name: f"{day}||/d" for name, day in (("gte", first), ("lte", last)) if day}
-            return (
-                {"range": {options.date_column: bounds | {"format": "yyyy-MM-dd"}}}
-                if bounds
-                else {"match_all": {}}
-            )
+            dates = {"range": {options.date_column: bounds | {"format": "yyyy-MM-dd"}}}
+            return dates if bounds else {"match_all": {}}
     assert isinstance(query, Term)
-    if not has_wildcard(query.token):
+    if not nodes.has_wildcard(query.token):
         return {"match_phrase": {text: " ".join(query.words)}}
-    return (
-        {"wildcard": {text: query.token}}
-        if len(query.words) == 1
-        else {"intervals": {text: _interval(query)}}
-    )
+    if len(query.words) == 1:
+        return {"wildcard": {text: query.token}}
+    return {"intervals": {text: _interval(query)}}
 
 
 def _interval(term: Term) -> Json:
-    if not has_wildcard(term.token):
+    if not nodes.has_wildcard(term.token):
         return {"match": {"query": " ".join(term.words), "max_gaps": 0, "ordered": True}}
     if len(term.words) == 1:
         return {"wildcard": {"pattern": term.token}}
@@ -98,7 +72,7 @@ def _in_order(intervals: list[Json], gaps: int) -> Json:
 
 def _clauses(query: Query, text: str) -> int:
     """Count the terms and filters. A NEAR is one clause, however many terms it has."""
-    return 1 if isinstance(query, Near) else sum(_clauses(part, text) for part in children(query)) or 1
+    return 1 if isinstance(query, Near) else sum(_clauses(part, text) for part in nodes.children(query)) or 1
 
 
 DIALECT = Dialect(

@@ -2,20 +2,9 @@
 
 import re
 
-from sqlsel.aggregators import syntax
+from sqlsel.aggregators import dialect, syntax
 from sqlsel.aggregators.days import EARLIEST, LATEST
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Limit,
-    Options,
-    check_distance,
-    infix,
-    is_bare,
-    is_prefix,
-    proximity,
-    subtractive,
-    vendor_source,
-)
+from sqlsel.aggregators.dialect import Dialect, Limit, Options
 from sqlsel.aggregators.syntax import AND, ENDS, NOT, OR, Field, Syntax
 from sqlsel.query.nodes import Dates, Near, Query, Source, Term, has_wildcard
 
@@ -24,31 +13,29 @@ _DAY = "%Y%m%d"
 
 
 def _write(query: Query, options: Options) -> str:
-    check_distance(query, "Factiva", 499)
-    return infix(subtractive(query, "Factiva"), _atom, ("and", "or", "not"))
+    dialect.check_distance(query, "Factiva", 499)
+    return dialect.infix(dialect.subtractive(query, "Factiva"), _atom, ("and", "or", "not"))
 
 
 def _atom(query: Query) -> str:
     match query:
         case Near(distance=distance):
-            return proximity(query, _atom, f"near{distance + 1}", "or")
+            return dialect.proximity(query, _atom, f"near{distance + 1}", "or")
         case Source():
-            return f"sn={vendor_source(query, 'Factiva')}"
+            return f"sn={dialect.vendor_source(query, 'Factiva')}"
         case Dates(first, last):
             return f"(date from {first or EARLIEST:{_DAY}} to {last or LATEST:{_DAY}})"
     assert isinstance(query, Term)
     if len(query.words) == 1:
         return _word(query.token)
     # Words that follow one another are a phrase even without quotes, which keeps a wildcard out of them.
-    return (
-        f"({' '.join(map(_word, query.words))})"
-        if has_wildcard(query.token)
-        else f'"{" ".join(query.words)}"'
-    )
+    if has_wildcard(query.token):
+        return f"({' '.join(map(_word, query.words))})"
+    return f'"{" ".join(query.words)}"'
 
 
 def _word(word: str) -> str:
-    return f'"{word}"' if not is_bare(word) or _RESERVED.fullmatch(word) else word
+    return f'"{word}"' if not dialect.is_bare(word) or _RESERVED.fullmatch(word) else word
 
 
 _SYNTAX = Syntax(
@@ -86,7 +73,7 @@ _SYNTAX = Syntax(
 DIALECT = Dialect(
     "Factiva",
     _write,
-    lambda word, place: is_prefix(word, 3) and "&" not in word,
+    lambda word, place: dialect.is_prefix(word, 3) and "&" not in word,
     syntax=_SYNTAX,
     limit=Limit(2048),
 )

@@ -2,25 +2,18 @@
 
 from fnmatch import fnmatchcase
 
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Options,
-    flag_ampersands,
-    infix,
-    is_prefix,
-    nears,
-    subtractive,
-)
+from sqlsel.aggregators import dialect
+from sqlsel.aggregators.dialect import Dialect, Options
 from sqlsel.aggregators.spelling import paired
 from sqlsel.errors import SqlselError, warn
 from sqlsel.query.nodes import Near, Query, Term, has_wildcard
 
 
 def _write(query: Query, options: Options) -> str:
-    query = paired(subtractive(query, "FTS5"), "FTS5")
-    text = infix(query, _atom, ("AND", "OR", "NOT"))
-    flag_ampersands(query, "FTS5")
-    if shared := [near for near in nears(query) if _share_a_word(near)]:
+    query = paired(dialect.subtractive(query, "FTS5"), "FTS5")
+    text = dialect.infix(query, _atom, ("AND", "OR", "NOT"))
+    dialect.flag_ampersands(query, "FTS5")
+    if shared := [near for near in dialect.nears(query) if _share_a_word(near)]:
         warn(f"In {_atom(shared[0])}, FTS5 lets one word stand for both sides, so it selects more than NEAR.")
     return text
 
@@ -46,7 +39,7 @@ def _share_a_word(near: Near) -> bool:
 DIALECT = Dialect(
     "FTS5",
     _write,
-    lambda word, place: is_prefix(word) and not word.endswith("&*"),
+    lambda word, place: dialect.is_prefix(word) and not word.endswith("&*"),
     pairs=True,
     punctuation="split",
     splits_ampersand=True,

@@ -2,17 +2,8 @@
 
 import re
 
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Limit,
-    Options,
-    domain_of,
-    flag_ampersands,
-    is_bare,
-    nears,
-    subtractive,
-    terms,
-)
+from sqlsel.aggregators import dialect
+from sqlsel.aggregators.dialect import Dialect, Limit, Options
 from sqlsel.aggregators.spelling import paired
 from sqlsel.errors import SqlselError, warn
 from sqlsel.query.nodes import Dates, Near, Not, Query, Source, Term, alternatives, conjuncts
@@ -22,17 +13,17 @@ _SHORT = 4  # characters: GDELT's users report that it rejects quoted terms this
 
 def _write(query: Query, options: Options) -> str:
     pieces = []
-    for part in conjuncts(paired(subtractive(query, "GDELT"), "GDELT")):
+    for part in conjuncts(paired(dialect.subtractive(query, "GDELT"), "GDELT")):
         if isinstance(part, Not):
             pieces += [f"-{atom}" for atom in _atoms(part.part)]
         else:
             atoms = _atoms(part)
             pieces.append(f"({' OR '.join(atoms)})" if len(atoms) > 1 else atoms[0])
-    flag_ampersands(query, "GDELT")
-    if nears(query):
+    dialect.flag_ampersands(query, "GDELT")
+    if dialect.nears(query):
         warn("GDELT's proximity is approximate: it may count the distance a word or two differently.")
     if short := [
-        text for term in terms(query) if (text := _term(term))[0] == '"' and len(text) - 2 <= _SHORT
+        text for term in dialect.terms(query) if (text := _term(term))[0] == '"' and len(text) - 2 <= _SHORT
     ]:
         warn(f"GDELT may reject {short[0]} as too short. If it does, take that term out.")
     return " ".join(pieces)
@@ -49,7 +40,7 @@ def _atoms(group: Query) -> list[str]:
             case Near():
                 raise SqlselError("GDELT's proximity takes single words, not phrases. Use AND for this NEAR.")
             case Source():
-                atoms.append(f"domainis:{domain_of(part, 'GDELT')}")
+                atoms.append(f"domainis:{dialect.domain_of(part, 'GDELT')}")
             case Dates():
                 raise SqlselError(
                     f"GDELT takes dates outside the query. Remove {part}, and set the request's "
@@ -65,7 +56,7 @@ def _atoms(group: Query) -> list[str]:
 
 def _term(term: Term) -> str:
     text = " ".join(term.words)
-    return f'"{text}"' if not is_bare(text) or re.fullmatch("and|or|not|near[0-9]*", text) else text
+    return f'"{text}"' if not dialect.is_bare(text) or re.fullmatch("and|or|not|near[0-9]*", text) else text
 
 
 DIALECT = Dialect(

@@ -3,30 +3,18 @@
 import re
 from datetime import date
 
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Limit,
-    Options,
-    Place,
-    flag_ampersands,
-    flag_distances,
-    fold_negations,
-    is_bare,
-    is_prefix,
-    nears,
-    split_negations,
-    terms,
-)
+from sqlsel.aggregators import dialect
+from sqlsel.aggregators.dialect import Dialect, Limit, Options, Place
 from sqlsel.aggregators.spelling import paired
 from sqlsel.errors import warn
 from sqlsel.query.nodes import And, Dates, Near, Not, Or, Query, Source, Term, alternatives, conjuncts, quoted
 
 
 def write(query: Query, options: Options, title: str = "Lucene") -> str:
-    query = paired(fold_negations(query), title)
-    flag_ampersands(query, title)
-    flag_distances(query, title)
-    if any(len(term.words) > 1 for near in nears(query) for term in terms(near)):
+    query = paired(dialect.fold_negations(query), title)
+    dialect.flag_ampersands(query, title)
+    dialect.flag_distances(query, title)
+    if any(len(term.words) > 1 for near in dialect.nears(query) for term in dialect.terms(near)):
         warn(f"In a NEAR, {title} lets the words of a phrase drift apart, so it may select more articles.")
     return _text(query, options)
 
@@ -45,7 +33,7 @@ def _text(query: Query, options: Options) -> str:
         case Or(parts):
             return " OR ".join(_text(p, options) if isinstance(p, Near) else operand(p) for p in parts)
         case And() | Not():
-            wanted, barred = split_negations(conjuncts(query))
+            wanted, barred = dialect.split_negations(conjuncts(query))
             if not barred:
                 return " AND ".join(map(operand, wanted))
             # Parsers disagree on AND NOT, but not on + and -.
@@ -66,7 +54,7 @@ def _text(query: Query, options: Options) -> str:
 
 def _term(term: Term) -> str:
     text = " ".join(term.words)
-    return f'"{text}"' if not is_bare(text) or re.fullmatch("and|or|not|to|in", text) else text
+    return f'"{text}"' if not dialect.is_bare(text) or re.fullmatch("and|or|not|to|in", text) else text
 
 
 def _near(left: Term, right: Term, distance: int) -> str:
@@ -86,7 +74,7 @@ def _instant(day: date | None, time: str) -> str:
 
 
 def _has_wildcard(word: str, place: Place) -> bool:
-    return is_prefix(word) and "&" not in word and not place.in_phrase and not place.in_near
+    return dialect.is_prefix(word) and "&" not in word and not place.in_phrase and not place.in_near
 
 
 DIALECT = Dialect(

@@ -3,18 +3,8 @@
 import re
 from datetime import timedelta
 
-from sqlsel.aggregators import syntax
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Options,
-    Place,
-    check_distance,
-    infix,
-    nears,
-    proximity,
-    subtractive,
-    vendor_source,
-)
+from sqlsel.aggregators import dialect, syntax
+from sqlsel.aggregators.dialect import Dialect, Options, Place
 from sqlsel.aggregators.syntax import AND, ENDS, NOT, OR, Field, Syntax
 from sqlsel.errors import SqlselError, warn
 from sqlsel.query.nodes import Dates, Near, Query, Source, Term
@@ -24,9 +14,9 @@ _ONE_DAY = timedelta(days=1)
 
 
 def _write(query: Query, options: Options) -> str:
-    check_distance(query, "Nexis", 254)
-    text = infix(subtractive(query, "Nexis"), _atom, ("AND", "OR", "AND NOT"))
-    if nears(query):
+    dialect.check_distance(query, "Nexis", 254)
+    text = dialect.infix(dialect.subtractive(query, "Nexis"), _atom, ("AND", "OR", "AND NOT"))
+    if dialect.nears(query):
         warn("Nexis may leave common words out when it counts W/n, and so select a little more than NEAR.")
     return text
 
@@ -34,9 +24,9 @@ def _write(query: Query, options: Options) -> str:
 def _atom(query: Query) -> str:
     match query:
         case Near(distance=distance):
-            return proximity(query, _atom, f"W/{distance + 1}", "OR")
+            return dialect.proximity(query, _atom, f"W/{distance + 1}", "OR")
         case Source():
-            return f"publication({vendor_source(query, 'Nexis')})"
+            return f"publication({dialect.vendor_source(query, 'Nexis')})"
         case Dates():
             return _dates(query)
     assert isinstance(query, Term)

@@ -2,17 +2,8 @@
 
 import re
 
-from sqlsel.aggregators import syntax
-from sqlsel.aggregators.dialect import (
-    Dialect,
-    Options,
-    infix,
-    is_prefix,
-    proximity,
-    subtractive,
-    terms,
-    vendor_source,
-)
+from sqlsel.aggregators import dialect, syntax
+from sqlsel.aggregators.dialect import Dialect, Options
 from sqlsel.aggregators.syntax import AND, ENDS, NOT, OR, Field, Syntax
 from sqlsel.errors import warn
 from sqlsel.query.nodes import Dates, Near, Query, Source, Term, has_wildcard
@@ -21,8 +12,8 @@ _DAY = "%Y%m%d"
 
 
 def _write(query: Query, options: Options) -> str:
-    text = infix(subtractive(query, "ProQuest"), _atom, ("AND", "OR", "NOT"))
-    if cut := [term for term in terms(query) if len(term.words) > 1 and has_wildcard(term.token)]:
+    text = dialect.infix(dialect.subtractive(query, "ProQuest"), _atom, ("AND", "OR", "NOT"))
+    if cut := [term for term in dialect.terms(query) if len(term.words) > 1 and has_wildcard(term.token)]:
         warn(f"Inside a phrase such as {_atom(cut[0])}, ProQuest's * stands for five letters at most.")
     return text
 
@@ -30,9 +21,9 @@ def _write(query: Query, options: Options) -> str:
 def _atom(query: Query) -> str:
     match query:
         case Near(distance=distance):
-            return proximity(query, _atom, f"NEAR/{distance}", "OR")
+            return dialect.proximity(query, _atom, f"NEAR/{distance}", "OR")
         case Source():
-            return f"PUB.EXACT({vendor_source(query, 'ProQuest')})"
+            return f"PUB.EXACT({dialect.vendor_source(query, 'ProQuest')})"
         case Dates(first, last) if first and last:
             return f"PD({first:{_DAY}}-{last:{_DAY}})"
         case Dates(first, last):
@@ -79,5 +70,5 @@ _SYNTAX = Syntax(
 )
 
 DIALECT = Dialect(
-    "ProQuest", _write, lambda word, place: is_prefix(word, 3) and "&" not in word, syntax=_SYNTAX
+    "ProQuest", _write, lambda word, place: dialect.is_prefix(word, 3) and "&" not in word, syntax=_SYNTAX
 )

@@ -88,8 +88,6 @@ def _text(file: File, options: ArticleOptions) -> str | Skipped:
     text = document(file, options) if document else read_text(file, options.encoding, limits.DOCUMENT_BYTES)
     if text is None:
         return skip("too large", too_large())
-    return (
-        skip("many articles", "it seems to hold many articles, in an unknown layout")
-        if looks_like_many(text)
-        else text
-    )
+    if looks_like_many(text):
+        return skip("many articles", "it seems to hold many articles, in an unknown layout")
+    return text

@@ -14,20 +14,8 @@ from sqlsel.tabletext import printable
 DATE = (
     *("date", "observationdate", "publicationdate", "pubdate", "publishdate", "publisheddate", "published"),
     *("datepublished", "publishedat", "webpublicationdate", "articledate", "datum", "fecha", "datetime"),
-    *(
-        "timestamp",
-        "seendate",
-        "timeperiod",
-        "period",
-        "createdat",
-        "dates",
-        "yearmonth",
-        "yyyymm",
-        "ym",
-        "day",
-        "week",
-    ),
-    *("month", "quarter", "time", "year"),
+    *("timestamp", "seendate", "timeperiod", "period", "createdat", "dates", "yearmonth", "yyyymm", "ym"),
+    *("day", "week", "month", "quarter", "time", "year"),
 )
 TEXT = (
     *("text", "body", "content", "fulltext", "articletext", "bodytext", "maintext", "articlebody", "article"),

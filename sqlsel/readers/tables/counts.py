@@ -83,15 +83,9 @@ def read_counts(sources: Any, options: TableReading = _DEFAULTS, further: Iterab
     further = [name for name in further if any(name in count.further for count in counts)]
     for count, name in ((count, name) for count in counts for name in further if name not in count.further):
         raise SqlselError(f'{count.where} has no "{name}" count, and other rows have. Give it in all.')
-    return pd.DataFrame(
-        {
-            "period": np.array([count.period for count in counts], "datetime64[D]").astype("datetime64[us]"),
-            "source": [count.source for count in counts],
-            "selected": [count.selected for count in counts],
-            "total": [count.total for count in counts],
-            **{name: [count.further[name] for count in counts] for name in further},
-        }
-    )
+    table = pd.DataFrame([count[:4] for count in counts], columns=list(_Count._fields[:4]))
+    table["period"] = np.array(table["period"].tolist(), "datetime64[D]").astype("datetime64[us]")
+    return table.assign(**{name: [count.further[name] for count in counts] for name in further})
 
 
 def _find_columns(grid: Grid, further: Sequence[str]) -> tuple[Timeline, dict[str, int]]:
@@ -121,11 +115,8 @@ def _find_columns(grid: Grid, further: Sequence[str]) -> tuple[Timeline, dict[st
 def _plain(timeline: Timeline, roles: dict[str, int], options: TableReading) -> Iterator[_Count]:
     grid = timeline.grid
     rows, days = timeline.dated_rows([roles["selected"], roles["total"]], options.date_order)
-    columns = {
-        role: grid.numbers(at, rows, options.decimal, whole=True)
-        for role, at in roles.items()
-        if role != "source"
-    }
+    numeric = {role: at for role, at in roles.items() if role != "source"}
+    columns = {role: grid.numbers(at, rows, options.decimal, whole=True) for role, at in numeric.items()}
     selected, total, gaps = columns.pop("selected"), columns.pop("total"), []
     for at, ((number, cells), day, hits, everything) in enumerate(
         zip(rows, days, selected, total, strict=True)

@@ -94,14 +94,8 @@ class Grid:
     def is_row_numbers(self, at: int) -> bool:
         """Tell the column of row numbers that R and pandas write."""
         cells = [as_text(cells[at]) for _, cells in self.rows[:5]]
-        is_unnamed = key((self.header or [])[at]) in (
-            f"column{at + 1}",
-            "unnamed0",
-            "index",
-            "x",
-            "id",
-            "obs",
-        )
+        placeholders = (f"column{at + 1}", "unnamed0", "index", "x", "id", "obs")
+        is_unnamed = key((self.header or [])[at]) in placeholders
         counts = any(cells == [str(start + n) for n in range(len(cells))] for start in (0, 1))
         is_first = at == 0 and (self.header or [])[0] == "column 1" and all(map(str.isdecimal, cells))
         return (is_unnamed and counts) or is_first

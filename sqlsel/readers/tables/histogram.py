@@ -45,15 +45,9 @@ def _table(name: str, answer: dict[str, Any]) -> pd.DataFrame:
         for period in answer["aggregations"]["periods"]["buckets"]:
             groups = period["sources"]["buckets"] if "sources" in period else [period | {"key": ""}]
             unnamed += period["doc_count"] - sum(group["doc_count"] for group in groups)
-            rows += [
-                (
-                    str(period["key_as_string"]),
-                    str(g["key"]),
-                    int(g["selected"]["doc_count"]),
-                    int(g["doc_count"]),
-                )
-                for g in groups
-            ]
+            for group in groups:
+                counts = int(group["selected"]["doc_count"]), int(group["doc_count"])
+                rows.append((str(period["key_as_string"]), str(group["key"]), *counts))
     except (LookupError, TypeError, AttributeError, ValueError, OverflowError):
         rows = []
     if not rows:

@@ -165,11 +165,8 @@ def _months_down(grid: Grid) -> Grid:
     rows: Rows = []
     for number, cells in grid.rows:
         is_note = not any(is_filled(cells[at]) for at in months.values())
-        rows += (
-            [(number, [cells[0], None, None])]
-            if is_note
-            else [(number, [cells[0], month, cells[at]]) for month, at in months.items()]
-        )
+        values = [(None, None)] if is_note else [(month, cells[at]) for month, at in months.items()]
+        rows += [(number, [cells[0], *pair]) for pair in values]
     return replace(grid, rows=rows, header=["year", "month", "value"])
 
 

@@ -92,12 +92,9 @@ def validate(problem: Problem, plan: Guided, constraints: Constraints, tasks: Ta
     objective = problem.objective
     folds = blocked_folds(objective.target, plan.folds)
     prices = [plan.price] if plan.price else (first_guess(problem) * _PRICE_STEPS).tolist()
-    fronts = tasks.map(
-        {
-            f"fold {at}": partial(_explore, problem, plan, constraints, weights, plan.iterations)
-            for at, (weights, _) in enumerate(folds)
-        }
-    )
+    explore = partial(_explore, problem, plan, constraints)
+    steps = {f"fold {at}": partial(explore, kept, plan.iterations) for at, (kept, _) in enumerate(folds)}
+    fronts = tasks.map(steps)
     errors = np.empty((len(objective.target), len(prices) + 2))
     for front, (weights, held) in zip(fronts, folds, strict=True):
         matrices = [*(cheapest(front, price) for price in prices), constraints.start]
@@ -139,9 +136,8 @@ def _explore(
 def member(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
     weights = block_resample(problem.objective.target, tasks.under("resample").rng())
     weights *= np.geomspace(_OLDEST_WEIGHT, 1, len(weights))
-    return cheapest(
-        _explore(problem, plan, constraints, weights, plan.iterations, tasks), price * _MEMBER_DISCOUNT
-    )
+    front = _explore(problem, plan, constraints, weights, plan.iterations, tasks)
+    return cheapest(front, price * _MEMBER_DISCOUNT)
 
 
 METHOD = Guided

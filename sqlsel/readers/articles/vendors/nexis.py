@@ -149,11 +149,8 @@ def _foot(paragraphs: list[str], label: re.Pattern[str]) -> int:
         part, field = paragraphs[at], label.match(paragraphs[at])
         role = _role(label, part)
         is_notice = at == end - 1 and COPYRIGHT.match(part) and re.search(r"^  |^.{,15}\d{4}", part)
-        is_late = (
-            role in ("section", "length", "byline")
-            and not unlabelled
-            and _follows_text(paragraphs, at, label)
-        )
+        may_be_late = role in ("section", "length", "byline") and not unlabelled
+        is_late = may_be_late and _follows_text(paragraphs, at, label)
         is_index = field and _INDEX_TERMS.match(field[2])
         if (
             role in FOOT.values()

@@ -87,14 +87,8 @@ def _record(lines: list[str]) -> tuple[dict[str, str], list[str]]:
             fields[held] += " " + line
     text = [fields["text"], *lines[start + 1 : end]] if "text" in fields else []
     last = next((at for at, line in enumerate(text) if at and _PICTURES.fullmatch(line)), None)
-    text = [
-        line
-        for line in text[:last]
-        if line
-        and not (
-            _NOTHING.fullmatch(line) or _ASIDE.match(line) or (len(line) < 200 and COPYRIGHT.match(line))
-        )
-    ]
+    text = [line for line in text[:last] if line and not (_NOTHING.fullmatch(line) or _ASIDE.match(line))]
+    text = [line for line in text if len(line) >= 200 or not COPYRIGHT.match(line)]
     info, written = fields.get("info", ""), fields.get("date", "")
     fields["date"] = date_of(written) or day_in(info) or fields.get("year") or written
     fields["source"] = (fields.get("source") or (info if ";" in info else "")).partition(";")[0]

@@ -1,12 +1,23 @@
-"""What the examples in the API's docstrings take for granted."""
+"""What the examples in the API's docstrings take for granted, and a way to try the tests on other seeds."""
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import sqlsel
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
+
+
+def pytest_addoption(parser):
+    parser.addoption("--shift-seeds", type=int, default=0, help="give every numpy generator another seed")
+
+
+def pytest_configure(config):
+    if shift := config.getoption("shift_seeds"):
+        plain = np.random.default_rng
+        np.random.default_rng = lambda seed=None: plain(plain(seed).bit_generator.jumped(shift))
 
 
 @pytest.fixture(scope="session")

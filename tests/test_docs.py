@@ -1,4 +1,4 @@
-"""Every command and snippet in the README, the docs and the help is run."""
+"""Every command and snippet in the README, the docs and the help is run, and what they print is compared."""
 
 import argparse
 import os
@@ -12,14 +12,15 @@ from pathlib import Path
 import pytest
 
 import sqlsel
-from scripts.generate import generated
+from scripts.generate import MARK, generated
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
 from sqlsel.cli import build_parser, main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = next(a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction)).choices
-MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+# The generated part of a page names every command, whatever the manual says.
+WRITTEN = "\n".join(page.read_text(encoding="utf-8").split(MARK)[0] for page in PAGES)
 
 
 @pytest.fixture(scope="module")
@@ -55,19 +56,26 @@ def run_shell(script):
     else:
         done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
+        print(done.stdout)
 
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_on_a_page_run_and_its_links_lead_somewhere(page, folder, request):
-    text, names = page.read_text(encoding="utf-8"), {}
+def test_the_examples_on_a_page_run_and_its_links_lead_somewhere(page, folder, request, capsys):
+    text, names, printed = page.read_text(encoding="utf-8"), {}, ""
     for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     if page.name == "tutorial.md":
         (folder / "data").symlink_to(request.getfixturevalue("real_data"))
-    for language, code in re.findall(r"^```(bash|python|sql|toml)\n(.*?)^```", text, flags=re.M | re.S):
+    for language, code in re.findall(
+        r"^```(bash|console|python|sql|toml)\n(.*?)^```", text, flags=re.M | re.S
+    ):
         if language == "bash":
             run_shell(code)
+            printed = " ".join("".join(capsys.readouterr()).split())
+        elif language == "console":  # what the commands before it print; "..." stands for what is left out
+            pieces = (re.escape(" ".join(piece.split())) for piece in code.split("..."))
+            assert re.search(".*".join(pieces), printed), f"{code}\nis not in\n{printed}"
         elif language == "python":
             exec(code, names)
         elif language == "toml":
@@ -79,9 +87,8 @@ def test_the_examples_on_a_page_run_and_its_links_lead_somewhere(page, folder, r
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_is_in_the_manual_and_the_example_in_its_help_runs(name, folder):
-    assert f"sqlsel {name}" in MANUAL
+    assert re.search(rf"sqlsel {name}(?![\w-])", WRITTEN)
     example = COMMANDS[name].format_help().split("example:\n")[1]
-    assert f"sqlsel {name}" in example
     if name == "optimize":  # the README runs it at full length
         example = example.strip() + " --placebos 0 --iterations 5"
     run_shell(example)
@@ -95,4 +102,6 @@ def test_a_generated_file_is_up_to_date(path, text):
 def test_every_public_name_is_in_the_manual():
     api = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     members = [f".{name}" for kind in (sqlsel.Corpus, sqlsel.Result) for name in dir(kind) if name[0] != "_"]
-    assert not [name for name in (*sqlsel.__all__, *members) if name not in api]
+    assert not [
+        name for name in (*sqlsel.__all__, *members) if not re.search(rf"`{re.escape(name)}[(`]", api)
+    ]

@@ -1,3 +1,4 @@
+import ast
 import inspect
 import re
 import subprocess
@@ -9,6 +10,8 @@ import pytest
 
 import sqlsel
 from sqlsel.cli import main
+from sqlsel.indices.kind import KINDS, Kind
+from sqlsel.results.folder import FORMAT_VERSION
 
 ROOT = Path(__file__).parent.parent
 
@@ -34,6 +37,35 @@ def test_counting_from_the_command_line_loads_no_heavy_library(news):
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_loading_a_result_of_any_format_does_not_load_numba(fixtures):
+    script = (
+        "import sys, sqlsel; [sqlsel.load(folder).summary() for folder in sys.argv[1:]];"
+        "sys.exit('numba' in sys.modules)"
+    )
+    folders = sorted((fixtures / "runs").iterdir())
+    assert len(folders) == FORMAT_VERSION
+    assert subprocess.run([sys.executable, "-c", script, *folders]).returncode == 0
+
+
+def asks_the_kind(source):
+    """Find where code reads a kind's flags, or compares something with a kind's name."""
+    flags = {name for name, value in vars(Kind).items() if isinstance(value, bool)} | {"needs", "is_net"}
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Attribute) and node.attr in flags and "options" not in ast.unparse(node):
+            found.append(ast.unparse(node))
+        elif isinstance(node, ast.Compare):
+            texts = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
+            found += [ast.unparse(node)] * bool(texts & set(KINDS) and "meta" not in ast.unparse(node))
+    return found
+
+
+def test_only_indices_and_the_search_ask_which_kind_an_index_is():
+    assert len(asks_the_kind("kind.fits_weights or name in ('net', 'x') or kind.weights")) == 2
+    paths = (path for path in ROOT.glob("sqlsel/**/*.py") if not {"indices", "search"} & set(path.parts))
+    assert not {path: found for path in paths if (found := asks_the_kind(path.read_text(encoding="utf-8")))}
 
 
 def test_help_does_not_load_duckdb():

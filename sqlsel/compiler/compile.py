@@ -50,9 +50,8 @@ def weighted_sql(parts: Mapping[str, str], columns: Mapping[str, float], by_sour
         return next(iter(parts.values()))
     steps = {f"{name}_counts": sql for name, sql in parts.items()}
     (first, *others), keys = steps, ["period", *["source"] * by_source]
-    factors = (
-        f"{'-' if w < 0 else '+'} " + f"{abs(w)!r}::DOUBLE * " * (abs(w) != 1) for w in columns.values()
-    )
+    weights = list(map(float, columns.values()))
+    factors = (f"{'-' if w < 0 else '+'} " + f"{abs(w)}::DOUBLE * " * (abs(w) != 1) for w in weights)
     terms = [f"{factor}{step}.selected" for step, factor in zip(steps, factors, strict=True)]
     same = " AND ".join(f"{{0}}.{key} IS NOT DISTINCT FROM {first}.{key}" for key in keys)
     return sql_file("parts").format(

@@ -35,8 +35,6 @@ def design_of(
         if series is not None and series.name is not None and str(series.name) != name:
             warn(f"{series.name} was taken for the run's {what}, {name}.")
     plain = {name: stored[name] for name in plain_settings()}
-    # A control that had no name is stored as "None".
-    wanted = [None if name == "None" and name not in record.model.coefficients else name for name in wanted]
     return DesignSettings(**plain, controls=tuple(map(pd.Series.rename, controls, wanted)), regime=regime)
 
 

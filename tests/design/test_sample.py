@@ -54,6 +54,17 @@ def test_transforms(transform, first):
     assert raw(made, made.target)[0] == first
 
 
+@pytest.mark.parametrize("transform", ["none", "log", "diff", "log-diff", "growth"])
+@pytest.mark.parametrize("horizon", [0, 3])
+def test_a_transform_inverts_itself_across_gaps(transform, horizon):
+    own = DesignSettings(transform=transform, horizon=horizon).of_target
+    series = pd.Series(np.random.default_rng(0).uniform(1, 9, 8), [1, 2, 3, 4, 7, 8, 9, 12])
+    for number, change in own.apply(series).items():
+        since = series.loc[: number - own.span].index[-1]
+        level = own.level(change, own.scaled(series)[since], number - since)
+        assert own.unscaled(level) == pytest.approx(series[number])
+
+
 def test_a_finer_target_is_averaged_and_a_note_says_so():
     days = pd.date_range("2000-01-01", "2005-12-31")
     made = sample(pd.Series(np.arange(len(days), dtype=float), index=days))

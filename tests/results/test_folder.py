@@ -42,6 +42,12 @@ def test_a_run_of_format_2_still_opens(fixtures):
     assert "layoff" in run.matrix.tokens and "boom" in run.minus
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
     assert (run.record.tracking.p_value, run.record.search.choice.chosen) == (0.01, "list")
+    parts = [(part.name, part.query, part.weight) for part in run.record.parts]
+    assert parts == [("plus", run.query, 1), ("minus", run.minus, -1)]
+    assert {row.token: row.part for row in run.record.stability}.items() >= {
+        ("layoff", "plus"),
+        ("boom", "minus"),
+    }
 
 
 def test_a_run_of_format_3_still_opens(fixtures):
@@ -49,6 +55,18 @@ def test_a_run_of_format_3_still_opens(fixtures):
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
     assert run.record.filter == "source <> 'Synthetic Post' and a tone of at most 0"
     assert (run.record.settings["regime"], run.record.settings["transform"]) == ("mood", "growth")
+
+
+def test_a_run_of_format_4_still_opens(fixtures):
+    run = sqlsel.load(fixtures / "runs/format-4")
+    assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
+    assert [part.weight for part in run.record.parts] == [1, -1] and len(run.record.ensemble.parts) == 2
+    rival = run.record.benchmarks[0].index
+    assert (rival.query, rival.minus, rival.settings["where"]) == (
+        "wage",
+        "club",
+        "source <> 'Synthetic Post'",
+    )
 
 
 @pytest.mark.parametrize(

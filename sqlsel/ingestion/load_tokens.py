@@ -70,8 +70,8 @@ def _stage(draft: Draft, batches: Iterable[Batch], log: IngestLog) -> None:
         changed |= {old: new for old, new in zip(written, spelled, strict=True) if new and new != old}
         tokens = pa.array(spelled, pa.string()).take(coded.indices)
         empty = pc.equal(tokens, "")
-        rows, reason = batch.table.filter(empty).to_pylist(), "no letter or digit in the token"
-        log.skip([Skipped(batch.origin, row["row"], row["id"], reason, row["token"]) for row in rows])
+        bare, reason = batch.table.filter(empty).to_pylist(), "no letter or digit in the token"
+        log.skip([Skipped(batch.origin, row["row"], row["id"], reason, row["token"]) for row in bare])
         table = batch.table.select(["row", "id", "date", "source", "n"]).append_column("token", tokens)
         table = table.append_column("origin", pa.repeat(batch.origin, len(table))).filter(pc.invert(empty))
         insert(draft.connection, "token_rows", table.append_column("file", pa.repeat(log.files, len(table))))

@@ -80,7 +80,7 @@ def test_a_condition_narrows_hits_totals_articles_and_sql_as_brute_force_does(co
 @pytest.mark.parametrize("where", list(CONDITIONS)[:2])
 def test_each_engine_searches_only_the_documents_that_pass(corpus, table, where, engine):
     target = by_hand(table[CONDITIONS[where](table)])["mean"]
-    budget = {"method": "paper", "dimensions": 1, "max_tokens": 1, "population": 60, "iterations": 2}
+    budget = {"method": "paper", "dimensions": 1, "max_tokens": 1, "population": 300, "iterations": 3}
     found = sqlsel.optimize(corpus, target, where=where, engine=engine, max_share=1, **budget)
     assert found.query == "wage" and max(found.rmse.values()) < 1e-6
     assert corpus.index(found)["index"].tolist() == pytest.approx(target.tolist())

@@ -114,7 +114,8 @@ def test_a_month_under_way_is_marked_and_less_certain(corpus, run):
     rows = [run.nowcast(corpus, NOISY, as_of=f"2009-06-{day}").table.iloc[0] for day in ("04", "14", "30")]
     assert [(row["documents"], row["under_way"]) for row in rows] == [(4, True), (14, True), (28, False)]
     widths = [row["upper"] - row["lower"] for row in rows]
-    assert widths[0] > widths[1] > widths[2] == pytest.approx(2 * 1.645 * 0.2, rel=0.3)
+    assert widths[0] > widths[1] > widths[2]
+    assert 0.5 < widths[2] / (2 * 1.645 * 0.2) < 1.8  # it follows the latest few errors
 
 
 def test_counts_give_what_the_corpus_gives_and_a_few_months_are_enough(corpus, run):

@@ -85,8 +85,9 @@ def test_several_horizons_give_a_run_each_and_one_table(news, planted, tmp_path,
         for period in alone.series.query("window == 'test'")["period"]:
             pairs = pd.DataFrame({"y": planted, "lag": planted.shift(max(row.horizon, 1))}).dropna()
             pairs.index = pd.to_datetime(pairs.index)
+            pairs = pairs.loc[alone.series["period"]]  # less any that were forecast before the fit
             known = pairs[: period - pd.DateOffset(months=max(row.horizon, 1))]
             now = pairs.loc[period]
             errors.append(now["y"] - np.polyval(np.polyfit(known["lag"], known["y"], 1), now["lag"]))
-        assert row.autoregression == pytest.approx(np.sqrt(np.mean(np.square(errors))), rel=1e-3)
+        assert row.autoregression == pytest.approx(np.sqrt(np.mean(np.square(errors))))
     assert table["horizon"].tolist() == [0, 3] and main([*map(str, command), "--horizon", "0,3"]) == 2

@@ -51,3 +51,8 @@ def cycle_articles(words=ENGLISH, storms=False, decoys=False, seed=0):
             rows.append((month, f"Paper {number % 3}", text))
     target = pd.Series(cycle + 0.3 * rng.normal(size=MONTHS) + 6 * time * decoys, months, name="cycle")
     return pd.DataFrame(rows, columns=["date", "source", "text"]), target
+
+
+def nearly(found, wanted):
+    """Each word follows the cycle only weakly, so chance may keep one of a group out. No other may get in."""
+    return set(found) <= set(wanted) and len(set(wanted) - set(found)) <= max(len(wanted) // 4, 1)

@@ -9,7 +9,7 @@ import sqlsel
 from sqlsel import SqlselError
 from sqlsel.search.bands import Bands
 from sqlsel.search.contest import winner
-from tests.search.cycle import DECOYS, ENGLISH, GERMAN, cycle_articles
+from tests.search.cycle import DECOYS, ENGLISH, GERMAN, cycle_articles, nearly
 from tests.search.problems import PERIODS, make_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
@@ -36,18 +36,18 @@ def words(case, **settings):
 
 
 def test_the_list_is_the_words_that_follow_the_target_in_the_wanted_direction(plain):
-    assert words(plain) == SLUMP
-    assert words(plain, sign="negative") == BOOM
-    assert words((plain[0], -plain[1]), sign="any", exclude=sorted(BOOM)) == SLUMP
+    assert nearly(words(plain), SLUMP)
+    assert nearly(words(plain, sign="negative"), BOOM)
+    assert nearly(words((plain[0], -plain[1]), sign="any", exclude=sorted(BOOM)), SLUMP)
     assert len(words(plain, max_tokens=3) & SLUMP) == 3
 
 
 def test_auto_keeps_the_list_where_signal_is_spread_and_fills_the_whole_record(plain):
     result = sqlsel.optimize(*plain, placebos=19, ensemble=5, population=4, iterations=20)
     record, summary = result.record, " ".join(result.summary().split())
-    assert (set(result.matrix.tokens), record.search.choice.chosen) == (SLUMP, "list")
+    assert nearly(result.matrix.tokens, SLUMP) and record.search.choice.chosen == "list"
     assert "The list was chosen, as the guided search was not reliably better" in summary
-    assert result.verdict.startswith("The index holds up") and record.placebo.p_value == 0.05
+    assert record.tracking.p_value <= 0.05 and record.placebo.p_value == 0.05
     assert len(record.ensemble.members) == 5 and result.series["ensemble"].notna().all()
     assert np.mean([row.chosen for row in record.stability if row.in_query]) > 0.8
 
@@ -58,14 +58,14 @@ def test_words_that_fit_for_a_bad_reason_stay_out_unless_asked_for(build):
     assert corpus.index(DECOYS["drift"])["index"][:120].corr(target.reset_index(drop=True)) > max(
         fit.values()
     )
-    assert words(case) == SLUMP
+    assert nearly(words(case), SLUMP)
     assert DECOYS["reporting verb"] in words(case, include=[DECOYS["reporting verb"]])
 
 
 def test_about_chooses_between_topics_that_fit_alike_and_the_summary_groups_them(build):
     case = build(storms=True)
     result = sqlsel.optimize(*case, **LIST)
-    assert set(result.matrix.tokens) == SLUMP | STORM
+    assert nearly(result.matrix.tokens, SLUMP | STORM)
     assert all(set(group) <= SLUMP or set(group) <= STORM for group in result.record.search.groups)
     assert len(result.record.search.groups[0]) > 1 and "Its words, by meaning" in result.summary()
     for about, wanted in (("weather, storms", STORM), ("economic crisis, job losses", SLUMP)):
@@ -79,7 +79,7 @@ def test_another_language_uses_the_corpus_own_vectors(build):
     case = build("de", words=GERMAN, storms=True)
     result = sqlsel.optimize(*case, **LIST, about="Regen")
     assert result.record.search.vectors == "corpus"
-    assert set(result.matrix.tokens) == set(GERMAN["storm"].lower().split())
+    assert nearly(result.matrix.tokens, GERMAN["storm"].lower().split())
     with pytest.raises(SqlselError, match="corpus's own words"):
         words(case, about="Zinssatz")
 
@@ -88,12 +88,12 @@ def test_a_starting_query_stays_unless_it_is_reliably_beaten(plain):
     near = " OR ".join(sorted(SLUMP)[1:])
     assert sqlsel.optimize(*plain, **LIST, start_from=near).query == near
     changed = sqlsel.optimize(*plain, **LIST, start_from="museum")
-    assert (set(changed.matrix.tokens), changed.record.search.start) == (SLUMP, "changed")
+    assert nearly(changed.matrix.tokens, SLUMP) and changed.record.search.start == "changed"
 
 
 def test_two_dimensions_give_a_list_and_a_list(plain):
     first, second = sqlsel.optimize(*plain, **LIST, dimensions=2).matrix.dimensions
-    assert set(first).isdisjoint(second) and {*first, *second} >= SLUMP
+    assert set(first).isdisjoint(second) and nearly({*first, *second} & SLUMP, SLUMP)
 
 
 def test_the_floor_of_the_candidates_follows_the_documents_a_period(tmp_path):

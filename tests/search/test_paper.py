@@ -23,11 +23,11 @@ def test_the_objective_adds_each_penalty_as_worked_by_hand(sign, expected):
     assert paper.fitness(make_problem(((1,),), sign=sign), PLAN, population, fits).tolist() == expected
 
 
-def test_it_finds_a_planted_matrix_and_its_number_of_dimensions():
-    truth = ((3, 9), (20, 31))
-    found = PLAN.search(make_problem(truth), Tasks(0))
-    assert found.matrix == truth
-    stages = found.stages
+def test_it_finds_a_planted_matrix_and_its_number_of_dimensions_for_most_seeds():
+    truth, plan = ((3, 9), (20, 31)), replace(PLAN, population=200, iterations=100)
+    found = [plan.search(make_problem(truth, seed=seed), Tasks(seed)) for seed in range(8)]
+    assert sum(one.matrix == truth for one in found) >= 6
+    stages = found[0].stages
     assert [stage.epoch for stage in stages] == [1, 2, 3, 4, 5, None, 1, 2, 3, 4, None]
     for dimensions, epoch, matrix in stages:
         assert epoch is None or (len(matrix) == dimensions and size(matrix) < dimensions + epoch)

@@ -35,7 +35,7 @@ def _coefficients(target: Array, regressors: Array) -> Array:
 
 
 def refit(target: Array, columns: Mapping[str, Array], known: Array, first: int = 0) -> tuple[Array, Array]:
-    """Predict each of the last rows from a fit on the rows from `first` to its entry in `known`.
+    """Recursive least squares: predict each of the last rows from those from `first` to its `known`.
 
     Returns the predictions, and the slope on the first column in each fit.
     """

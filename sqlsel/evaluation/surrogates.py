@@ -1,4 +1,4 @@
-"""Series that behave as a given one does, and have nothing to do with the text."""
+"""Surrogate series, by a sieve bootstrap: they behave as a given one does, and are unrelated to the text."""
 
 from typing import NamedTuple
 

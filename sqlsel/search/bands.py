@@ -1,4 +1,4 @@
-"""Correlations with the target at several speeds, so that a shared drift alone counts for little."""
+"""Correlations with the target after high-pass filters, so that a shared drift alone counts for little."""
 
 import numpy as np
 

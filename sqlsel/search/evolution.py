@@ -107,7 +107,7 @@ def cross_dimensions(rng: Generator, landscape: Landscape, members: list[Member]
 
 
 def exchange_prices(constraints: Constraints, members: list[Member]) -> None:
-    """Pass a matrix down the ladder, where draws are less random, if it beats the one that is there."""
+    """As in parallel tempering, swap neighbours' matrices if the lower price then has the better one."""
     for low, high in pairwise(members):
         if _charge(constraints, high, low.price) < _charge(constraints, low, low.price):
             low.matrix, low.loss, high.matrix, high.loss = high.matrix, high.loss, low.matrix, low.loss

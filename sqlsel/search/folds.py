@@ -1,4 +1,4 @@
-"""Ways to hold out and resample a persistent series: in blocks, never one period at a time."""
+"""Purged block cross-validation and the block bootstrap, as a persistent series needs them."""
 
 import numpy as np
 from numpy.random import Generator

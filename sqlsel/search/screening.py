@@ -1,4 +1,4 @@
-"""Score every candidate on its own, and join the best into lists.
+"""Marginal screening: score every candidate on its own, and join the best into lists.
 
 A few hundred persistent periods cannot choose among related words by fitting. Pooling them does better.
 """

@@ -53,7 +53,7 @@ class Searcher(NamedTuple):
         return [tasks.once(*step) for step in steps.items()] if self.kind.fits_weights else tasks.map(steps)
 
     def _alternate(self, problem: Problem, tasks: Tasks) -> Outcome:
-        """Fit weights for a selection, and search for a selection under those weights, while that helps."""
+        """Alternating minimization: fit weights for a selection, then select under them, while it helps."""
         best = first = self.method.search(problem, tasks.under("no weights"))
         weights, error = fit_weights(problem, first.matrix)
         signed = replace(problem.objective, sign="positive")  # the weights carry the direction

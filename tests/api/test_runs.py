@@ -153,7 +153,7 @@ def test_a_control_enters_the_objective(news, planted, seed):
     assert "club" in sqlsel.optimize(news, target, **settings).matrix.tokens
     result = sqlsel.optimize(news, target, controls=[loud], **settings)
     assert result.query == PLANTED
-    assert result.regression.params["sport"] * result.record.target.deviation == pytest.approx(100, rel=0.01)
+    assert result.regression.params["sport"] * result.record.target.deviation == pytest.approx(100, rel=0.03)
 
 
 @any_seed

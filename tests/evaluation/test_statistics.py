@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
 from sqlsel.evaluation.regression import bandwidth, newey_west, refit, regressors_of
-from sqlsel.evaluation.surrogates import Surrogates, autoregression, p_value
+from sqlsel.evaluation.surrogates import Surrogates, autoregression, p_value, with_breaks
 
 
 def persistent(rng, rho, n):
@@ -96,6 +96,9 @@ def test_surrogates_have_the_same_values_and_persistence_but_are_unrelated(rho):
     rng = np.random.default_rng(0)
     series = persistent(rng, rho, 300)
     fakes = Surrogates(series, np.ones((300, 1))).draw(rng, 100).T
+    # Chance can look like a level shift, which every surrogate then keeps.
+    kept = sm.OLS(series, with_breaks(series, np.ones((300, 1)))).fit().fittedvalues
+    series, fakes = series - kept, fakes - kept
     assert sorted(fakes[0]) == pytest.approx(sorted(series))
     lagged = np.mean([pd.Series(fake).autocorr() for fake in fakes])
     assert lagged == pytest.approx(pd.Series(series).autocorr(), abs=0.03)

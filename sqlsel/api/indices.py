@@ -77,7 +77,7 @@ def index_table(
     route = route_for(kept, spark)
     warn_of_thin(kept.documents_by_day(), frequency)
     if by_source:
-        table = index.counts(store, frequency, by_source, route)
+        table = index.table(store, frequency, by_source, route)
         return table.assign(index=table[list(index.columns)] @ list(index.columns.values()) / table["total"])
     counted = index.count(store, frequency, route)
     return counted.table(index.kind.of(counted))

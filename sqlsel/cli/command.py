@@ -36,8 +36,11 @@ class Parser(argparse.ArgumentParser):
         titles = dict.fromkeys(one.title for one in settings.values())
         groups = {title: self.add_argument_group(title) for title in titles}
         for one in settings.values():
-            how: dict[str, Any] = {"action": one.form.action, "metavar": one.form.metavar}
-            how["choices"] = one.choices
+            how: dict[str, Any] = {
+                "action": one.form.action,
+                "metavar": one.form.metavar,
+                "choices": one.choices,
+            }
             if one.type in (bool, bool | None):
                 how = {"action": "store_true"}
             elif one.bare is not None:

@@ -47,8 +47,11 @@ def _conclusion(record: Findings, tracking: Tracking, accuracy: Accuracy, wrong_
     if tracking.p_value > LEVEL:
         if tracking.p_value <= _PROMISING and not faults:
             return "The index is promising but unproven: that it moves with the target could be chance."
-        unshown = "it does not clearly move with the target"
-        unshown = unshown if tracking.is_tested else "the test window is too short"
+        unshown = (
+            "it does not clearly move with the target"
+            if tracking.is_tested
+            else "the test window is too short"
+        )
         return f"Do not rely on this index: {', and '.join([unshown, *faults])}."
     if faults:
         return f"Be wary of this index: it moves with the target, but {', and '.join(faults)}."

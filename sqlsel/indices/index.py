@@ -133,7 +133,7 @@ class Index:
         }
         return store.standalone(weighted_sql(each, self.columns, by_source))
 
-    def counts(
+    def table(
         self, store: Store, frequency: Frequency, by_source: bool, route: Route = str
     ) -> "pd.DataFrame":
         """Return period, perhaps source, a column for each part, and total."""
@@ -148,7 +148,7 @@ class Index:
         """Count all that the kind needs."""
         from sqlsel.indices.tally import Tally
 
-        counted = Tally.from_table(self.counts(store, frequency, self.kind.by_source, route), self.columns)
+        counted = Tally.from_table(self.table(store, frequency, self.kind.by_source, route), self.columns)
         if self.kind.weights is None:
             return counted
         store = self.filter.apply(store)

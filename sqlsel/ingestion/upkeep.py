@@ -61,8 +61,12 @@ def remove(path: Path, wanted: Removing, loading: Loading) -> Removal:
         remove_articles(connection, log, reasons)
         if not log.held:
             raise SqlselError(f"That is every article of {path.name}, so none was removed. Choose fewer.")
-        for doc, own, day, source in described:
-            log.skip([Skipped("", None, own, f"removed: {reasons[doc]}", f"{day} {source or ''}".strip())])
+        log.skip(
+            [
+                Skipped("", None, own, f"removed: {reasons[doc]}", f"{day} {source or ''}".strip())
+                for doc, own, day, source in described
+            ]
+        )
         sentences = faults.boilerplate(connection) if wanted.boilerplate else ()
         new.discarded = wanted.dry_run or not (reasons or sentences)
         if not new.discarded:

@@ -9,7 +9,7 @@ from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import option
 from sqlsel.evaluation.surrogates import residuals
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import Errors
+from sqlsel.nowcasting.forecaster import PastErrors
 from sqlsel.nowcasting.history import History
 from sqlsel.periods import plural
 from sqlsel.query.nodes import Query, any_of, leaves
@@ -38,7 +38,7 @@ def lost_track(history: History, searched: int, slope: float) -> list[str]:
     ]
 
 
-def beaten_by_last_value(history: History, past: Errors) -> list[str]:
+def beaten_by_last_value(history: History, past: PastErrors) -> list[str]:
     """Compare the errors one step ahead with those of the target's previous value."""
     rows, errors = past.at(1)
     changes = history.levels.diff().to_numpy()[rows]

@@ -30,14 +30,14 @@ class Forecasting:
     model: str = setting("regression", "How to make the estimate.", Form("NAME"), choices=FORECASTERS)
 
 
-class Errors(NamedTuple):
+class PastErrors(NamedTuple):
     """By origin and step: the row that was estimated, and the error there. NaN is one that says nothing."""
 
     rows: Array
     values: Array
 
     @classmethod
-    def of(cls, history: History, forecasts: Forecasts) -> "Errors":
+    def of(cls, history: History, forecasts: Forecasts) -> "PastErrors":
         rows = history.origins[:, None] + np.arange(1, history.steps + 1)
         is_judged = np.isfinite(history.index) & history.is_sound
         return cls(rows, np.where(is_judged, history.levels, np.nan)[rows] - forecasts.levels)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import Errors
+from sqlsel.nowcasting.forecaster import PastErrors
 
 FEWEST_ERRORS = 8
 _HALF_LIFE = 6  # errors, in the measure of how large they have been of late
@@ -14,7 +14,7 @@ _RECENT = 0.5  # the weight of that measure, beside the mean of all
 _ENOUGH = 24  # errors from after the search, which then set the size of all
 
 
-def out_of_sample(errors: Errors, without_index: Errors, searched: int) -> Errors:
+def out_of_sample(errors: PastErrors, without_index: PastErrors, searched: int) -> PastErrors:
     """The rows before `searched` chose the query, so the index flatters there. Take the errors without it.
 
     Once there are enough later errors, those early ones are rescaled by how much the index has helped since.
@@ -25,11 +25,11 @@ def out_of_sample(errors: Errors, without_index: Errors, searched: int) -> Error
     )
     scales = np.where(is_later.sum(axis=0) >= _ENOUGH, ours / np.maximum(theirs, 1e-300), 1)
     values = np.where(errors.rows >= searched, errors.values, without_index.values * scales)
-    return Errors(errors.rows, values)
+    return PastErrors(errors.rows, values)
 
 
 def half_widths(
-    errors: Errors, steps: Array, levels: Sequence[float], growth: float, notes: list[str]
+    errors: PastErrors, steps: Array, levels: Sequence[float], growth: float, notes: list[str]
 ) -> Array:
     """Return half of each interval, by step and level. Past the steps ever tried, it grows at that power."""
     widths, guessed = np.empty((len(steps), len(levels))), 0

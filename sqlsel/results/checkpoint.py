@@ -77,8 +77,11 @@ class Checkpoint:
 
     def save(self) -> None:
         with self._saving:
-            content = {"format_version": FORMAT_VERSION, "run": self._identity}
-            content["finished"] = self.finished.copy()
+            content = {
+                "format_version": FORMAT_VERSION,
+                "run": self._identity,
+                "finished": self.finished.copy(),
+            }
             write_files(self._folder, {CHECKPOINT: json.dumps(content)})
             self._saved = monotonic()
 

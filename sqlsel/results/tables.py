@@ -76,8 +76,12 @@ def _rmse(record: Record) -> pd.DataFrame:
 
 @np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
 def _regression(results: Any) -> pd.DataFrame:
-    columns = {"coefficient": results.params, "std_error": results.bse}
-    columns |= {"t": results.tvalues, "p_value": results.pvalues}
+    columns = {
+        "coefficient": results.params,
+        "std_error": results.bse,
+        "t": results.tvalues,
+        "p_value": results.pvalues,
+    }
     return pd.DataFrame(columns).rename_axis("term").reset_index()
 
 

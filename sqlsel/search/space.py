@@ -62,7 +62,7 @@ class Space:
         """Build the counts for a kind of index, on all the tokens or some. The caller closes them."""
         design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
         everything = replace(Index.share(EVERYTHING), filter=design.filter)
-        table = everything.counts(design.store, frequency, kind.by_source)
+        table = everything.table(design.store, frequency, kind.by_source)
         corpus = Tally.from_table(table[self._is_seen(table["period"].dt.date)], everything.columns)
         sources = corpus.sources if kind.by_source else None
         scope = Scope(

@@ -26,7 +26,7 @@ from sqlsel.ingestion.tables import AS_TEXT, WIDENED, storable, summarize, write
 from sqlsel.progress import progress
 from sqlsel.readers.options import ArticleOptions
 from sqlsel.spark.files import reduced, write_folder
-from sqlsel.spark.parts import SCHEMAS, Part
+from sqlsel.spark.parts import SCHEMAS, Partition
 from sqlsel.spark.reading import Report, Staged, is_spark_frame, stage_all
 from sqlsel.spark.repeats import find_repeats
 from sqlsel.spark.session import explained, fit_shuffles, read_folder, spark_session
@@ -103,7 +103,7 @@ class _Ingest:
     ) -> None:
         self._session, self._work, self._connection, self._log = session, work, connection, log
         self._meta = wanted.to_meta() | latest_rules() | {"content": "text", "layout": "parquet"}
-        self._parts: list[Part] = []
+        self._parts: list[Partition] = []
 
     def steps(self, sources: Sequence[Any], options: ArticleOptions, drop_duplicates: bool) -> Iterator[None]:
         reports = stage_all(self._session.sparkContext, sources, options, self._work)
@@ -117,7 +117,9 @@ class _Ingest:
         words.find_collocations(partial(self._count_phrases, spellings), settle_minimums(words, self._meta))
         yield
         tokens = sorted(words.kinds)
-        self._each(Part.write, schema, counter_of(words, tokens), pa.array(tokens, pa.string()), spellings)
+        self._each(
+            Partition.write, schema, counter_of(words, tokens), pa.array(tokens, pa.string()), spellings
+        )
         yield
         rows = read_folder(
             self._session, self._work / "part_tokens", "doc INT, token STRING, month DATE, n INT"
@@ -148,9 +150,9 @@ class _Ingest:
         for batch, end in zip(staged, ends, strict=True):
             groups.setdefault((end - batch.bytes // 2) // size, []).append(batch)
         self._parts = [
-            Part(self._work, at, group, self._meta, left_out) for at, group in enumerate(groups.values())
+            Partition(self._work, at, group, self._meta, left_out) for at, group in enumerate(groups.values())
         ]
-        scanned = self._each(Part.scan)
+        scanned = self._each(Partition.scan)
         *firsts, end = accumulate((part.documents for part in scanned), initial=1)
         if end > 2**31:
             raise SqlselError(
@@ -180,7 +182,7 @@ class _Ingest:
     def _count_phrases(
         self, spellings: pa.Array, ranks: np.ndarray, parts: np.ndarray, least: int, _: int
     ) -> Proposals:
-        self._each(Part.count_phrases, ranks, parts, spellings)
+        self._each(Partition.count_phrases, ranks, parts, spellings)
         found = reduced(
             self._session,
             self._work / "part_phrases",

@@ -41,7 +41,7 @@ SCHEMAS = {
 
 
 @dataclass(frozen=True)
-class Part:
+class Partition:
     """Consecutive batches of articles: one task's share of every pass."""
 
     work: Path
@@ -54,7 +54,7 @@ class Part:
     first_doc: int = 0
     done: Tally[str] = field(default_factory=Tally)  # repairs
 
-    def scan(self) -> "Part":
+    def scan(self) -> "Partition":
         """Split the text into words, and count them."""
         words, documents, done = WordList(self.meta["language"]), 0, Tally[str]()
         (folder := self.work / "scanned" / uuid4().hex).mkdir()

@@ -11,7 +11,7 @@ from sqlsel.design.settings import DesignSettings
 from sqlsel.errors import option
 from sqlsel.indices.formulas import Array
 from sqlsel.nowcasting.diagnostics import beaten_by_last_value, lost_track, saw_later_text
-from sqlsel.nowcasting.forecaster import Errors, Forecaster
+from sqlsel.nowcasting.forecaster import Forecaster, PastErrors
 from sqlsel.nowcasting.inputs import CountsSoFar, history_of
 from sqlsel.nowcasting.intervals import half_widths, out_of_sample
 from sqlsel.periods import first_day, ordinal
@@ -41,8 +41,8 @@ def nowcast(
     searched = int(numbers.searchsorted(ordinal(seen, settings.frequency), side="right")) if seen else 0
 
     forecasts = forecaster(history, with_index=True)
-    errors = Errors.of(history, forecasts)
-    without = Errors.of(history, forecaster(history, with_index=False)) if searched else errors
+    errors = PastErrors.of(history, forecasts)
+    without = PastErrors.of(history, forecaster(history, with_index=False)) if searched else errors
     judged, growth = out_of_sample(errors, without, searched), 0.5 * bool(transform.span)  # a random walk's
     widths = half_widths(judged, np.flatnonzero(wanted) + 1, levels, growth, notes)
     spread = _sampling_error(later["noise"].fillna(0).to_numpy() * forecasts.slope**2, transform.span)

@@ -20,8 +20,12 @@ def _write(query: Query, options: Options) -> str:
     counts: Json = {"selected": {"filter": _clause(query, options)}}
     if options.by_source:
         counts = {"sources": {"terms": {"field": options.source_column, "size": _SOURCES}, "aggs": counts}}
-    periods = {"field": options.date_column, "calendar_interval": options.frequency}
-    histogram = periods | {"format": "yyyy-MM-dd", "min_doc_count": 1}
+    histogram = {
+        "field": options.date_column,
+        "calendar_interval": options.frequency,
+        "format": "yyyy-MM-dd",
+        "min_doc_count": 1,
+    }
     body = {"size": 0, "aggs": {"periods": {"date_histogram": histogram, "aggs": counts}}}
     return json.dumps(body, indent=2, ensure_ascii=False)
 

@@ -14,7 +14,7 @@ import pandas as pd
 from sqlsel import declarations as forms
 from sqlsel.api.filters import read_weights, warn_of_lost_filters, with_run
 from sqlsel.api.indices import kind_defaults
-from sqlsel.api.queries import Selection, read_tokens, select, select_one, stored_benchmark
+from sqlsel.api.queries import Selection, read_tokens, select, select_one, select_start, stored_benchmark
 from sqlsel.api.series import named, read_controls, read_named
 from sqlsel.api.types import PathLike, SeriesLike
 from sqlsel.compiler.filters import Filter, cut_tone
@@ -24,6 +24,7 @@ from sqlsel.design.settings import plain_settings
 from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.indices.kind import KINDS, query_settings
 from sqlsel.periods import last_day
+from sqlsel.query.given import tokens_named
 from sqlsel.query.nodes import all_of
 from sqlsel.readers.tables.series import read_series
 from sqlsel.results.settings import Settings, make_settings, search_groups, search_only
@@ -47,9 +48,9 @@ def read_settings(
     places = {name: f"{name} in {config}" for name in filed if name not in given}
     given.update(filed | given)
     source = query
-    if "start_from" in given:  # a search takes the run's kind of index, and starts from its first part
+    if "start_from" in given:  # a search takes the run's kind of index
         source = select(store, given["start_from"])
-        given["start_from"] = select_one(store, source)
+        given["start_from"] = select_start(store, source)
     readers: dict[Any, Any] = {
         forms.QUERY: partial(select_one, store),
         forms.QUERIES: lambda queries: tuple(select(store, one) for one in _listed(queries)),
@@ -67,7 +68,8 @@ def read_settings(
         inherited.pop(name, None)  # a search finds its own
     settings = make_settings(Given(inherited | given, readers, places), search=query is None)
     filtering, tone = with_run(settings.filtering, source)
-    return replace(settings, filtering=filtering, tone=tone)
+    kind = settings.kind.for_store(store, tokens_named(settings.candidates.exclude))
+    return replace(settings, kind=kind, filtering=filtering, tone=tone)
 
 
 def prior_search(

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import duckdb
 
 from sqlsel.aggregators.dialect import Options
-from sqlsel.api.indices import index_table, read_index, route_for
+from sqlsel.api.indices import index_table, read_documents, read_index, route_for
 from sqlsel.api.queries import Selection, select_one
 from sqlsel.api.signatures import takes
 from sqlsel.compiler.filters import Filtering
 from sqlsel.declarations import catalogue, declared, known_only
 from sqlsel.errors import option, warn
 from sqlsel.indices.index import in_words
-from sqlsel.indices.kind import KINDS, share_kinds
+from sqlsel.indices.kind import KINDS, OF_SERIES, share_kinds
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.settings import Loading, Removing
 from sqlsel.periods import FREQUENCIES, Frequency
@@ -89,7 +89,7 @@ class Corpus:
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
-        **settings: Unpack[keywords.ShareKeywords],
+        **settings: Unpack[keywords.SqlKeywords],
     ) -> str:
         """Return the SQL that counts a query's documents. It runs in any DuckDB client.
 
@@ -113,8 +113,9 @@ class Corpus:
     ) -> pd.DataFrame:
         """Return period, selected, total and index, for each period that has documents.
 
-        `index` is `attention` (the share selected), `net` (that less the share of `minus`), `standardized`
-        (by source, over the `base` window) or `content` (the mean `lexicon` score). A run gives its own.
+        `index` is `attention` (the share selected), `net` (that less the share of `minus`), `direction` (the
+        query near words of rising, less near words of falling), `standardized` (by source, over the `base`
+        window) or `content` (the mean `lexicon` score). A run gives its own.
 
         >>> len(corpus.index("inflation", frequency="year", index="standardized", base="2000:2004"))
         10
@@ -122,7 +123,7 @@ class Corpus:
         selection = read_index(self.store, query, settings, of_shares=by_source)
         return index_table(self.store, selection.index, selection.frequency(frequency), by_source, spark)
 
-    @takes(_SHARES)
+    @takes(_SHARES, OF_SERIES)
     def articles(
         self,
         query: QueryLike,
@@ -144,12 +145,12 @@ class Corpus:
         """
         from sqlsel.inspection.articles import articles_sql, chosen_sql
 
-        index = read_index(self.store, query, settings, of_shares=True).index
+        index = read_documents(self.store, query, settings).index
         store = index.filter.apply(self.store)
         chosen = chosen_sql(store, index.any_part, period, source, sample, seed, route_for(store, spark))
         return store.connection.sql(articles_sql(store, index, chosen))
 
-    @takes(_SHARES)
+    @takes(_SHARES, OF_SERIES)
     def explain(
         self,
         query: QueryLike,
@@ -165,7 +166,7 @@ class Corpus:
         """
         from sqlsel.inspection.explain import explain
 
-        selection = _as_shares(read_index(self.store, query, settings, of_shares=True))
+        selection = _as_shares(read_documents(self.store, query, settings))
         return explain(self.store, selection.index, period, selection.frequency(frequency))
 
     def topics(
@@ -216,7 +217,7 @@ class Corpus:
         selection = select_one(self.store, query)
         save_view(selection.index.filter.apply(self.store), name, selection.query, overwrite=overwrite)
 
-    @takes([Options, *_SHARES])
+    @takes([Options, *_SHARES], OF_SERIES)
     def export(
         self, query: QueryLike, to: keywords.System, **options: Unpack[keywords.ExportKeywords]
     ) -> str:
@@ -229,7 +230,7 @@ class Corpus:
 
         given: dict[str, Any] = dict(options)
         own = {name: given.pop(name) for name in declared(Options) if name in given}
-        selection = read_index(self.store, query, given, of_shares=True)
+        selection = read_documents(self.store, query, given)
         index = selection.index
         if index.kind.weights is not None:
             warn(
@@ -240,6 +241,10 @@ class Corpus:
             warn(
                 f"The index is {formula}. Their queries follow in that order. For one alone, put its name "
                 "after the run's folder."
+            )
+        if index.kind.smooth:
+            warn(
+                "The export cannot carry the smoothing. It is applied when you give the run with the counts."
             )
         if index.filter.apply(self.store).kept:
             warn(
@@ -305,6 +310,8 @@ class Corpus:
 def _as_shares(selection: Selection) -> Selection:
     if (index := selection.index) != index.as_shares():
         warn(f"The run has a {index.kind.index} index. These figures are of its share of the documents.")
+    elif index.kind.smooth:
+        warn("The run's index is a trailing mean. These figures are of each period's own documents.")
     return selection
 
 

@@ -14,7 +14,7 @@ from sqlsel.api.types import Controls, Counts, PathLike, SeriesLike
 from sqlsel.declarations import catalogue, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.index import count_columns, index_of_counts
-from sqlsel.indices.kind import KINDS, countable_kinds, query_settings
+from sqlsel.indices.kind import KINDS, countable_kinds, part_settings
 from sqlsel.periods import Frequency
 from sqlsel.readers.options import TableReading
 from sqlsel.readers.tables.counts import read_counts
@@ -27,7 +27,7 @@ from sqlsel.workflows.estimate import estimate
 _KINDS = countable_kinds().values()
 
 
-@takes([*_KINDS, TableReading], query_settings(_KINDS))
+@takes([*_KINDS, TableReading], part_settings(_KINDS))
 def from_counts(
     sources: Counts,
     *,
@@ -57,11 +57,13 @@ def from_counts(
                 f"{option.target}, {option.regime} and {option.controls} feed a run's model. Add "
                 f"{option.run}, or leave them out."
             )
+        for name in set(part_settings(_KINDS)) & set(given):
+            raise SqlselError(f"Counts were made with their words already. Leave {Option(name)} out.")
         shape = KINDS.named(given.get("index", "attention"), "kind of index").shape
         table = read_parts(sources, minus, given.build(TableReading), count_columns(shape))
         index = index_of_counts(given, table.columns)
         counted = index.from_counts(table, frequency)
-        return counted.table(index.kind.of(counted))
+        return counted.table(index.values(counted))
     if settled := ["frequency"] * bool(frequency) + [name for name in catalogue(_KINDS) if name in given]:
         raise SqlselError(f"The run settles {Option(settled[0])}. Leave it out.")
     if isinstance(run, str | os.PathLike) and (found := find_run(Path(run))):

@@ -13,7 +13,7 @@ from sqlsel.coverage import warn_of_thin
 from sqlsel.declarations import LEXICON, QUERY, Given, declared, known_only
 from sqlsel.errors import Option, SqlselError
 from sqlsel.indices.index import Index
-from sqlsel.indices.kind import KINDS, choose_kind, named_kind
+from sqlsel.indices.kind import KINDS, OF_SERIES, choose_kind, named_kind
 from sqlsel.periods import Frequency, ordinal
 from sqlsel.query.given import GivenQuery
 from sqlsel.store.store import Store
@@ -46,10 +46,10 @@ def read_index(
     index = replace(selection.index, filter=kept)
     if given:
         readers = {LEXICON: partial(read_weights, store), QUERY: partial(select_one, store)}
-        kind = choose_kind(Given(kind_defaults(selection, given) | given, readers))
+        kind = choose_kind(Given(kind_defaults(selection, given) | given, readers)).for_store(store)
         kind.check_settled("Evaluate or optimize it, then give the run here.")
         warn_of_lost_filters(kind.given.values(), kept)
-        index = index.of_kind(kind)
+        index = index.of_kind(kind, selection.within)
         if of_shares and index != index.as_shares():
             raise SqlselError(
                 f"Only plain counts of documents are used here. Leave out {Option(next(iter(given)))}."
@@ -57,13 +57,21 @@ def read_index(
     return replace(selection, index=index)
 
 
+def read_documents(store: Store, query: Any, settings: Mapping[str, Any]) -> Selection:
+    """Do as `read_index` does, for a use that needs only the documents."""
+    for name in (name for name in OF_SERIES if settings.get(name) is not None):
+        raise SqlselError(f"{Option(name)} does not change which documents are selected. Leave it out.")
+    return read_index(store, query, settings, of_shares=True)
+
+
 def kind_defaults(selection: Selection, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return what a run hands on of its kind: if the user names it again, only its queries and weights."""
+    """Return what a run hands on of its kind: if the user names it again, only its words and smoothing."""
     if (record := selection.record) is None or named_kind(given) not in (None, record.settings["index"]):
         return {}
     index, own = selection.index, declared(KINDS[record.settings["index"]])
     parts = {part.name: GivenQuery(str(part.query), part.query) for part in index.parts}
     kept = [name for name, one in own.items() if not one.searching and not named_kind(given)]
+    kept += [*OF_SERIES, *index.kind.nearby]
     found = {name: record.settings.get(name) for name in kept}
     found |= {name: parts.get(name) for name in own if own[name].form == QUERY}
     found |= {name: index.kind.weights for name in own if own[name].form == LEXICON}
@@ -78,9 +86,20 @@ def index_table(
     warn_of_thin(kept.documents_by_day(), frequency)
     if by_source:
         table = index.table(store, frequency, by_source, route)
-        return table.assign(index=table[list(index.columns)] @ list(index.columns.values()) / table["total"])
+        return table.assign(index=_shares_by_source(table, index, frequency))
     counted = index.count(store, frequency, route)
-    return counted.table(index.kind.of(counted))
+    return counted.table(index.values(counted))
+
+
+def _shares_by_source(table: "pd.DataFrame", index: Index, frequency: Frequency) -> "pd.Series":
+    from sqlsel.indices.smoothing import smoothed
+
+    shares = table[list(index.columns)] @ list(index.columns.values()) / table["total"]
+    if not (half_life := index.as_shares().kind.smooth):
+        return shares
+    numbers = table["period"].map(lambda day: ordinal(day, frequency))
+    sources = shares.groupby(table["source"], dropna=False)
+    return sources.transform(lambda one: smoothed(one.to_numpy(), numbers[one.index].to_numpy(), half_life))
 
 
 def index_rows(

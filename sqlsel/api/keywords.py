@@ -83,14 +83,20 @@ class PreviewKeywords(_Series, _Article, total=False):
 
 
 class ShareKeywords(TypedDict, total=False):
-    index: Literal["attention", "content", "joint", "net", "standardized"] | None
+    index: Literal["attention", "blend", "content", "direction", "joint", "net", "standardized"] | None
+    rising: str | Iterable[str] | None
+    falling: str | Iterable[str] | None
     minus: QueryLike | None
     where: str | None
     tone: LexiconLike | None
     tone_range: str | None
 
 
-class IndexKeywords(ShareKeywords, total=False):
+class SqlKeywords(ShareKeywords, total=False):
+    smooth: float | None
+
+
+class IndexKeywords(SqlKeywords, total=False):
     lexicon: LexiconLike | None
     base: str | None
 
@@ -107,7 +113,8 @@ class ExportKeywords(ShareKeywords, total=False):
 
 
 class CountKeywords(_Table, total=False):
-    index: Literal["attention", "content", "joint", "net", "standardized"] | None
+    index: Literal["attention", "blend", "content", "direction", "joint", "net", "standardized"] | None
+    smooth: float | None
     base: str | None
 
 

@@ -12,7 +12,6 @@ import pandas as pd
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.counts import read_parts
 from sqlsel.api.series import named, read_controls, read_optional
-from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import Given, declared, known_only
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, option, warn
@@ -110,11 +109,11 @@ def _read_target(record: Record, target: Any, given: Given) -> pd.Series:
 
 def _from_store(store: Store, run: Run, day: date | None) -> tuple[CountsSoFar, list[str]]:
     record = run.record
-    index = index_of(record, run.weights).map(lambda query: resolve(store, query, quiet=True))
+    index = index_of(record, run.weights).resolved(store, quiet=True)
     _check_day(day, min(store.documents_by_day()))
     index = replace(index, filter=replace(index.filter, until=day))
     counted, kept = index.count(store, record.settings["frequency"]), index.filter.apply(store)
-    faded = faded_words(kept, [part.query for part in index.parts], record)
+    faded = faded_words(kept, list(index.lists.values()), record)
     return CountsSoFar(counted, kept.documents_by_day(), day or date.today()), faded
 
 

@@ -2,19 +2,18 @@
 
 import os
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError, warn
-from sqlsel.indices.index import GivenIndex, Index
+from sqlsel.indices.index import TOPIC, GivenIndex, Index
 from sqlsel.indices.kind import Weights
 from sqlsel.periods import Frequency, check_frequency
 from sqlsel.query.given import GivenQuery
-from sqlsel.query.matrix import SelectionMatrix, token_query
-from sqlsel.query.nodes import Query, Term
+from sqlsel.query.matrix import SelectionMatrix, typed_term
+from sqlsel.query.nodes import Query
 from sqlsel.query.parser import FIELDS, parse
 from sqlsel.query.words import split_words
 from sqlsel.results.folder import find_run
@@ -69,10 +68,17 @@ def select_one(store: Store, given: Any) -> Selection:
     return replace(selection, record=record, index=selection.index.first_alone())
 
 
+def select_start(store: Store, selection: Selection) -> Selection:
+    """For a search to start from. Of a run that has a topic it gets that, and otherwise the first part."""
+    if (topic := selection.index.topic) is None:
+        return select_one(store, selection)
+    return replace(selection, name=str(topic), query=topic, index=Index.share(topic))
+
+
 def stored_benchmark(store: Store, name: str, stored: "Definition") -> Selection:
     from sqlsel.results.record import index_of
 
-    index = index_of(stored).map(partial(resolve, store))
+    index = index_of(stored).resolved(store)
     return Selection(name, index.query, index=index)
 
 
@@ -85,8 +91,11 @@ def _part(record: "Record", name: str, folder: Path) -> "Record":
                 f"The run in {folder} has {len(members)} ensemble members, so there is no #{name}."
             )
         parts = members[int(name) - 1]
+    elif name == TOPIC and (part := next((part for part in record.parts if part.topic), None)):
+        return _alone(record, part.model_copy(update={"query": part.topic, "weight": 1}))
     elif not (parts := [part for part in record.parts if part.name == name]):
         names = ", ".join(f"#{part.name}" for part in record.parts)
+        names += f", #{TOPIC}" * any(part.topic for part in record.parts)
         raise SqlselError(f"The index in {folder} has no #{name}, only {names}. Name one of those, or none.")
     if len(parts) == 1 < len(record.parts):
         return _alone(record, parts[0])
@@ -97,7 +106,7 @@ def _alone(record: "Record", part: "StoredPart") -> "Record":
     settings = record.settings | {"index": "attention"}
     if part.weight < 0:
         settings["sign"] = {"positive": "negative", "negative": "positive", "any": "any"}[settings["sign"]]
-    parts = [part.model_copy(update={"name": "query", "weight": 1})]
+    parts = [part.model_copy(update={"name": "query", "weight": 1, "topic": None})]
     return record.model_copy(update={"query": part.query, "parts": parts, "settings": settings})
 
 
@@ -105,10 +114,9 @@ def read_tokens(store: Store, entries: Any) -> tuple[GivenQuery, ...]:
     """Read each entry as one word or phrase, even if it is spelled like an operator."""
     tokens, listed = [], comma_list(entries)
     for entry in listed if hasattr(listed, "__iter__") else [listed]:
-        if not isinstance(entry, str) or not (words := split_words(entry, keep="*?")):
+        if not isinstance(entry, str) or not split_words(entry, keep="*?"):
             raise SqlselError(f'"{entry}" holds no word. List tokens like this: inflation,interest_rate')
-        term = token_query(entry) if entry.startswith(("=", "/")) else Term(tuple(words), written=entry)
-        tokens.append(GivenQuery(str(entry), resolve(store, term)))
+        tokens.append(GivenQuery(str(entry), resolve(store, typed_term(entry))))
     return tuple(tokens)
 
 
@@ -131,5 +139,5 @@ def _of_run(store: Store, name: str, record: "Record", weights: Weights | None) 
             "from the run's."
         )
     within = resolve(store, parse(record.within), quiet=True) if record.within else None
-    index = index_of(record, weights).map(partial(resolve, store))
+    index = index_of(record, weights).resolved(store)
     return Selection(name, index.query, within, *search_behind(record), record, index=index)

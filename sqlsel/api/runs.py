@@ -147,6 +147,11 @@ def suggest(
         checked = read_settings(store, settings, config, selection)
         for name in checked.kind.given:
             raise SqlselError(f"Suggestions are for one query at a time. Leave {Option(name)} out.")
+        if len(checked.kind.shape) > 1:
+            raise SqlselError(
+                f"Suggestions are for one query at a time. Leave {option.index} out, or search from this one "
+                f"with {option.start_from}."
+            )
         checked.kind.check_settled(f"Its weights change with the query, so add {option.index:attention}.")
         return rank_changes(read_design(store, target, checked), checked, selection, top)
 

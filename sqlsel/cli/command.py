@@ -77,3 +77,10 @@ def index_settings(*, of_shares: bool = True) -> dict[str, Setting]:
 
     settings = catalogue([*(share_kinds() if of_shares else KINDS.values()), Filtering])
     return {name: one for name, one in settings.items() if not one.searching}
+
+
+def document_settings() -> dict[str, Setting]:
+    """Return those of them that say which documents are selected."""
+    from sqlsel.indices.kind import OF_SERIES
+
+    return {name: one for name, one in index_settings().items() if name not in OF_SERIES}

@@ -5,7 +5,7 @@ from typing import Any
 import sqlsel
 from sqlsel.aggregators.dialect import DIALECTS, Options
 from sqlsel.aggregators.imports import read_query
-from sqlsel.cli.command import Commands, add_command, index_settings
+from sqlsel.cli.command import Commands, add_command, document_settings
 from sqlsel.cli.output import print_table
 from sqlsel.declarations import catalogue
 from sqlsel.query.parser import parse
@@ -16,7 +16,7 @@ def register(commands: Commands) -> None:
     summary = "write a query in the syntax of a news service, a search engine or a database"
     parser = add_command(commands, export, summary, "news.duckdb preset:epu --to factiva", "db", "query")
     parser.add_argument("--to", required=True, metavar="SYSTEM", choices=DIALECTS, help="one of %(choices)s")
-    parser.settings = lambda: catalogue([Options]) | index_settings()
+    parser.settings = lambda: catalogue([Options]) | document_settings()
 
     summary = "read a query in a news service's syntax, and print it in sqlsel's"
     parser = add_command(commands, import_, summary, "'tariff* near5 (risk or fear)' --from factiva")

@@ -6,7 +6,7 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 import sqlsel
-from sqlsel.cli.command import Commands, Parser, add_command, index_settings
+from sqlsel.cli.command import Commands, Parser, add_command, document_settings
 from sqlsel.cli.output import print_frame, print_sql, print_table
 from sqlsel.errors import SqlselError
 from sqlsel.sqltext import identifier
@@ -29,12 +29,12 @@ def register(commands: Commands) -> None:
     parser.add_argument("--sample", type=int, metavar="N", help="draw this many at random")
     parser.add_argument("--seed", type=int, default=0, help="of the sample (default: 0)")
     parser.add_argument("--spark", metavar="MASTER", help="select in Spark SQL, in a store that Spark made")
-    parser.settings = index_settings
+    parser.settings = document_settings
 
     summary = "show what each term and source adds to an index, and what sets a period apart"
     parser = add(explain, summary, "'inflation OR wage' --period 2008-10", "query")
     parser.add_argument("--period", help=_PERIOD_HELP)
-    parser.settings = index_settings
+    parser.settings = document_settings
     _add_tables(parser, "terms", "series", "sources", "peaks", "words", "typical")
 
     parser = add(topics, "split an index among the topics of its documents", "inflation --count 4", "query")

@@ -1,7 +1,8 @@
 """A resolved query to SQL. What this SQL returns is what the query means."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from math import ceil
 
 from sqlsel import limits
 from sqlsel.compiler.matching import any_word, one_of, phrase_join, spans_within, word_conditions, written_as
@@ -16,6 +17,14 @@ from sqlsel.store.store import Store
 # Turns a compiled SELECT into the one that DuckDB runs: itself, or one over the rows that Spark returned.
 Route = Callable[[str], str]
 
+_LENGTHS = {
+    "day": ("day", 1),
+    "week": ("day", 7),
+    "month": ("month", 1),
+    "quarter": ("month", 3),
+    "year": ("year", 1),
+}
+_HALF_LIVES = 60  # after so many, a weight is lost in rounding
 _EQUALITY_SCANS = 24  # tokens in a dimension; past that, one scan with IN is as fast and is shorter
 
 
@@ -62,6 +71,35 @@ def weighted_sql(parts: Mapping[str, str], columns: Mapping[str, float], by_sour
         weighted=" ".join(terms).removeprefix("+ "),
         joins="\n".join(f"JOIN {step} ON {same.format(step)}" for step in others),
     )
+
+
+def smoothed_sql(
+    counts: str, columns: Collection[str], frequency: Frequency, by_source: bool, half_life: float
+) -> str:
+    """Give a `weighted_sql` with these columns of counts its index as a trailing mean."""
+    keys = ["period", *["source"] * by_source]
+    shown = ", ".join(f"counts.{name}" for name in (*keys, *columns, "total"))
+    unit, length = _LENGTHS[frequency]
+    return sql_file("smooth").format(
+        counts=_indented(counts),
+        unit=unit,
+        length=length,
+        half_life=repr(float(half_life)),
+        reach=ceil(_HALF_LIVES * half_life),
+        share='past."index"' if len(columns) > 1 else "past.selected / past.total",
+        now_keys=", ".join(f"now.{key}" for key in keys),
+        same_source=" AND past.source IS NOT DISTINCT FROM now.source" * by_source,
+        keys=", ".join(keys),
+        columns=shown,
+        same_keys=" AND ".join(f"means.{key} IS NOT DISTINCT FROM counts.{key}" for key in keys),
+        order=", ".join(f"counts.{key}" for key in keys),
+    )
+
+
+def spans_sql(store: Store, group: Query) -> str:
+    """Return a SELECT of `doc, starts, ends` for each place where one of a group of terms stands."""
+    steps = _Steps(store, Near(group, group, 0), with_month=False)
+    return f"WITH\n{steps}\nSELECT doc, starts, ends FROM spans_1"
 
 
 def check_runnable(store: Store, query: Query) -> None:

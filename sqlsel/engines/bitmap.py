@@ -25,7 +25,7 @@ class BitmapEngine:
             np.asarray(documents["cell"]),
             None if scope.weights is None else np.asarray(documents["score"]),
             ((batch["doc"].to_numpy(), batch["token"].to_numpy()) for batch in batches),
-            (scope.cells, len(scope.tokens)),
+            (scope.cells, scope.width),
         )
         self._pool = ThreadPoolExecutor(max(threads - 1, 1))
         self._helpers = [self._pool.submit] * (threads - 1)

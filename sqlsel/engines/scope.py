@@ -1,19 +1,52 @@
 """The documents and tokens that an engine is built on, and the SQL that gathers them from a store."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
-from sqlsel.compiler.compile import selection_sql
+from sqlsel.compiler.compile import selection_sql, spans_sql
+from sqlsel.compiler.matching import spans_within
 from sqlsel.compiler.scores import scores_sql
 from sqlsel.periods import Frequency, last_day
 from sqlsel.query.matrix import token_query
-from sqlsel.query.nodes import Query
+from sqlsel.query.nodes import Near, Query, Term, has_wildcard
 from sqlsel.sqltext import literal, sql_file
 from sqlsel.store.store import Store
 
 # Scores are summed as integers, so that the order of summing cannot make two engines differ.
 _LARGEST_WEIGHT = 1 << 24
+
+
+class Proximity(NamedTuple):
+    """Further tokens: for each group of terms in turn, each topic near one of them."""
+
+    topics: tuple[str, ...] = ()
+    groups: tuple[Query, ...] = ()
+    distance: int = 0
+
+    def columns(self, group: int, topics: Iterable[int], first: int = 0) -> tuple[int, ...]:
+        """Number some topics near one group. `first` is the number of plain tokens, which come before."""
+        return tuple(first + group * len(self.topics) + topic for topic in topics)
+
+    def selects(self, store: Store, first: int) -> Iterator[str]:
+        """Select `doc, token`, with repeats. All the plain words are one join."""
+        words = {
+            at: topic
+            for at, topic in enumerate(self.topics)
+            if token_query(topic) == Term((topic,)) and not has_wildcard(topic)
+        }
+        for number, group in enumerate(self.groups):
+            columns = self.columns(number, range(len(self.topics)), first)
+            if words:
+                yield sql_file("engines/near_postings").format(
+                    tokens=", ".join(f"({literal(word)}, {columns[at]})" for at, word in words.items()),
+                    spans=spans_sql(store, group),
+                    within=spans_within(self.distance),
+                )
+            for at in (at for at in range(len(self.topics)) if at not in words):
+                near = selection_sql(store, Near(token_query(self.topics[at]), group, self.distance))
+                yield f"SELECT doc, {columns[at]} AS token FROM ({near}) AS near"
 
 
 @dataclass(frozen=True)
@@ -27,6 +60,12 @@ class Scope:
     within: Query | None = None  # documents outside it are never selected
     weights: Mapping[str, float] | None = None
     longest_wins: bool = False
+    near: Proximity = field(default_factory=Proximity)
+
+    @property
+    def width(self) -> int:
+        """How many tokens an engine knows."""
+        return len(self.tokens) + len(self.near.topics) * len(self.near.groups)
 
     @property
     def cells(self) -> int:
@@ -79,4 +118,4 @@ class Scope:
             first, last = self.periods[0].replace(day=1), last_day(self.periods[-1], self.frequency)
             template = sql_file("engines/scope_postings")
             parts.append(template.format(tokens=", ".join(listed), first=first, last=last))
-        return "\nUNION ALL\n".join(parts)
+        return "\nUNION ALL\n".join([*parts, *self.near.selects(store, len(self.tokens))])

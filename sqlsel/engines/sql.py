@@ -27,7 +27,8 @@ class SqlEngine:
         self._connection.execute(f"CREATE TEMP TABLE {documents} AS {scope.documents_sql(store)}")
         self._connection.execute(
             f"CREATE TEMP TABLE {postings} AS "
-            f"SELECT doc, token FROM ({scope.postings_sql(store)}) SEMI JOIN {documents} USING (doc) "
+            f"SELECT {'DISTINCT' * bool(scope.near.topics)} doc, token "
+            f"FROM ({scope.postings_sql(store)}) SEMI JOIN {documents} USING (doc) "
             f"UNION ALL SELECT doc, {_EVERY_DOCUMENT} FROM {documents} ORDER BY token"
         )
 
@@ -36,7 +37,7 @@ class SqlEngine:
         return np.hstack([self._count(population[at : at + _MEMBERS_A_QUERY].copy()) for at in starts])
 
     def refills(self, openings: Sequence[Opening]) -> Iterator[Counts]:
-        tokens = len(self._scope.tokens)
+        tokens = self._scope.width
         for opening in openings:
             sql = sql_file("engines/refills").format(
                 hits_others=" AND ".join(map(self._hits, opening.others)) or "true",

@@ -47,7 +47,7 @@ class Assessment:
         self.settings, self.sample = settings, sample = design.settings, design.sample
         self.rows = sample.training if settings.fit_on == "train" else sample.validation
         self.direction = {"positive": 1, "negative": -1, "any": 0}[settings.sign]
-        self.counted = self.index.count(design.store, settings.frequency)
+        self.counted = design.count(self.index)
         self.values = design.regressor(self.counted, free.kind).values(self.counted.counts)[:, 0]
         self.is_constant, self.fitted = self._is_constant(self.values), self.fit(self.values)
         halves = zip(_ABLATIONS, map(design.confined, ablations), strict=False)
@@ -131,13 +131,15 @@ class Assessment:
 
     def _rival(self, name: str, index: Index, direction: int) -> Rival:
         values, query, definition = self.design.values(index), str(index.query), None
-        if index.parts[1:] or index.filter != self.design.filter:
+        is_own = index.filter != self.design.filter or index.kind.smooth != self.design.kind.smooth
+        if index.parts[1:] or is_own:
             settings = stored(index.kind) | {"where": index.filter.where}
             definition = found.Definition(
                 query=query, parts=stored_parts(index), settings=settings, tone=index.filter.tone
             )
             if name == query:  # a result has no other name, and this one would pass for the query alone
                 name = str(index) + f", among {index.filter}" * (index.filter != self.design.filter)
+                name += ", smoothed" * (index.kind.smooth != self.design.kind.smooth)
         is_constant = self._is_constant(values)
         fitted = self.fit_signed(values * (not is_constant), direction)
         section = found.Benchmark(
@@ -183,7 +185,11 @@ class Assessment:
         regressors = regressors_of({"index": self.values, **sample.controls}, len(self.values))[: self.rows]
         results = newey_west(pd.Series(sample.target[: self.rows]), regressors, self.settings.horizon)
         used = pd.Index(counted.periods).isin(sample.index_periods)
-        selected, documents = counted.hits["selected"][used].sum(1), counted.totals[used].sum(1).mean()
+        hits = [counts[used].sum(1) for counts in counted.hits.values()]
+        selected = (
+            max(hits, key=np.sum) if self.index.topic else hits[0]
+        )  # there no part comes first by right
+        documents = counted.totals[used].sum(1).mean()
         own, more = self.index.kind.fitted(counted, self.design.base, used)
         notes += more
         if documents < _FEW_DOCUMENTS and self.design.store.has_text:

@@ -17,24 +17,36 @@ _NO_INDEX = "the model with no index"
 
 
 def stability(assessment: Assessment, members: Sequence[Index]) -> list[found.TokenEvidence]:
-    """Say how often repeated searches chose each token of each part, and what the index's are worth."""
+    """Say how often repeated searches chose each token of each list, and what the index's are worth."""
     free, seen, rows = assessment.free, assessment.sample.validation, []
 
     def error(values: Array) -> float:
         return rmse((assessment.sample.target - assessment.fit(values, seen))[:seen])
 
+    lists = {
+        name: matrix for name, query in free.lists.items() if (matrix := SelectionMatrix.from_query(query))
+    }
+    pruned = {}
+    for name, matrix in lists.items():
+        for token in matrix.tokens:  # an empty first part selects everything, and any other goes
+            rest = matrix.without(token)
+            stays = rest.tokens or name == free.parts[0].name
+            pruned[name, token] = free.with_lists({name: rest.query if stays else None})
+    assessment.design.count_topics(list(pruned.values()))
     whole = error(assessment.values)
-    for name, query, _ in free.parts:
-        if (matrix := SelectionMatrix.from_query(query)) is None:
-            continue
-        theirs = [part.query for one in members for part in one.parts if part.name == name]
-        chosen = [token for one in map(SelectionMatrix.from_query, theirs) if one for token in one.tokens]
+    for name, matrix in lists.items():
+        theirs = [SelectionMatrix.from_query(one.lists[name]) for one in members if name in one.lists]
+        chosen = [token for one in theirs if one for token in one.tokens]
         own = []
         for token in sorted({*matrix.tokens, *chosen}):
-            cost, rest = None, matrix.without(token)
-            if token in matrix.tokens:  # an empty first part selects everything, and a later one goes
-                left = rest.query if rest.tokens or name == free.parts[0].name else None
-                cost = error(assessment.values_of(free.with_part(name, left))) - whole
+            cost = None
+            if left := pruned.get((name, token)):
+                values = (
+                    assessment.values_of(assessment.design.scaled(left))
+                    if left.parts
+                    else 0 * assessment.values
+                )
+                cost = error(values) - whole
             share = chosen.count(token) / len(members) if members else None
             row: dict[str, Any] = {"in_query": cost is not None, "chosen": share, "drop_cost": cost}
             own.append(found.TokenEvidence(token=token, part=name, **row))

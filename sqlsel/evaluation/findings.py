@@ -22,10 +22,14 @@ class StoredPart(Section):
     name: str = Field(pattern=r"^[a-z][a-z0-9_]*$")  # it goes into SQL
     query: str
     weight: float
+    topic: str | None = None  # what the query is built around, in a direction index or a blend
 
 
 def stored_parts(index: Index) -> list[StoredPart]:
-    return [StoredPart(name=name, query=str(query), weight=weight) for name, query, weight in index.parts]
+    return [
+        StoredPart(name=name, query=str(query), weight=weight, topic=None if topic is None else str(topic))
+        for name, query, weight, topic in index.parts
+    ]
 
 
 def _minus(parts: list[StoredPart]) -> str | None:
@@ -150,12 +154,13 @@ class Cache(Section):
 
 
 class Choice(Section):
-    """Which of `start`, `list` and `guided` gave the query, and how each did on held-out blocks."""
+    """Which of `start`, `subject`, `list` and `guided` won, and how each did on held-out blocks."""
 
     chosen: str
     held_out_r2: dict[str, float]
     held_out_correlation: dict[str, float]
     agreeing: float | None  # the share of resamples that chose the same
+    is_beyond_chance: bool = False  # whether the guided search won by its fit on all the periods instead
 
 
 class Search(Section, extra="allow"):

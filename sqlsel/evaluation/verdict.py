@@ -10,6 +10,8 @@ from sqlsel.evaluation.findings import BENCHMARK, LEVEL, OWN_LAG, Accuracy, Erro
 
 _PROMISING = 0.2  # a tracking p-value up to this is worth more data
 _SHORT_TEST = 24
+_EXACT = 1e-6  # an RMSE
+_SHORT_SEARCH = 100  # periods, below which the words that a search finds are mostly chance
 _AGREEING = 0.9  # repeated searches whose indices correlate so well found one thing, in whatever words
 
 
@@ -130,7 +132,7 @@ def _search(record: Findings) -> Iterator[str]:
         how = "failed its" if record.earlier_search == "failed" else "had no full"
         yield f"It builds on the query of an earlier search, which {how} placebo test."
     chosen = [row.chosen for row in record.stability if row.in_query and row.chosen is not None]
-    is_settled = record.rmse.validation < 1e-6 or (
+    is_settled = record.rmse.validation < _EXACT or (
         record.ensemble and (record.ensemble.agreement or 0) >= _AGREEING
     )
     if (rare := sum(share < 0.5 for share in chosen)) and not is_settled:
@@ -138,6 +140,17 @@ def _search(record: Findings) -> Iterator[str]:
             f"Of its tokens, {rare} in {len(chosen)} turned up in fewer than half of the repeated searches, "
             "so read little into the exact words."
         )
+
+
+def _is_too_short(record: Findings) -> bool:
+    """Tell whether a search chose its words freely, on too few periods to be trusted."""
+    choice = record.search.choice if record.search else None
+    seen = record.windows["train"].periods + record.windows["validation"].periods
+    if record.search is None or seen >= _SHORT_SEARCH or record.rmse.validation < _EXACT:
+        return False
+    return record.search.start != "kept" and not (
+        choice and (choice.is_beyond_chance or "subject" in choice.held_out_r2)
+    )
 
 
 def _cautions(record: Findings, missed_sign: int) -> Iterator[str]:
@@ -149,6 +162,11 @@ def _cautions(record: Findings, missed_sign: int) -> Iterator[str]:
         yield (
             f"It rests on few documents: {record.model.selected_per_period:.2g} a period, "
             f"and none in {record.model.empty_periods} of {periods} periods."
+        )
+    if _is_too_short(record):
+        yield (
+            "The search saw too few periods for its words to be trusted. On so short a sample, name the "
+            "subject yourself: use --index direction with --about."
         )
     if record.windows["test"].periods < _SHORT_TEST:
         yield f"The test window has only {record.windows['test'].periods} periods, so its tests are weak."

@@ -1,35 +1,57 @@
 """An index as a value: named parts, each a query with a weight, together with its kind and its filter."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, field, replace
-from itertools import repeat
-from typing import TYPE_CHECKING, NamedTuple
+from math import ceil, copysign
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sqlsel.compiler.compile import Route, counts_sql, selection_sql, weighted_sql
+from sqlsel.compiler.compile import Route, counts_sql, selection_sql, smoothed_sql, weighted_sql
 from sqlsel.compiler.filters import Filter
+from sqlsel.compiler.resolve import resolve
 from sqlsel.compiler.scores import scores_sql
 from sqlsel.declarations import Given
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.kind import Kind, choose_kind, countable_kinds
 from sqlsel.indices.kinds.attention import Attention
-from sqlsel.periods import Frequency
+from sqlsel.periods import Frequency, plural
 from sqlsel.query.given import GivenQuery
-from sqlsel.query.nodes import EVERYTHING, Query, any_of
+from sqlsel.query.nodes import EVERYTHING, Near, Query, all_of, any_of, conjuncts, leaves, rewrite
 from sqlsel.sqltext import sql_file
 from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sqlsel.indices.formulas import Array
     from sqlsel.indices.tally import Tally
 
+TOPIC = "topic"
 _ATTENTION = Attention()
+_SETTLED = 5  # half-lives, after which a trailing mean has all but forgotten where it began
+# Tables of counts that were made before: by the filter's table, whether by source, and query.
+Known = MutableMapping[tuple[str | None, bool, Query], "pd.DataFrame"]
 
 
 class Part(NamedTuple):
     name: str
     query: Query
     weight: float = 1
+    topic: Query | None = None  # what the query is built around, where the kind adds words of its own
+
+    @classmethod
+    def of(cls, kind: Kind, name: str, query: Query, weight: float) -> "Part":
+        return (
+            cls(name, kind.around(name, query), weight, query)
+            if name in kind.nearby
+            else cls(name, query, weight)
+        )
+
+    @property
+    def near(self) -> Near | None:
+        """The condition that the topic, on its left, stands near the kind's words."""
+        terms = set(leaves(self.topic)) if self.topic else None
+        nears = (one for one in conjuncts(self.query) if isinstance(one, Near))
+        return next((near for near in nears if set(leaves(near.left)) == terms), None)
 
 
 @dataclass(frozen=True)
@@ -51,7 +73,7 @@ class Index:
     def of(cls, kind: Kind, queries: Iterable[Query]) -> "Index":
         """Give the kind's parts these queries, in order. Parts that get none are left out."""
         named = zip(kind.shape.items(), queries, strict=False)
-        return cls(kind, tuple(Part(name, query, weight) for (name, weight), query in named))
+        return cls(kind, tuple(Part.of(kind, name, query, weight) for (name, weight), query in named))
 
     @classmethod
     def share(cls, query: Query) -> "Index":
@@ -61,6 +83,15 @@ class Index:
     def query(self) -> Query:
         """The first part's."""
         return self.parts[0].query
+
+    @property
+    def topic(self) -> Query | None:
+        return next((part.topic for part in self.parts if part.topic), None)
+
+    @property
+    def lists(self) -> dict[str, Query]:
+        """The queries that a user or a search chose: each part's, but for those that share a topic, that."""
+        return {TOPIC if part.topic else part.name: part.topic or part.query for part in self.parts}
 
     @property
     def any_part(self) -> Query:
@@ -77,18 +108,61 @@ class Index:
     def map(self, change: Callable[[Query], Query]) -> "Index":
         return replace(self, parts=tuple(part._replace(query=change(part.query)) for part in self.parts))
 
-    def with_part(self, name: str, query: Query | None) -> "Index":
-        """Give one part another query, or leave it out."""
-        chosen = ((part, query if part.name == name else part.query) for part in self.parts)
-        return replace(self, parts=tuple(part._replace(query=new) for part, new in chosen if new is not None))
+    def resolved(self, store: Store, *, quiet: bool = False) -> "Index":
+        """Put it in a store's lemmas. Of the words that the kind adds, any may be absent."""
+        lists = {name: resolve(store, query, quiet=quiet) for name, query in self.lists.items()}
 
-    def of_kind(self, kind: Kind) -> "Index":
-        """Keep the parts if the kind is the same but for its settings. Another kind takes the first query."""
-        if kind.index != self.kind.index:
+        def topic_first(one: Query) -> Query:
+            if isinstance(one, Near) and set(leaves(one.right)) == set(leaves(lists[TOPIC])):
+                return Near(one.right, one.left, one.distance)
+            return one
+
+        def resolved(part: Part) -> Part:
+            if part.topic is None:
+                return part._replace(query=lists[part.name])
+            query = rewrite(resolve(store, part.query, quiet=True), topic_first)
+            return part._replace(query=query, topic=lists[TOPIC])
+
+        return replace(self, parts=tuple(map(resolved, self.parts)))
+
+    def with_lists(self, changed: Mapping[str, Query | None]) -> "Index":
+        """Give some of its `lists` other queries, or leave their parts out."""
+        parts = []
+        for part in self.parts:
+            if (name := TOPIC if part.topic else part.name) not in changed:
+                parts.append(part)
+            elif (query := changed[name]) is not None:
+                parts.append(Part.of(self.kind, part.name, query, part.weight))
+        return replace(self, parts=tuple(parts))
+
+    def of_kind(self, kind: Kind, within: Query | None = None) -> "Index":
+        """Keep the parts if the kind is the same but for its settings. Another kind takes one query.
+
+        That is the topic if both kinds have one, or else the first part's. Parts that are built around a
+        topic again go inside `within`.
+        """
+        if kind.index == self.kind.index:
+            given = {name: one.query for name, one in kind.given.items()}
+            index = replace(self, kind=kind).with_lists(given | ({TOPIC: self.topic} if self.topic else {}))
+        elif self.topic and kind.nearby:
+            kind.queries(self.topic)  # refuses a kind that needs more
+            kept = (part._replace(weight=copysign(1, part.weight)) for part in self.parts if part.topic)
+            index = Index(kind, tuple(kept), self.filter).with_lists({TOPIC: self.topic})
+        else:
             return replace(Index.of(kind, kind.queries(self.first_alone().query)), filter=self.filter)
-        given = {name: one.query for name, one in kind.given.items()}
-        parts = (part._replace(query=given.get(part.name, part.query)) for part in self.parts)
-        return Index(kind, tuple(parts), self.filter)
+        inside = (
+            p._replace(query=all_of([p.query, within])) if p.topic and within else p for p in index.parts
+        )
+        return replace(index, parts=tuple(inside))
+
+    def scaled(self, deviation: Callable[["Index"], float]) -> "Index":
+        """Divide each of the kind's halves by its deviation. One that does not vary keeps its size."""
+        parts = {part.name: part for part in self.parts}
+        for names in self.kind.halves:
+            half = [parts[n]._replace(weight=copysign(1, parts[n].weight)) for n in parts if n in names]
+            size = (half and deviation(replace(self, parts=tuple(half)))) or 1
+            parts |= {part.name: part._replace(weight=part.weight / size) for part in half}
+        return replace(self, parts=tuple(parts.values()))
 
     def first_alone(self) -> "Index":
         """For a use that takes one query: say which parts are left out."""
@@ -114,12 +188,15 @@ class Index:
             index = index.first_alone()
         if len(index.parts) > 1:
             return index
-        kind = kind if len(kind.shape) == 1 else _ATTENTION
-        if index.kind != _ATTENTION and (index.kind.index, index.kind.weights) != (kind.index, kind.weights):
+        kind = kind if len(kind.shape) == 1 else Attention(smooth=kind.smooth)
+        if index.kind.index != Kind.index and (index.kind.index, index.kind.weights) != (
+            kind.index,
+            kind.weights,
+        ):
             warn(
                 f"The benchmark {self} comes without its {self.kind.index} index: it gets the new run's kind."
             )
-        return replace(index, kind=kind)
+        return replace(index, kind=replace(kind, smooth=index.kind.smooth or kind.smooth))
 
     def export_options(self, frequency: Frequency) -> dict[str, object]:
         """Say how another system must count the parts."""
@@ -131,24 +208,39 @@ class Index:
         each = {
             part.name: counts_sql(store, part.query, frequency, by_source=by_source) for part in self.parts
         }
-        return store.standalone(weighted_sql(each, self.columns, by_source))
+        sql = weighted_sql(each, self.columns, by_source)
+        if self.kind.smooth and self.kind.is_linear:
+            sql = smoothed_sql(sql, self.columns, frequency, by_source, self.kind.smooth)
+        return store.standalone(sql)
 
     def table(
-        self, store: Store, frequency: Frequency, by_source: bool, route: Route = str
+        self,
+        store: Store,
+        frequency: Frequency,
+        by_source: bool,
+        route: Route = str,
+        known: Known | None = None,
     ) -> "pd.DataFrame":
         """Return period, perhaps source, a column for each part, and total."""
-        store = self.filter.apply(store)
-        each = (counts_sql(store, part.query, frequency, by_source=by_source) for part in self.parts)
-        table, *others = (store.connection.execute(route(sql)).df() for sql in each)
-        for column, other in zip(list(self.columns)[1:], others, strict=True):
+        store, known, tables = self.filter.apply(store), {} if known is None else known, []
+        for part in self.parts:
+            if (key := (store.kept, by_source, part.query)) not in known:
+                sql = counts_sql(store, part.query, frequency, by_source=by_source)
+                known[key] = store.connection.execute(route(sql)).df()
+            tables.append(known[key])
+        table = tables[0].copy()
+        for column, other in zip(list(self.columns)[1:], tables[1:], strict=True):
             table.insert(table.shape[1] - 1, column, other["selected"])
         return table
 
-    def count(self, store: Store, frequency: Frequency, route: Route = str) -> "Tally":
+    def count(
+        self, store: Store, frequency: Frequency, route: Route = str, known: Known | None = None
+    ) -> "Tally":
         """Count all that the kind needs."""
         from sqlsel.indices.tally import Tally
 
-        counted = Tally.from_table(self.table(store, frequency, self.kind.by_source, route), self.columns)
+        table = self.table(store, frequency, self.kind.by_source, route, known)
+        counted = Tally.from_table(table, frequency, self.columns)
         if self.kind.weights is None:
             return counted
         store = self.filter.apply(store)
@@ -171,6 +263,24 @@ class Index:
             warn(f"The run counts only the documents with {kept}. These counts are taken to do the same.")
         return tally_counts(table, frequency, self.kind.by_source, self.columns)
 
+    def values(self, counted: "Tally") -> "Array":
+        """Return the index in every period, outside any regression."""
+        from sqlsel.indices.smoothing import smoothed
+
+        return smoothed(self.kind.of(counted), counted.numbers, self.kind.smooth)
+
+    def as_fitted(self, counted: "Tally", model: Any) -> "Array":
+        """Return a run's index from new counts, with the scales in the run's `model`."""
+        from sqlsel.indices.smoothing import smoothed
+
+        numbers, needed = counted.numbers, ceil(_SETTLED * self.kind.smooth)
+        if numbers[-1] - numbers[0] < needed:
+            warn(
+                f"The run's index is a trailing mean, and these counts are too few to settle it. Add those "
+                f"of the {plural(needed, counted.frequency)} before the first period that you need."
+            )
+        return smoothed(self.kind.as_fitted(counted, model), numbers, self.kind.smooth)
+
 
 @dataclass(frozen=True)
 class GivenIndex(GivenQuery):
@@ -192,7 +302,10 @@ def index_of_counts(given: Given, columns: Collection[str]) -> Index:
     given.setdefault("index", "net" if "subtracted" in columns else Kind.index)
     if given["index"] not in (countable := countable_kinds()):
         raise SqlselError(f"Counts hold no text, so {option.index} must be one of {', '.join(countable)}.")
-    return Index.of(choose_kind(given, with_queries=False), repeat(EVERYTHING))
+    kind = choose_kind(given, with_queries=False)
+    if kind.halves:
+        raise SqlselError(f"A {kind.index} index takes its scales from a run. Give that as {option.run}.")
+    return Index(kind, tuple(Part(name, EVERYTHING, weight) for name, weight in kind.shape.items()))
 
 
 def weight_in_words(weight: float) -> str:

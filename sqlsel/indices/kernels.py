@@ -1,4 +1,4 @@
-"""The standardized index of many queries, compiled. `formulas.standardized` is its twin in plain numpy."""
+"""Indices of many queries, compiled. Each has a twin in plain numpy, in `formulas` or `smoothing`."""
 
 from functools import partial
 
@@ -37,3 +37,16 @@ def standardized(selected: Array, totals: Array, base: Array) -> Array:
                 rated[m] += 1
             mean[m] /= used[m]
     return index * (100 * rated / level)
+
+
+@partial(kernel, error_model="numpy")
+def trailing_means(values: Array, keeps: Array) -> Array:
+    means, sums, weights = np.empty_like(values), np.zeros(values.shape[1]), np.zeros(values.shape[1])
+    for t in range(len(values)):
+        row, mean, keep = values[t], means[t], keeps[t]
+        for m in range(np.uint64(len(row))):
+            is_known = row[m] == row[m]
+            sums[m] = keep * sums[m] + (row[m] if is_known else 0.0)
+            weights[m] = keep * weights[m] + is_known
+            mean[m] = sums[m] / weights[m] if is_known else np.nan
+    return means

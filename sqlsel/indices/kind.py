@@ -1,6 +1,6 @@
 """What a kind of index is. This module and the kinds import numpy late, so that plain counts need none."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from sqlsel.declarations import QUERY, Form, Given, declared, refuse_foreign, setting
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.query.given import GivenQuery
-from sqlsel.query.nodes import Query
+from sqlsel.query.nodes import Near, Query, all_of, alternatives, any_of, conjuncts, leaves
 from sqlsel.registry import Registry
+from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
     from sqlsel.indices.formulas import Array
     from sqlsel.indices.tally import Tally
 
+NEAR = 6  # the most words between a topic and a word that says how it moves
+OF_SERIES = ("smooth",)  # the settings that change an index's values, and not its documents
 Weights = Mapping[str, float]
 KINDS: "Registry[type[Kind]]" = Registry("sqlsel.indices.kinds", "KIND")
 
@@ -40,8 +43,12 @@ class Kind:
     reads_text: ClassVar[bool] = False  # whether it weighs the documents' tokens; a run stores the weights
     fits_weights: ClassVar[bool] = False  # whether those weights come from the target
     needs: ClassVar[str | None] = None  # a setting that it cannot do without, and that implies it
+    halves: ClassVar[tuple[tuple[str, ...], ...]] = ()  # groups of parts, each scaled to a deviation of one
 
     index: str = setting("attention", "The kind of index.", Form("KIND"), choices=KINDS)
+    smooth: float = setting(
+        0.0, "Take a trailing mean with a half-life of so many periods, or with 0 none.", ge=0, le=10_000
+    )
 
     @property
     def weights(self) -> Weights | None:
@@ -74,6 +81,22 @@ class Kind:
     def queries(self, query: Query) -> list[Query]:
         """Return the query of each part, given the user's."""
         return [query, *(self.given[name].query for name in list(self.shape)[1:])]
+
+    @property
+    def nearby(self) -> dict[str, Query]:
+        """For each part that counts a topic near other words, those words."""
+        return {}
+
+    def around(self, name: str, topic: Query) -> Query:
+        """Return the query of such a part: the topic's documents in which one of its terms is near those."""
+        if not (terms := leaves(topic)):
+            raise SqlselError(f"The topic {topic} looks for no word. Name some, such as 'price OR cost'.")
+        near = Near(any_of(terms), self.nearby[name], NEAR)
+        return all_of([near, *(one for one in conjuncts(topic) if set(alternatives(one)) != set(terms))])
+
+    def for_store(self, store: Store, banned: Collection[str] = ()) -> "Kind":
+        """Settle what depends on the corpus, such as its language."""
+        return self
 
     def check_transform(self, transform: str) -> None:
         if transform not in ("none", "diff") and (self.reads_text or self.unit != "share"):
@@ -124,6 +147,11 @@ def countable_kinds() -> dict[str, type[Kind]]:
 
 def query_settings(kinds: Iterable[type[Kind]]) -> list[str]:
     return [name for kind in kinds for name, one in declared(kind).items() if one.form == QUERY]
+
+
+def part_settings(kinds: Iterable[type[Kind]]) -> list[str]:
+    """Name the settings that say what a part counts: its query, or the words that it adds to a topic."""
+    return [name for kind in kinds for name in declared(kind) if name in kind.shape]
 
 
 def named_kind(given: Mapping[str, Any]) -> str | None:

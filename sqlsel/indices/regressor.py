@@ -1,6 +1,6 @@
 """From the counts in a scope's cells to the index as it enters a regression."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from sqlsel.indices import formulas
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.kind import Kind
+from sqlsel.indices.smoothing import smoothed
 
 
 class IndexTransform(NamedTuple):
@@ -39,11 +40,15 @@ class Regressor:
     transform: IndexTransform = UNCHANGED
     score_unit: float = 1.0
     signs: Array | None = None  # for each observation, 1 or -1 by its regime
+    numbers: Array = field(default_factory=lambda: np.zeros(0))  # of the periods; only smoothing needs them
 
     @property
     def is_share(self) -> bool:
         """Tell whether the index is just counts over totals, which the search has a faster way to fit."""
-        return self.kind.is_linear and self.transform == UNCHANGED
+        return self.kind.is_linear and self.transform == UNCHANGED and not self.kind.smooth
+
+    def smoothing(self, half_life: float) -> "Regressor":
+        return replace(self, kind=replace(self.kind, smooth=half_life))
 
     def selected(self, counts: Array) -> Array:
         """Return the documents selected in each period."""
@@ -54,7 +59,12 @@ class Regressor:
         cells = self.totals.size
         selected, scores = counts[:cells].reshape(*self.totals.shape, -1), counts[cells:] * self.score_unit
         index = self.kind.series(selected, self.totals, scores, self.base)
-        if not self.kind.is_linear and np.isnan(index).any():
+        return self.observed(index, has_gaps=not self.kind.is_linear)
+
+    def observed(self, index: Array, *, has_gaps: bool) -> Array:
+        """Take an index by period through the smoothing, the transform and the regime."""
+        index = smoothed(index, self.numbers, self.kind.smooth)
+        if has_gaps and np.isnan(index).any():
             index = np.where(np.isfinite(index), index, np.nan_to_num(formulas.base_mean(index, self.base)))
         values = self.transform.apply(index, self.totals.sum(axis=1))[self.rows]
         return values if self.signs is None else values * self.signs[:, None]

@@ -11,12 +11,13 @@ import pandas as pd
 from sqlsel.coverage import warn_of_thin
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
-from sqlsel.periods import FREQUENCIES, Frequency, check_frequency, period_of
+from sqlsel.periods import FREQUENCIES, Frequency, check_frequency, ordinal, period_of
 
 
 @dataclass(frozen=True)
 class Tally:
     periods: tuple[date, ...]
+    frequency: Frequency
     sources: tuple[str, ...]
     hits: Mapping[str, Array]  # of each part, under its column's name, by period and source
     weights: Mapping[str, float]  # of those columns
@@ -24,7 +25,7 @@ class Tally:
     scores: Array | None = None  # by period, summed over the selected documents
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame, weights: Mapping[str, float]) -> "Tally":
+    def from_table(cls, table: pd.DataFrame, frequency: Frequency, weights: Mapping[str, float]) -> "Tally":
         """Sum a table of period, those columns, total and perhaps source. Periods with no documents go."""
         table = table.assign(source=table["source"].fillna("") if "source" in table else "")
         sums = table[table["total"] > 0].groupby(["period", "source"])[[*weights, "total"]].sum()
@@ -33,7 +34,11 @@ class Tally:
         hits = {column: sums[column].unstack(fill_value=0).to_numpy() for column in weights}
         totals = sums["total"].unstack(fill_value=0)
         periods = tuple(pd.DatetimeIndex(totals.index).date)
-        return cls(periods, tuple(totals.columns), hits, weights, totals.to_numpy())
+        return cls(periods, frequency, tuple(totals.columns), hits, weights, totals.to_numpy())
+
+    @property
+    def numbers(self) -> Array:
+        return np.array([ordinal(period, self.frequency) for period in self.periods])
 
     @property
     def selected(self) -> Array:
@@ -97,7 +102,7 @@ def tally_counts(
     if not by_source:
         table = table.drop(columns="source")
     table = table.assign(period=pd.to_datetime(table["period"].dt.date.map(periods)))
-    return Tally.from_table(table, weights)
+    return Tally.from_table(table, frequency, weights)
 
 
 def own_frequency(days: Sequence[date]) -> Frequency:

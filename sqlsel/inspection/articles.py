@@ -48,7 +48,7 @@ def articles_sql(store: Store, index: Index, chosen: str) -> str:
     taken = {name.lower() for name in store.connection.table("documents").columns}
     names = (
         f"CASE WHEN doc IN ({selection_sql(store, query)}) THEN {literal(name)} END"
-        for name, query, _ in index.parts
+        for name, query, *_ in index.parts
     )
     parts = f"concat_ws(', ', {', '.join(names)}) AS {_free('parts', taken)}, " if index.parts[1:] else ""
     return f"""

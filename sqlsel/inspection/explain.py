@@ -15,11 +15,12 @@ from sqlsel.inspection.macros import define_macros, doc_list
 from sqlsel.inspection.snippets import Marker
 from sqlsel.periods import Frequency, days_of
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Query, alternatives
+from sqlsel.query.nodes import Near, Query, alternatives
 from sqlsel.sqltext import sql_file
 from sqlsel.store.store import Store
 
 _PEAKS, _WORDS, _TYPICAL, _SOURCES_SHOWN = 5, 15, 5, 15
+Groups = list[tuple[Query, ...]]  # the alternatives of each dimension
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,15 +73,21 @@ class Explanation(Printable):
 
 
 def explain(store: Store, index: Index, period: Period | None, frequency: Frequency) -> Explanation:
-    each = [_explain(index.filter.apply(store), part.query, period, frequency) for part in index.parts]
+    each = [_explain(index.filter.apply(store), part, period, frequency) for part in index.parts]
     return replace(each[0], _parts=tuple(zip(index.parts, each, strict=True))) if each[1:] else each[0]
 
 
-def _explain(store: Store, query: Query, period: Period | None, frequency: Frequency) -> Explanation:
+def _explain(store: Store, part: Part, period: Period | None, frequency: Frequency) -> Explanation:
     def frame(sql: str) -> pd.DataFrame:
         return store.connection.execute(sql).df()
 
     define_macros(store)
+    query = part.query
+    groups, names = term_groups(query), {}
+    if near := part.near:  # one NEAR for each term of the topic, under that term's name
+        each = {Near(term, near.right, near.distance): term for term in alternatives(near.left)}
+        groups = [tuple(each) if group == (near,) else group for group in groups]
+        names = {query_token(one): query_token(term) for one, term in each.items()}
     first, last = (date.min, date.max) if period is None else days_of(period)
     arguments = f"{doc_list(store, query)}, '{first}', '{last}'"
     sources = frame(f"FROM source_contributions({arguments})")
@@ -103,8 +110,10 @@ def _explain(store: Store, query: Query, period: Period | None, frequency: Frequ
         period=None if period is None else str(period),
         selected=int(sources["selected"].sum()),
         total=int(sources["total"].sum()),
-        terms=term_totals(store, query, period),
-        series=frame(_contributions_sql(store, query, period, period_sql(frequency))),
+        terms=term_totals(store, query, groups, period).replace({"term": names}),
+        series=frame(_contributions_sql(store, query, groups, period, period_sql(frequency))).replace(
+            {"term": names}
+        ),
         sources=sources,
         peaks=frame(
             f"""SELECT *, selected / total AS "index" FROM ({counts_sql(store, query, frequency)})
@@ -115,12 +124,14 @@ def _explain(store: Store, query: Query, period: Period | None, frequency: Frequ
     )
 
 
-def term_totals(store: Store, query: Query, period: Period | None = None) -> pd.DataFrame:
+def term_totals(store: Store, query: Query, groups: Groups, period: Period | None = None) -> pd.DataFrame:
     """Return a row for every term, those that hit nothing too, the largest of each dimension first."""
     found = (
-        store.connection.execute(_contributions_sql(store, query, period, "0")).df().drop(columns="period")
+        store.connection.execute(_contributions_sql(store, query, groups, period, "0"))
+        .df()
+        .drop(columns="period")
     )
-    every = [(at, query_token(term)) for at, group in enumerate(_groups(query), start=1) for term in group]
+    every = [(at, query_token(term)) for at, group in enumerate(groups, start=1) for term in group]
     keys = ["dimension", "term"]
     table = found.set_index(keys).reindex(pd.MultiIndex.from_tuples(every, names=keys), fill_value=0)
     return table.reset_index().sort_values(
@@ -128,11 +139,11 @@ def term_totals(store: Store, query: Query, period: Period | None = None) -> pd.
     )
 
 
-def _groups(query: Query) -> list[tuple[Query, ...]]:
+def term_groups(query: Query) -> Groups:
     """A selected document meets an alternative of every dimension, so these account for all of the index."""
     return [alternatives(dimension) for dimension in dimensions(query)] or [(query,)]
 
 
-def _contributions_sql(store: Store, query: Query, period: Period | None, group: str) -> str:
-    steps = {"chosen": chosen_sql(store, query, period), "hits": hits_steps(store, _groups(query))}
+def _contributions_sql(store: Store, query: Query, groups: Groups, period: Period | None, group: str) -> str:
+    steps = {"chosen": chosen_sql(store, query, period), "hits": hits_steps(store, groups)}
     return sql_file("inspection/contributions").format(**steps, period=group, in_period=in_period(period))

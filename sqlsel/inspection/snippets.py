@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sqlsel.compiler.matching import matching_words, word_conditions
 from sqlsel.inspection.hits import dimensions
-from sqlsel.query.nodes import Leaf, Near, Query, Regex, Term, leaves
+from sqlsel.query.nodes import EVERYTHING, Leaf, Near, Query, Regex, Term, leaves, rewrite, walk
 from sqlsel.store.store import Store
 
 _ELLIPSIS = "…"
@@ -27,7 +27,7 @@ class Marker:
 
     def __init__(self, store: Store, query: Query) -> None:
         self._starting: dict[str, list[tuple[int, list[set[str]]]]] = {}
-        self._rules, groups = store.rules, list(_groups(query))
+        self._rules, (groups, self._pairs) = store.rules, _groups(query)
         forms = _forms(store, [leaf for group in groups for leaf in group])
         for number, group in enumerate(groups):
             for leaf in group:
@@ -47,7 +47,7 @@ class Marker:
         parts = _split(self._rules.spaced(unicodedata.normalize("NFKC", text), "\0"))  # gap, word, ..., gap
         parts = [part.replace("\0", "") for part in parts]
         words = [self._rules.lower(word) for word in parts[1::2]]
-        hits = list(self._hits(words))
+        hits = self._paired(list(self._hits(words)))
         marked = {at for hit in hits for at in range(2 * hit.first + 1, 2 * hit.last + 2)}
         pieces = [""]
         for first, last in _fragments(hits, context, len(words)):
@@ -73,12 +73,44 @@ class Marker:
                 if len(following) == len(rest) and all(map(set.__contains__, rest, following)):
                     yield Hit(at, at + len(rest), group)
 
+    def _paired(self, hits: list[Hit]) -> list[Hit]:
+        """Of the terms of a NEAR, keep those that do stand near the other side."""
+        sides, reach = (
+            {group for pair in self._pairs for group in pair},
+            max(self._pairs.values(), default=-1),
+        )
+        kept = {hit for hit in hits if hit.group not in sides}
+        for at, one in enumerate(hits):
+            for other in map(hits.__getitem__, range(at + 1, len(hits))):
+                if (gap := other.first - one.last - 1) > reach:
+                    break
+                if (
+                    0
+                    <= gap
+                    <= self._pairs.get((min(one.group, other.group), max(one.group, other.group)), -1)
+                ):
+                    kept |= {one, other}
+        return [hit for hit in hits if hit in kept]
 
-def _groups(query: Query) -> Iterator[tuple[Leaf, ...]]:
-    """Yield the groups of terms that a snippet should each show: dimensions, and both sides of a NEAR."""
+
+def _groups(query: Query) -> tuple[list[tuple[Leaf, ...]], dict[tuple[int, int], int]]:
+    """Return the groups of terms that a snippet should each show: dimensions, and both sides of a NEAR.
+
+    The pairs of groups that are such sides come with their distance.
+    """
+    groups: list[tuple[Leaf, ...]] = []
+    pairs = {}
     for dimension in dimensions(query):
-        sides = (dimension.left, dimension.right) if isinstance(dimension, Near) else (dimension,)
-        yield from map(leaves, sides)
+        nears = [
+            one
+            for one in walk(dimension)
+            if isinstance(one, Near) and set(leaves(one)) <= set(leaves(dimension))
+        ]
+        groups.append(leaves(rewrite(dimension, lambda one: EVERYTHING if isinstance(one, Near) else one)))
+        for near in nears:
+            pairs[len(groups), len(groups) + 1] = near.distance
+            groups += [leaves(near.left), leaves(near.right)]
+    return groups, pairs
 
 
 def _forms(store: Store, terms: list[Leaf]) -> dict[str, set[str]]:

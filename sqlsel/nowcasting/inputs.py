@@ -85,9 +85,9 @@ def _by_target_period(run: Run, so_far: CountsSoFar, settings: DesignSettings) -
     period to the next bounds that of a whole period, and a share of the documents has it over that share.
     """
     record, counted, frequency = run.record, so_far.counted, settings.frequency
-    index = index_of(record, run.weights).kind.as_fitted(counted, record.model)
+    index = index_of(record, run.weights).as_fitted(counted, record.model)
     sizes = counted.totals.sum(axis=1)
-    numbers = np.array([ordinal(day, frequency) for day in counted.periods]) + settings.horizon
+    numbers = counted.numbers + settings.horizon
     if np.isnan(index).any():
         trained = pd.Series(index[numbers <= ordinal(record.windows["train"].end, frequency)])
         index = np.where(np.isnan(index), np.nan_to_num(trained.mean()), index)

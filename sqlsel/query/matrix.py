@@ -88,3 +88,10 @@ def token_query(token: str) -> Query:
     if not (words := split_words(token, keep="*?")):
         raise SqlselError(f"The token {token!r} holds no letter or digit, so no document can hold it.")
     return Term(tuple(words))
+
+
+def typed_term(entry: str) -> Query:
+    """Read an entry of a user's list as one word or phrase, even if it is spelled like an operator."""
+    if entry.startswith(("=", "/")):
+        return token_query(entry)
+    return Term(tuple(split_words(entry, keep="*?")), written=entry)

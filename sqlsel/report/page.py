@@ -5,7 +5,6 @@ import hashlib
 import os
 import warnings
 from collections import defaultdict
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,21 +16,26 @@ from matplotlib.figure import Figure
 from sqlsel.aggregators.dialect import DIALECTS
 from sqlsel.aggregators.export import export
 from sqlsel.compiler.compile import selection_sql
-from sqlsel.compiler.resolve import resolve
 from sqlsel.errors import SqlselError, SqlselWarning, warn
 from sqlsel.indices.index import Index, Part, weight_in_words
-from sqlsel.inspection.explain import term_totals
+from sqlsel.inspection.explain import term_groups, term_totals
 from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import ordinal
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Query, Term, alternatives, conjuncts
+from sqlsel.query.nodes import Query, Term, alternatives, conjuncts, leaves
 from sqlsel.report import evidence
 from sqlsel.report.drawing import COLUMN, PAGE, render
 from sqlsel.report.excerpts import cap_reached, period_name, periods_of, with_documents
 from sqlsel.report.tables import shown
 from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
-from sqlsel.results.summary import describe_fit, describe_regime, describe_search, describe_target
+from sqlsel.results.summary import (
+    describe_fit,
+    describe_regime,
+    describe_search,
+    describe_smoothing,
+    describe_target,
+)
 from sqlsel.results.tables import displayed
 from sqlsel.store.store import Store
 
@@ -72,7 +76,7 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
                     "the documents and their counts are the store's now, and may differ."
                 )
                 warn(notice)
-            kept, index = index.filter.apply(store), index.map(partial(resolve, store, quiet=True))
+            kept, index = index.filter.apply(store), index.resolved(store, quiet=True)
             periods = with_documents(
                 kept, [part.query for part in index.parts], frequency, periods, text=text
             )
@@ -126,6 +130,7 @@ def _common(run: Run, index: Index) -> dict[str, Any]:
         "target": describe_target(record),
         "filter": record.filter,
         "regime": describe_regime(record),
+        "smoothing": describe_smoothing(record),
         "tables": {name: shown(table) for name, table in displayed(record, run.regression).items()},
         "parts": [_laid_out(part, record.search.groups if record.search else []) for part in index.parts],
     }
@@ -134,14 +139,18 @@ def _common(run: Run, index: Index) -> dict[str, Any]:
 def _laid_out(part: Part, groups: list[list[str]]) -> dict[str, Any]:
     """Lay out a part: each list as groups of like terms, those in no group last, and other conditions."""
     places = {token: at for at, group in enumerate(groups) if len(group) > 1 for token in group}
-    query, lists = part.query, []
+    query, lists = part.topic or part.query, []
     for dimension in dimensions(query):
         grouped = defaultdict(list)
         for term in alternatives(dimension):
             grouped[places.get(query_token(term), len(groups))].append((query_token(term), _readable(term)))
         lists.append([grouped[at] for at in sorted(grouped)])
     conditions = [str(one) for one in conjuncts(query) if one not in dimensions(query)]
-    return {"name": part.name, "lists": lists, "conditions": conditions}
+    near = None
+    if own := part.near:
+        near = {"distance": own.distance, "terms": list(map(_readable, leaves(own.right)))}
+        conditions += [str(one) for one in conjuncts(part.query) if one not in (own, *conjuncts(query))]
+    return {"name": part.name, "lists": lists, "conditions": conditions, "near": near}
 
 
 def _readable(term: Query) -> str:
@@ -151,7 +160,7 @@ def _readable(term: Query) -> str:
 def _from_store(store: Store, index: Index, counting: dict[str, Any]) -> dict[str, Any]:
     return {
         "selection": store.standalone(selection_sql(store, index.any_part)),
-        "shares": {part.name: _shares(store, part.query) for part in index.parts},
+        "shares": {part.name: _shares(store, part) for part in index.parts},
         "exports": [
             _export(store, part.query, name, counting, f", #{part.name}" * (len(index.parts) > 1))
             for name in DIALECTS
@@ -160,12 +169,10 @@ def _from_store(store: Store, index: Index, counting: dict[str, Any]) -> dict[st
     }
 
 
-def _shares(store: Store, query: Query) -> dict[tuple[int, str], float]:
-    [(selected,)] = store.connection.execute(
-        f"SELECT count(*) FROM ({selection_sql(store, query)})"
-    ).fetchall()
-    terms = term_totals(store, query).itertuples()
-    return {(row.dimension, row.term): row.documents / max(selected, 1) for row in terms}
+def _shares(store: Store, part: Part) -> dict[tuple[int, str], float]:
+    terms = term_totals(store, part.query, term_groups(part.topic or part.query))
+    selected = terms["contribution"][terms["dimension"] == 1].sum() * sum(store.documents_by_day().values())
+    return {(row.dimension, row.term): row.documents / max(round(selected), 1) for row in terms.itertuples()}
 
 
 def _export(store: Store, query: Query, name: str, counting: dict[str, Any], label: str) -> Export:

@@ -66,7 +66,10 @@ def index_of(stored: Definition, weights: Weights | None = None) -> Index:
     known = stored.settings | (stored.model.model_dump() if isinstance(stored, Record) else {})
     own = {name: known.get(name) for name, one in declared(kind_class(stored)).items() if one.form != QUERY}
     given = Given({name: value for name, value in own.items() if value is not None}, {LEXICON: Lexicon})
-    parts = tuple(Part(part.name, parse(part.query), part.weight) for part in stored.parts)
+    parts = tuple(
+        Part(part.name, parse(part.query), part.weight, parse(part.topic) if part.topic else None)
+        for part in stored.parts
+    )
     kind = choose_kind(given, with_queries=False).with_weights(weights)
     return Index(kind, parts, Filter(stored.settings["where"], stored.tone))
 

@@ -20,7 +20,12 @@ _TRANSFORMS = {
     "log-diff": "change in log of ",
     "growth": "annualized growth of ",
 }
-_WAYS = {"start": "the starting query", "list": "the list", "guided": "the guided search"}
+_WAYS = {
+    "start": "the starting query",
+    "list": "the list",
+    "guided": "the guided search",
+    "subject": "the subject's closest nouns",
+}
 
 
 def summarize(record: Record, regression: Any) -> str:
@@ -34,7 +39,9 @@ def summarize(record: Record, regression: Any) -> str:
     fit = f"Regression (Newey-West errors, {regression.cov_kwds['maxlags']} lags)"
     sections = {
         "Verdict": "\n".join(map(_wrap, record.verdict)),
+        "Topic": _wrap(describe_topic(record)),
         **{describe_part(record, part): _wrap(part.query) for part in record.parts},
+        "Smoothing": _wrap(describe_smoothing(record)),
         "Among the documents with": _wrap(record.filter),
         "Regime": _wrap(describe_regime(record)),
         "Its words, by meaning": _groups(record),
@@ -71,6 +78,13 @@ def describe_part(record: Record, part: StoredPart) -> str:
     return f"{weight_in_words(part.weight).capitalize()} the share of #{part.name}"
 
 
+def describe_topic(record: Record) -> str:
+    if not (parts := [part for part in record.parts if part.topic]):
+        return ""
+    adds, subtracts = (part.name for part in sorted(parts, key=lambda part: -part.weight))
+    return f"{parts[0].topic}: near a word of {adds}, less near one of {subtracts}."
+
+
 def describe_target(record: Record) -> str:
     settings = record.settings
     transform = _TRANSFORMS.get(settings["transform"], "")
@@ -81,6 +95,13 @@ def describe_target(record: Record) -> str:
 def describe_regime(record: Record) -> str:
     regime, threshold = record.settings["regime"], record.settings["regime_threshold"]
     return f"The index is multiplied by -1 where {regime} is under {threshold:g}." if regime else ""
+
+
+def describe_smoothing(record: Record) -> str:
+    if not (half_life := record.settings["smooth"]):
+        return ""
+    periods = record.settings["frequency"] + "s" * (half_life != 1)
+    return f"The index is a trailing mean with a half-life of {half_life:g} {periods}."
 
 
 def describe_fit(record: Record, regression: Any) -> str:
@@ -114,18 +135,25 @@ def _choice(record: Record) -> str:
     if not (record.search and (choice := record.search.choice)):
         return ""
     tried, others = choice.held_out_r2, [name for name in choice.held_out_r2 if name != choice.chosen]
+    ways = _WAYS | (
+        {"list": "the topic found", "start": "the starting topic"} if record.parts[-1].topic else {}
+    )
     before = others[: list(tried).index(choice.chosen)]
-    if choice.chosen == "start":
+    if choice.is_beyond_chance:
+        why = "The guided search was chosen, as its query fits far better than chance allows."
+    elif choice.chosen == "subject":
+        why = "The subject's closest nouns were taken, as no others were reliably better on held-out blocks."
+    elif choice.chosen == "start":
         why = "The starting query was kept, as nothing was reliably better on held-out blocks."
     elif before:
-        winner, loser = _WAYS[choice.chosen].capitalize(), _WAYS[before[0]]
+        winner, loser = ways[choice.chosen].capitalize(), ways[before[0]]
         why = f"{winner} was chosen, as it was reliably better than {loser} on held-out blocks."
     elif others:
         why = "The list was chosen, as the guided search was not reliably better on held-out blocks."
     else:
-        why = "" if record.settings["method"] == "list" else _LISTS_ONLY
+        why = "" if record.settings["method"] == "list" or record.parts[-1].topic else _LISTS_ONLY
     figures = "; ".join(
-        f"{_WAYS[name]} {r2:.3f} and {choice.held_out_correlation[name]:.3f}" for name, r2 in tried.items()
+        f"{ways[name]} {r2:.3f} and {choice.held_out_correlation[name]:.3f}" for name, r2 in tried.items()
     )
     share = choice.agreeing if others else None
     agreeing = "" if share is None else f" {share:.0%} of resamples chose the same."

@@ -12,7 +12,7 @@ from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, is_empty
 from sqlsel.search.tasks import Tasks
 
-START, LIST, GUIDED = "start", "list", "guided"
+START, SUBJECT, LIST, GUIDED = "start", "subject", "list", "guided"
 # A block that is fitted exactly has no finite gain, and its variance would drown the gains of all the others.
 _MOST_GAIN = 100
 
@@ -36,7 +36,7 @@ def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequ
     errors, correlations, no_index = np.empty(len(objective.target)), [], 0.0
     for (weights, held), pick in zip(folds, picks, strict=True):
         counts = problem.counts.of(pick)
-        index = regressor.values(counts) @ np.multiply(problem.counts.shape, list(map(bool, pick)))
+        index = problem.counts.index(pick, counts, weights)
         columns, root = np.column_stack([index, objective.controls]), np.sqrt(weights)
         slopes = np.linalg.lstsq(columns * root[:, None], objective.target * root)[0]
         errors[held] = (objective.target - columns @ slopes)[held] ** 2

@@ -55,6 +55,10 @@ class Meaning:
             return self.merit
         return self.merit * (_OFF_TOPIC + np.maximum(self.vectors @ self.topics.T, 0).max(axis=1))
 
+    def among(self, tokens: Sequence[str]) -> "Meaning":
+        places = list(map({token: at for at, token in enumerate(self.tokens)}.__getitem__, tokens))
+        return Meaning(tuple(tokens), self.vectors[places], self.origin, self.merit[places])
+
     def repeats(self, one: int, other: int) -> bool:
         """Tell whether one token is part of the other, as `high_interest` is of `high_interest_rate`."""
         shorter, longer = sorted((f"_{self.tokens[at]}_" for at in (one, other)), key=len)

@@ -1,8 +1,11 @@
 """Which search, on which candidates, finds each kind of index."""
 
+from dataclasses import replace
+
 from sqlsel.declarations import Given, refuse_foreign, stored
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import Kind
+from sqlsel.indices.kinds.direction import Direction
 from sqlsel.indices.kinds.net import Net
 from sqlsel.search.method import METHODS, Method
 from sqlsel.search.settings import Candidates
@@ -22,13 +25,25 @@ def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Met
         )
     if kind.fits_weights or not method.screens:
         candidates = candidates.for_fitting()
-    return method, candidates.steered(*method.steering())
+    candidates = candidates.steered(*method.steering())
+    if not isinstance(kind, Direction):
+        return method, candidates
+    if candidates.start and candidates.start.dimensions[1:]:
+        raise SqlselError(
+            f"{option.start_from} is the topic here: terms joined by OR. Put other conditions in "
+            f"{option.within}."
+        )
+    if not kind.halves and min(method.dimensions) > 1:
+        raise SqlselError(f"A topic is one list. Leave {option.dimensions} out.")
+    return method, replace(candidates, subject=vars(method).get("about"))
 
 
 def check_findable(kind: Kind, method: Method, advice: str) -> None:
     if isinstance(kind, Net) and not method.screens:
         raise SqlselError(f"A net index is two lists, and {method.method} finds no second query. {advice}")
-    if len(kind.shape) > 1 and not isinstance(kind, Net):
+    if isinstance(kind, Direction) and not method.screens:
+        raise SqlselError(f"A {kind.index} index has a topic, and {method.method} finds none. {advice}")
+    if len(kind.shape) > 1 and not isinstance(kind, Net | Direction):
         raise SqlselError(f"No search finds the parts of a {kind.index} index. Evaluate queries of your own.")
 
 

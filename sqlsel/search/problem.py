@@ -1,6 +1,6 @@
 """All that a search is told. Every array ends where the validation window does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,8 +12,9 @@ from sqlsel.design.calendar import years
 from sqlsel.design.sample import Sample
 from sqlsel.design.settings import Sign
 from sqlsel.engines.cache import CacheUse
-from sqlsel.engines.coding import Matrix, encode
+from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.engines.protocol import Counts, Engine, Opening
+from sqlsel.engines.scope import Proximity
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.regressor import Regressor
@@ -32,6 +33,22 @@ class NothingFits(SqlselError):
         )
 
 
+class Topics(NamedTuple):
+    """The nouns that a topic may hold. The engine counts each near the words of rising, then of falling."""
+
+    meaning: Meaning
+    near: Proximity
+    first: int  # the engine's number of the first such count
+    start: tuple[int, ...] = ()  # the user's topic
+    pinned: tuple[int, ...] = ()
+    subject: tuple[int, ...] = ()  # all of them, closest first, if the user described a subject
+
+    def pick(self, nouns: Iterable[int], sign: int = 1) -> tuple[Matrix, ...]:
+        """Return the part that adds and the part that subtracts. A negative sign turns the index over."""
+        nouns = list(nouns)
+        return tuple(canonical([self.near.columns(side, nouns, self.first)]) for side in (0, 1))[::sign]
+
+
 @dataclass(frozen=True)
 class TokenCounts:
     """The candidate tokens, and the counts of any matrix of them. Nothing here depends on the target."""
@@ -48,6 +65,7 @@ class TokenCounts:
     cache_use: CacheUse = field(default_factory=CacheUse)
     common: "Callable[[], TokenCounts | None]" = lambda: None  # the same with fewer tokens, if there are many
     resources: ExitStack = field(default_factory=ExitStack)
+    topics: Topics | None = None  # for an index that has one
 
     def close(self) -> None:
         self.resources.close()
@@ -58,17 +76,36 @@ class TokenCounts:
 
     def inside(self, matrix: Matrix) -> Counts:
         """Count each token among a matrix's documents, and last the matrix itself."""
-        return next(self.engine.refills([Opening(matrix, ())]))
+        counts = next(self.engine.refills([Opening(matrix, ())]))
+        return counts[:, [*range(len(self.tokens)), -1]] if self.topics else counts
 
     @cached_property
     def alone(self) -> Counts:
         """The counts of each token on its own."""
-        return self.inside(())[:, :-1]
+        if not self.topics:
+            return self.inside(())[:, :-1]
+        return self.of([((token,),) for token in range(len(self.tokens))])  # spares the engine a second copy
+
+    @cached_property
+    def near(self) -> list[Counts]:
+        """The counts of each noun near the words of rising, and near those of falling."""
+        assert self.topics
+        sides = zip(*(self.topics.pick([noun]) for noun in range(len(self.topics.near.topics))), strict=True)
+        return list(map(self.of, sides))
 
     @property
     def shape(self) -> list[float]:
         """The weight of each part of the index."""
         return list(self.regressor.kind.shape.values())
+
+    def index(self, pick: Sequence[Matrix], counts: Counts, weights: Array) -> Array:
+        """Weigh and sum the `counts` of a pick's parts. The weighted periods set a blend's scales."""
+        kind, shape = self.regressor.kind, np.multiply(self.shape, list(map(bool, pick)))
+        values = self.regressor.values(counts)
+        if not kind.halves:
+            return values @ shape
+        halves = [values @ (shape * np.isin(list(kind.shape), names)) for names in kind.halves]
+        return np.sum([half / (half[weights > 0].std() or 1) for half in halves], axis=0)
 
     def need(self, tokens: int) -> None:
         if len(self.tokens) < tokens:

@@ -3,6 +3,8 @@
 A few hundred persistent periods cannot choose among related words by fitting. Pooling them does better.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sqlsel.engines.coding import Matrix, canonical
@@ -17,6 +19,26 @@ _ERAS = 4
 _COMMONER = (0.25, 0.5, 0.75, 0.9)  # quantiles of the candidates' counts
 _STEADY = 0.3  # of its mean share, a token must keep this much in its weakest era to lose no score
 _LEADERS, _CLOSE = 3, 0.7  # a list takes the tokens that score at least 0.7 of what its third best does
+
+
+def pooled(correlations: Array, shares: Array, meaning: Meaning) -> Array:
+    """Score each token by its correlation and its neighbours', less if its `shares` vanish in some era."""
+    weakest = np.min([era.mean(axis=0) for era in np.array_split(shares, _ERAS)], axis=0)
+    steady = np.minimum(weakest / np.maximum(_STEADY * shares.mean(axis=0), 1e-12), 1)
+    own = correlations * steady
+    scores = (own + meaning.neighbours @ own * steady) * meaning.wanted
+    return scores.round(10)  # the last digits vary with the number of threads
+
+
+def best(scores: Array, meaning: Meaning, first: Sequence[int], room: int, least: float = 1e-9) -> list[int]:
+    """Add to the `first` tokens the best that score at least so much, and that repeat no other."""
+    ranked, tokens = np.argsort(-scores, kind="stable"), list(first)
+    for token in ranked[scores[ranked] >= least].tolist():
+        if len(tokens) >= room:
+            break
+        if not any(meaning.repeats(token, other) for other in tokens):
+            tokens.append(token)
+    return tokens
 
 
 class Screen:
@@ -62,11 +84,8 @@ class Screen:
         counts = tokens.inside(inside)[:, :-1] if inside else tokens.alone
         selected = regressor.selected(counts)[regressor.rows]
         shares = (selected / regressor.totals.sum(axis=1)[regressor.rows, None])[self._used]
-        weakest = np.min([era.mean(axis=0) for era in np.array_split(shares, _ERAS)], axis=0)
-        steady = np.minimum(weakest / np.maximum(_STEADY * shares.mean(axis=0), 1e-12), 1)
-        own = self._bands.correlations(regressor.values(counts)) * steady
-        scores = (own + self._meaning.neighbours @ own * steady) * self._meaning.wanted
-        return scores.round(10), selected.mean(axis=0)  # the last digits vary with the number of threads
+        correlations = self._bands.correlations(regressor.values(counts))
+        return pooled(correlations, shares, self._meaning), selected.mean(axis=0)
 
     def _wide_list(
         self, scores: Array, selected: Array, inside: Matrix, first: list[int], room: int
@@ -95,12 +114,5 @@ class Screen:
         return lists[int((fits.errors + penalties).round(10).argmin())] if penalties[0] else tokens
 
     def _list(self, scores: Array, first: list[int], room: int) -> list[int]:
-        ranked = np.argsort(-scores, kind="stable")
-        least = max(_CLOSE * scores[ranked[:_LEADERS][-1]], 1e-9)
-        tokens = list(first)
-        for token in ranked[scores[ranked] >= least].tolist():
-            if len(tokens) >= room:
-                break
-            if not any(self._meaning.repeats(token, other) for other in tokens):
-                tokens.append(token)
-        return tokens
+        least = max(_CLOSE * np.sort(scores)[-_LEADERS:][0], 1e-9)
+        return best(scores, self._meaning, first, room, least)

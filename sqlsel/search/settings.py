@@ -24,13 +24,16 @@ class Candidates:
         ge=0,
         le=1,
     )
-    max_share: float = setting(0.2, "And in at most this share.", Form("SHARE"), ge=0, le=1)
+    max_share: float = setting(
+        0.2, "And in at most this share, unless it is a noun of a topic.", Form("SHARE"), ge=0, le=1
+    )
     include: tuple[GivenQuery, ...] = setting(
         (), "Words or phrases that are candidates whatever their share.", TOKENS
     )
     exclude: tuple[GivenQuery, ...] = setting((), "Tokens never to use.", TOKENS, alias="ban")
     start: SelectionMatrix | None = None
     pinned: tuple[str, ...] = ()
+    subject: str | None = None  # a description, to which every token must belong
 
     def __post_init__(self) -> None:
         if (self.min_share or 0) > self.max_share:

@@ -1,9 +1,9 @@
 """From the corpus and the windows before the test to the counts that a search is given."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 
@@ -11,26 +11,20 @@ from sqlsel.design.design import Design
 from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import canonical
 from sqlsel.engines.protocol import Engine
-from sqlsel.engines.scope import Scope
+from sqlsel.engines.scope import Proximity, Scope
 from sqlsel.engines.sql import SqlEngine
-from sqlsel.errors import SqlselError, option
+from sqlsel.errors import SqlselError
 from sqlsel.indices.formulas import Array
-from sqlsel.indices.index import Index
-from sqlsel.indices.kind import Kind
+from sqlsel.indices.index import Index, Part
+from sqlsel.indices.kind import NEAR, Kind
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import last_day
-from sqlsel.query.given import tokens_named
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import EVERYTHING
+from sqlsel.search.candidates import vocabulary
 from sqlsel.search.method import Pick
-from sqlsel.search.problem import TokenCounts
-from sqlsel.search.settings import COMMON, Candidates, Computing
-from sqlsel.search.words import Words
-from sqlsel.store.vocabulary import token_shares
-
-_FLOOR = 0.5  # documents a period
-_MOST = 3000  # candidates under that floor, the commonest: each costs a bit for every document
-_FEWEST_COMMON = 500  # for the guided search, where headlines leave few at the usual share
+from sqlsel.search.problem import TokenCounts, Topics
+from sqlsel.search.settings import Candidates, Computing
 
 
 class Space:
@@ -44,16 +38,32 @@ class Space:
             inside = design.confined(Index.share(EVERYTHING)).count(design.store, frequency)
             if not inside.selected[inside.mask(self.first, self.last)].any():
                 raise SqlselError(f"{design.within} selects no document before the test window. Widen it.")
-        self.tokens, self._common = self._candidates()
-        words = Words(design.store, self.first, self.last, self.tokens, tokens_named(settings.include))
-        self._vectors, self._meaning = cache(words.vectors), cache(words.meaning)
+        self._vocabulary = found = vocabulary(design, settings, self.first, self.last)
+        self.tokens, self.nouns = found.tokens, found.nouns.tokens if found.nouns else ()
 
     def named(self, matrix: Iterable[Iterable[int]]) -> SelectionMatrix:
         return SelectionMatrix([self.tokens[token] for token in dimension] for dimension in matrix)
 
     def index(self, pick: Pick, kind: Kind) -> Index:
-        first, *others = pick
-        return Index.of(kind, [self.named(matrix).query for matrix in (first, *filter(None, others))])
+        """A pick has the lists first, and last the topic near the words that add and that subtract."""
+        if not self.nouns:
+            first, *others = pick
+            return Index.of(kind, [self.named(matrix).query for matrix in (first, *filter(None, others))])
+        *lists, (adding,), _ = pick
+        sides, nouns = zip(
+            *(divmod(column - len(self.tokens), len(self.nouns)) for column in adding), strict=True
+        )
+        topic = SelectionMatrix([[self.nouns[noun] for noun in nouns]]).query
+        named = zip(kind.shape.items(), lists, strict=False)
+        parts = [Part(name, self.named(matrix).query, weight) for (name, weight), matrix in named if matrix]
+        names = list(kind.nearby)[:: -1 if sides[0] else 1]
+        return Index(kind, (*parts, *map(partial(Part.of, kind), names, (topic, topic), (1, -1))))
+
+    def indices(self, picks: Sequence[Pick], kind: Kind) -> list[Index]:
+        """Return the picks as whole indices, each with its scales from this search's periods."""
+        indices = [self.index(pick, kind) for pick in picks]
+        self.design.count_topics(indices)
+        return list(map(self.design.scaled, indices))
 
     def weights(self, values: Array) -> dict[str, float]:
         return {token: value for token, value in zip(self.tokens, values.tolist(), strict=True) if value}
@@ -63,60 +73,44 @@ class Space:
         design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
         everything = replace(Index.share(EVERYTHING), filter=design.filter)
         table = everything.table(design.store, frequency, kind.by_source)
-        corpus = Tally.from_table(table[self._is_seen(table["period"].dt.date)], everything.columns)
-        sources = corpus.sources if kind.by_source else None
-        scope = Scope(
-            tokens, corpus.periods, frequency, sources, design.within, kind.weights, kind.longest_wins
+        corpus = Tally.from_table(
+            table[self._is_seen(table["period"].dt.date)], frequency, everything.columns
         )
-        resources, start = ExitStack(), self.settings.start.dimensions if self.settings.start else ()
+        sources = corpus.sources if kind.by_source else None
+        near = Proximity(self.nouns, tuple(kind.nearby.values()), NEAR)
+        scope = Scope(
+            tokens, corpus.periods, frequency, sources, design.within, kind.weights, kind.longest_wins, near
+        )
+        resources, found, topics = ExitStack(), self._vocabulary, None
+        start, pinned = self.settings.start.dimensions if self.settings.start else (), self.settings.pinned
+        if found.nouns:
+            places = (tuple(map(self.nouns.index, one)) for one in (sum(start, ()), pinned, found.subject))
+            topics, start, pinned = Topics(found.nouns, near, len(tokens), *places), (), ()
 
         def common() -> TokenCounts | None:
-            is_all = self._common == tokens
-            return None if is_all else resources.enter_context(closing(self.counts(kind, self._common)))
+            is_all = found.common == tokens
+            return None if is_all else resources.enter_context(closing(self.counts(kind, found.common)))
 
         return TokenCounts(
             engine=self._engine(scope),
             regressor=design.regressor(corpus, kind, scope.score_unit),
             tokens=tokens,
-            vectors=self._vectors,
-            meaning=self._meaning,
+            vectors=found.vectors,
+            meaning=found.meaning,
             start=canonical(map(tokens.index, dimension) for dimension in start),
-            pinned=frozenset(map(tokens.index, self.settings.pinned)),
+            pinned=frozenset(map(tokens.index, pinned)),
             cache_megabytes=self.computing.cache_megabytes / self.computing.thread_count,
             cache_use=self.cache_use,
             common=cache(common),
             resources=resources,
+            topics=topics,
         )
 
-    def _candidates(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """Return the candidates, sorted, and those of them that are common enough to be fitted together."""
-        settings, store = self.settings, self.design.store
-        floor = settings.min_share
-        if floor is None:
-            documents = sum(
-                n for day, n in store.documents_by_day().items() if self.first <= day <= self.last
-            )
-            floor = min(_FLOOR * len(self.design.sample.periods) / documents, COMMON)
-        shares = token_shares(store, self.first, self.last, floor, settings.max_share)
-        every = common = list(shares)
-        if settings.min_share is None:
-            usual = sum(share >= COMMON for share in shares.values())
-            every, common = every[: max(usual, _MOST)], every[: max(usual, _FEWEST_COMMON)]
-        start = settings.start.tokens if settings.start else ()
-        named = {*tokens_named(settings.include), *settings.pinned, *start}
-        barred = set(tokens_named(settings.exclude))
-        if not {*every, *named} - barred:
-            raise SqlselError(
-                f"No token is in {floor:.1%} to {settings.max_share:.1%} of the documents "
-                f"before the test window. Widen {option.min_share} and {option.max_share}, or name tokens "
-                f"with {option.include}."
-            )
-        return tuple(sorted({*every, *named} - barred)), tuple(sorted({*common, *named} - barred))
-
     def _is_seen(self, periods: pd.Series) -> pd.Series:
-        """Mark the sample's periods, the one before for differences, and the base window."""
+        """Mark the sample's periods, the base window, and the earlier ones that a change or a mean needs."""
         before = max(periods[periods < self.first], default=self.first)
         first = before if self.design.settings.of_index.is_change else self.first
+        first = periods.min() if self.design.kind.smooth else first
         return periods.between(min(first, self.design.base[0]), self.last)
 
     def _engine(self, scope: Scope) -> Engine:

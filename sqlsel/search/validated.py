@@ -33,7 +33,7 @@ class Validated(Method):
 
     def constraints(self, problem: Problem) -> Constraints:
         counts, start, floor = problem.counts, problem.counts.start, self.min_selected
-        counts.need(min(self.dimensions))
+        counts.need(0 if counts.topics else min(self.dimensions))  # a topic can do without lists
         tokens = len(counts.pinned | tokens_of(start))
         if tokens > self.max_tokens or len(start) > max(self.dimensions):
             raise SqlselError(

@@ -18,10 +18,7 @@ def token_shares(problem: Problem, matrix: Matrix) -> Array:
     A content index is these shares times the weights. `problem` must be for an attention index.
     """
     counts, regressor = problem.counts.inside(matrix), problem.counts.regressor
-    shares = formulas.content(counts[:, -1:], counts[:, :-1])
-    shares = np.where(np.isfinite(shares), shares, np.nan_to_num(formulas.base_mean(shares, regressor.base)))
-    values = regressor.transform.apply(shares, regressor.totals[:, 0])[regressor.rows]
-    return values if regressor.signs is None else values * regressor.signs[:, None]
+    return regressor.observed(formulas.content(counts[:, -1:], counts[:, :-1]), has_gaps=True)
 
 
 def fit_weights(problem: Problem, matrix: Matrix) -> tuple[Array, float]:

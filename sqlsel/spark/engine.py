@@ -85,7 +85,7 @@ class SparkEngine:
         return totals
 
     def _columns(self, request: Request) -> int:
-        return len(self._scope.tokens) + 1 if isinstance(request, Opening) else len(request)
+        return self._scope.width + 1 if isinstance(request, Opening) else len(request)
 
 
 def _extent_sql(documents: str) -> str:
@@ -95,7 +95,7 @@ def _extent_sql(documents: str) -> str:
 def _plan(scope: Scope, cores: int, first: int, last: int, documents: int) -> Plan:
     count = max(cores, -(-documents // _BLOCK_DOCUMENTS))
     width, scored = (last - first) // count + 1, scope.weights is not None
-    return Plan(f"sqlsel-{uuid4().hex}", first, width, count, scope.cells, len(scope.tokens), scored)
+    return Plan(f"sqlsel-{uuid4().hex}", first, width, count, scope.cells, scope.width, scored)
 
 
 def _read_duckdb(store: Store, scope: Scope, spark: Any) -> tuple[Plan, Any]:

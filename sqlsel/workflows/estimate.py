@@ -17,9 +17,9 @@ from sqlsel.results.run import Run
 def estimate(run: Run, counted: Tally, target: pd.Series | None, settings: DesignSettings) -> pd.DataFrame:
     """Return the index, and the estimate of the target in its own units, after the run's transform."""
     record, frequency = run.record, settings.frequency
-    index = index_of(record).kind.as_fitted(counted, record.model)
+    index = index_of(record).as_fitted(counted, record.model)
     values = settings.of_index.apply(index, counted.totals.sum(axis=1)).copy()
-    numbers = np.array([ordinal(period, frequency) for period in counted.periods])
+    numbers = counted.numbers
     if settings.of_index.is_change:
         values[_after_gaps(run, numbers, settings)] = np.nan
     regressors = Regressors.at(numbers + settings.horizon, settings, []).with_calendar(

@@ -33,7 +33,7 @@ def evaluate(
 ) -> Run:
     """`walk` is the number of periods between the origins of a walk forward, or 0 for none."""
     free = _without(given.index.of_kind(settings.kind).map(given.freed), dropped)
-    index, walked = fitted(design, free, settings.candidates), {}
+    index, walked = design.scaled(fitted(design, free, settings.candidates)), {}
     assessment = Assessment(design, index, ablations(design, free, settings.candidates))
     if assessment.is_constant:
         raise SqlselError(
@@ -49,7 +49,7 @@ def evaluate(
 
 
 def _without(index: Index, dropped: tuple[str, ...]) -> Index:
-    """Drop tokens from the groups of terms in each part, and leave its other conditions."""
+    """Drop tokens from the groups of terms in each list, and leave its other conditions."""
 
     def pruned(query: Query) -> Query:
         groups = {part: SelectionMatrix.from_query(part) for part in conjuncts(query)}
@@ -59,12 +59,12 @@ def _without(index: Index, dropped: tuple[str, ...]) -> Index:
 
     if not dropped:
         return index
-    groups = (SelectionMatrix.from_query(one) for part in index.parts for one in conjuncts(part.query))
+    groups = (SelectionMatrix.from_query(one) for query in index.lists.values() for one in conjuncts(query))
     held = [token for group in groups if group for token in group.tokens]
     if absent := [token for token in dropped if token not in held]:
         raise SqlselError(f"The query has no token {', '.join(absent)} to drop. It has {', '.join(held)}.")
-    if any(pruned(part.query) == EVERYTHING for part in index.parts):
+    if any(pruned(query) == EVERYTHING for query in index.lists.values()):
         raise SqlselError(
             f"Dropping {', '.join(dropped)} leaves nothing of the query. Keep at least one token."
         )
-    return index.map(pruned)
+    return index.with_lists({name: pruned(query) for name, query in index.lists.items()})

@@ -26,18 +26,25 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
-    main = space, (found, kind, unweighted), placebo = searches[design.sample.validation]
-    halves = ablations(design, space.index((unweighted,), design.kind), settings.candidates)
-    assessment = Assessment(design, main.chosen, halves)
+    space, (found, kind, unweighted), placebo = searches[design.sample.validation]
+    halves = (
+        ablations(design, space.index((unweighted,), design.kind), settings.candidates) if unweighted else []
+    )
+    chosen, *members = space.indices([found.pick, *found.members], kind)
+    assessment = Assessment(design, chosen, halves)
     uses = [each.cache_use for each, *_ in searches.values()]
     lookups, hits = sum(use.lookups for use in uses), sum(use.hits for use in uses)
     cache = Cache(lookups=lookups, hits=hits, hit_rate=hits / max(lookups, 1))
-    effort: dict[str, Any] = {"candidates": len(space.tokens), "cache": cache, "seconds": round(seconds, 2)}
+    effort: dict[str, Any] = {
+        "candidates": len({*space.tokens, *space.nouns}),
+        "cache": cache,
+        "seconds": round(seconds, 2),
+    }
     return conclude(
         assessment,
         settings,
         settings.sources(),
-        [space.index(pick, kind) for pick in found.members],
+        members,
         {at: one.chosen for at, one in searches.items() if settings.method and settings.method.walk_forward},
         search=Search(min_selected=found.min_selected, **effort, **found.details),
         placebo=placebo,

@@ -26,7 +26,7 @@ class Searched(NamedTuple):
 
     @property
     def chosen(self) -> Index:
-        return self.space.index(self.outcome.found.pick, self.outcome.kind)
+        return self.space.indices([self.outcome.found.pick], self.outcome.kind)[0]
 
 
 def origins(design: Design, every: int) -> range:

@@ -20,7 +20,7 @@ class Joint(Attention):
         return self.rounds
 
     def with_weights(self, weights: Weights | None) -> Kind:
-        return Content(self.index).with_weights(weights)
+        return Content(self.index, self.smooth).with_weights(weights)
 
 
 KIND = Joint

@@ -70,7 +70,7 @@ class Guided(Validated):
 def final(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
     """Search all periods at length, two searches at a time, until all have run or one fits exactly."""
     every = problem.objective.window()
-    step = partial(_explore, problem, plan, constraints, every, _FINAL_EFFORT * plan.iterations)
+    step = partial(explore, problem, plan, constraints, every, _FINAL_EFFORT * plan.iterations)
     whole = Landscape(problem, constraints, every)
     front: Front = []
     for first in range(0, _FINAL_SEARCHES, 2):
@@ -92,8 +92,8 @@ def validate(problem: Problem, plan: Guided, constraints: Constraints, tasks: Ta
     objective = problem.objective
     folds = blocked_folds(objective.target, plan.folds)
     prices = [plan.price] if plan.price else (first_guess(problem) * _PRICE_STEPS).tolist()
-    explore = partial(_explore, problem, plan, constraints)
-    steps = {f"fold {at}": partial(explore, kept, plan.iterations) for at, (kept, _) in enumerate(folds)}
+    search = partial(explore, problem, plan, constraints)
+    steps = {f"fold {at}": partial(search, kept, plan.iterations) for at, (kept, _) in enumerate(folds)}
     fronts = tasks.map(steps)
     errors = np.empty((len(objective.target), len(prices) + 2))
     for front, (weights, held) in zip(fronts, folds, strict=True):
@@ -124,7 +124,7 @@ def first_guess(problem: Problem) -> float:
     return noise_price(problem) * (1 + 2 * persistence**2)
 
 
-def _explore(
+def explore(
     problem: Problem, plan: Guided, constraints: Constraints, weights: Array, iterations: int, tasks: Tasks
 ) -> Front:
     landscape = Landscape(problem, constraints, weights)
@@ -136,7 +136,7 @@ def _explore(
 def member(problem: Problem, plan: Guided, constraints: Constraints, price: float, tasks: Tasks) -> Matrix:
     weights = block_resample(problem.objective.target, tasks.under("resample").rng())
     weights *= np.geomspace(_OLDEST_WEIGHT, 1, len(weights))
-    front = _explore(problem, plan, constraints, weights, plan.iterations, tasks)
+    front = explore(problem, plan, constraints, weights, plan.iterations, tasks)
     return cheapest(front, price * _MEMBER_DISCOUNT)
 
 

@@ -10,13 +10,14 @@ from sqlsel.declarations import Form, setting
 from sqlsel.engines.coding import canonical
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.search.contest import LIST, START, Contender, HeldOut, held_out, winner
+from sqlsel.search.contest import GUIDED, LIST, START, SUBJECT, Contender, HeldOut, held_out, winner
 from sqlsel.search.folds import block_resample, blocked_folds
 from sqlsel.search.landscape import Constraints
 from sqlsel.search.method import Found, Pick
-from sqlsel.search.problem import NothingFits, Problem
+from sqlsel.search.problem import NothingFits, Problem, Topics
 from sqlsel.search.screening import Screen
 from sqlsel.search.tasks import Tasks
+from sqlsel.search.topics import TopicScreen
 from sqlsel.search.validated import Validated, may_keep_start
 
 
@@ -26,35 +27,48 @@ class Listing(Validated):
     measure = "held-out correlation"
     screens = True
 
-    about: str | None = setting(None, "A few words on the topic that the list should keep to.", Form("TEXT"))
+    about: str | None = setting(
+        None,
+        "A few words on the subject. A list leans to it; a direction or a blend keeps to it.",
+        Form("TEXT"),
+    )
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:
         constraints, meaning = self.constraints(problem), problem.counts.meaning(self.about)
         contenders, trials, chosen = self._contest(problem, constraints, tasks)
-        pick = contenders[chosen].final(tasks)
-        if not pick[0]:
-            raise NothingFits(constraints.min_selected)
-        if not all(pick):
-            raise SqlselError(
-                f"No token moves against the target, so there is no second list. Leave {option.index} out."
-            )
+        pick, statistic, floor = (
+            contenders[chosen].final(tasks),
+            trials[chosen].correlation,
+            constraints.min_selected,
+        )
         member = partial(_member, problem, contenders, trials)
+        guided, topics = contenders.get(GUIDED), problem.counts.topics
+        if exact := guided and self.beyond_chance(problem, pick, guided.details["price"], tasks):
+            # A placebo would all but never get here, so it is spared the try.
+            chosen, pick, floor = GUIDED, exact.final(tasks), self.min_selected or 0
+            statistic = held_out(problem, self._folds(problem), exact.picks).correlation
+            member = partial(_member, problem, {GUIDED: exact}, {GUIDED: trials[GUIDED]})
+        _check(pick, topics, floor)
         drawn = tasks.map({f"member {number}": member for number in range(self.ensemble)})
-        members = [tuple(map(canonical, one)) for _, one in drawn if one[0]]
+        members = [tuple(map(canonical, one)) for _, one in drawn if one[-1 if topics else 0]]
+        start = topics.start if topics else constraints.start
+        is_kept = start == (_nouns(topics, pick) if topics else pick[0])
+        lists = [tokens for matrix in (pick[:-2] if topics else pick) for tokens in matrix]
         details = {
             **contenders[chosen].details,
             "held_out_r2": trials[chosen].r2,
-            "start": None if not constraints.start else "kept" if pick[0] == constraints.start else "changed",
+            "start": None if not start else "kept" if is_kept else "changed",
             "choice": {
                 "chosen": chosen,
                 "held_out_r2": {name: trial.r2 for name, trial in trials.items()},
                 "held_out_correlation": {name: trial.correlation for name, trial in trials.items()},
-                "agreeing": np.mean([name == chosen for name, _ in drawn]) if drawn else None,
+                "agreeing": np.mean([name == chosen for name, _ in drawn]) if drawn and not exact else None,
+                "is_beyond_chance": bool(exact),
             },
             "vectors": meaning.origin,
-            "groups": [group for matrix in pick for tokens in matrix for group in meaning.grouped(tokens)],
+            "groups": [group for tokens in lists for group in meaning.grouped(tokens)],
         }
-        return Found(pick, trials[chosen].correlation, constraints.min_selected, members, (), details)
+        return Found(pick, statistic, floor, members, (), details)
 
     def score(self, problem: Problem, tasks: Tasks) -> float:
         _, trials, chosen = self._contest(problem, self.constraints(problem), tasks)
@@ -67,10 +81,23 @@ class Listing(Validated):
         self, problem: Problem, constraints: Constraints, folds: Sequence[Array], tasks: Tasks
     ) -> dict[str, Contender]:
         """Return the ways to a query, in order of right. `folds` holds the weights to fit each fold on."""
-        screen = partial(Screen, problem, problem.counts.meaning(self.about), constraints)
+        counts, topics = problem.counts, problem.counts.topics
+        screen = partial(Screen, problem, counts.meaning(self.about), constraints)
+
+        def with_topic(name: str, weights: Array) -> Pick:
+            lists: Pick = ((), ()) if counts.regressor.kind.halves else ()
+            if counts.tokens:
+                screened = screen(weights)
+                lists = screened.completed(screened.lists())
+            nouns = TopicScreen(problem, weights, self.max_tokens, self.min_selected or 0)
+            if topics and name == START:
+                return lists + nouns.named(topics.start)
+            return lists + (nouns.closest() if name == SUBJECT else nouns.found())
 
         def contender(name: str) -> Contender:
             def pick(weights: Array) -> Pick:
+                if topics:
+                    return with_topic(name, weights)
                 if name == START and len(problem.counts.shape) == 1:
                     return (constraints.start,)
                 screened = screen(weights)
@@ -82,15 +109,44 @@ class Listing(Validated):
                 lambda tasks: pick(_resample(problem, tasks)),
             )
 
-        return {name: contender(name) for name in [START] * may_keep_start(problem, constraints) + [LIST]}
+        first = [START] * may_keep_start(problem, constraints)
+        if topics:
+            first = [START] if topics.start else [SUBJECT] * bool(topics.subject)
+        return {name: contender(name) for name in (*first, LIST)}
+
+    def beyond_chance(self, problem: Problem, best: Pick, price: float, tasks: Tasks) -> Contender | None:
+        """Return a matrix that fits all the periods far better than the contest's `best`, if there is one."""
+        return None
+
+    def _folds(self, problem: Problem) -> list[tuple[Array, Array]]:
+        return blocked_folds(problem.objective.target, self.folds)
 
     def _contest(
         self, problem: Problem, constraints: Constraints, tasks: Tasks
     ) -> tuple[dict[str, Contender], dict[str, HeldOut], str]:
-        folds = blocked_folds(problem.objective.target, self.folds)
+        folds = self._folds(problem)
         contenders = self.contenders(problem, constraints, [weights for weights, _ in folds], tasks)
         trials = {name: held_out(problem, folds, one.picks) for name, one in contenders.items()}
         return contenders, trials, winner({name: trial.errors for name, trial in trials.items()})
+
+
+def _check(pick: Pick, topics: Topics | None, floor: float) -> None:
+    if topics and not pick[-1]:
+        raise SqlselError(
+            "No noun stands near the words of rising and falling often enough to move with the target. "
+            f"Lower any {option.min_selected}, check {option.rising} and {option.falling}, or use "
+            f"{option.index:net}."
+        )
+    if not topics and not pick[0]:
+        raise NothingFits(floor)
+    if not topics and not all(pick):
+        raise SqlselError(
+            f"No token moves against the target, so there is no second list. Leave {option.index} out."
+        )
+
+
+def _nouns(topics: Topics, pick: Pick) -> tuple[int, ...]:
+    return tuple((column - topics.first) % len(topics.near.topics) for column in pick[-1][0])
 
 
 def _resample(problem: Problem, tasks: Tasks) -> Array:

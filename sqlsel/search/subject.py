@@ -1,0 +1,63 @@
+"""Which tokens belong to a subject that the user describes.
+
+General vectors alone take `worsen` for a kind of `wage`, and shared documents alone take `shortage` for one.
+A token must be close in both.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sqlsel.errors import SqlselError, option, warn
+from sqlsel.indices.formulas import Array
+from sqlsel.search.words import Words
+from sqlsel.text.vectors import general_vectors
+
+_RELATED = 0.25  # the general cosine from which a word helps to place the subject in the corpus
+_FOUND = 0.5  # and that which some word must reach, for the corpus to speak of the subject at all
+_BELONGS = 0.45  # the geometric mean of the two cosines
+_BELONGS_IN_CORPUS = 0.6  # the corpus's own cosine, where there is no other
+
+
+def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> dict[str, float]:
+    """Return the nouns of a subject and the phrases that hold one, closest first, each with its closeness.
+
+    `parts` are those of the description, as lemmas joined by `_`. Tokens in `named` always belong.
+    """
+    tokens, nouns = words.tokens, words.nouns()
+    cosines = _in_english(words, parts) if words.store.language == "en" else _in_corpus(words, parts)
+    closeness = dict(zip(tokens, cosines.max(axis=1).round(8).tolist(), strict=True))
+    own = {token for token in nouns if closeness[token]} | set(named)
+    own |= {token for token in tokens if closeness[token] and own.intersection(token.split("_"))}
+    if not own:
+        raise SqlselError(
+            f"No noun of the corpus before the test window belongs to the subject of {option.about}. "
+            "Describe it in the corpus's own words, which `sqlsel vocab` lists."
+        )
+    for part, column in zip(parts, cosines.T, strict=True):
+        if part not in named and not column.any():
+            warn(
+                f'The corpus has no word for "{part.replace("_", " ")}", so it plays no part in the subject.'
+            )
+    closeness |= dict.fromkeys(named, 1.0)
+    return {token: closeness[token] for token in sorted(own, key=lambda token: (-closeness[token], token))}
+
+
+def _in_english(words: Words, parts: Sequence[str]) -> Array:
+    """Return each token's closeness to each part, or 0 where it does not belong."""
+    count, learned = len(words.tokens), words.vectors(None)
+    vectors = general_vectors([words.gist(token) for token in (*words.tokens, *parts)], count)
+    general = np.maximum(vectors[:count] @ vectors[count:].T, 0)
+    is_word = np.array(["_" not in token for token in words.tokens])[:, None]
+    centres = learned.T @ (general**2 * (general > _RELATED) * is_word)
+    shared = learned @ centres / np.maximum(np.linalg.norm(centres, axis=0), 1e-12)
+    both = np.sqrt(general * np.maximum(shared, 0))
+    return both * (both >= _BELONGS) * (general.max(axis=0) >= _FOUND)
+
+
+def _in_corpus(words: Words, parts: Sequence[str]) -> Array:
+    learned, places = words.vectors(None), {token: at for at, token in enumerate(words.tokens)}
+    own = ([part] if part in places else words.gist(part).split() for part in parts)
+    centres = np.array([learned[[places[word] for word in one if word in places]].sum(axis=0) for one in own])
+    shared = learned @ centres.T / np.maximum(np.linalg.norm(centres, axis=1), 1e-12)
+    return shared * (shared >= _BELONGS_IN_CORPUS)

@@ -1,0 +1,74 @@
+"""Finding a topic: the few nouns whose rising share, less their falling share, moves with the target."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sqlsel.indices.formulas import Array
+from sqlsel.search.bands import Bands
+from sqlsel.search.method import Pick
+from sqlsel.search.problem import Problem
+from sqlsel.search.screening import best, pooled
+
+_NOUNS = 6
+# Text says how things move, and a target sums such moves. So a noun is also judged by its trailing mean.
+_HALF_LIFE = 0.25  # years
+_DOUBT = 3  # standard errors, for independent periods, by which the user's topic must move the wrong way
+
+
+class TopicScreen:
+    """Each method returns the topic's two parts, turned so that their slope has the wanted sign."""
+
+    def __init__(self, problem: Problem, weights: Array, most: int, floor: float) -> None:
+        """A topic that is found has at `most` so many nouns, and selects `floor` documents a period."""
+        assert problem.counts.topics
+        self._problem, self._topics, self._weights = problem, problem.counts.topics, weights
+        self._bands, self._floor = Bands(problem, weights), floor
+        self._room = max(min(_NOUNS, most), len(self._topics.pinned))
+        sign = problem.objective.sign
+        # With either sign allowed, only a blend needs turning: its halves must agree.
+        self._sign = (
+            -1 if sign == "negative" else int(sign != "any" or bool(problem.counts.regressor.kind.halves))
+        )
+
+    def found(self) -> Pick:
+        """Take the best nouns that move with the target, or those that move against it if they score more."""
+        (rising, falling), regressor = self._problem.counts.near, self._problem.counts.regressor
+        documents = regressor.selected(rising + falling)[regressor.rows]
+        shares = (documents / regressor.totals.sum(axis=1)[regressor.rows, None])[self._weights > 0]
+        scores = pooled(self._correlations(rising - falling), shares, self._topics.meaning)
+        sides = {sign: self._enough(sign * scores, documents.mean(axis=0)) for sign in (1, -1)}
+        sign = max(sides, key=lambda sign: (bool(sides[sign]), sign * scores[sides[sign]].sum()))
+        return self._topics.pick(sides[sign], sign * self._sign or 1)
+
+    def named(self, nouns: Sequence[int]) -> Pick:
+        """Take the user's nouns as rising less falling, unless they clearly move the other way."""
+        pick = self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned]))
+        [correlation] = self._correlations(self._problem.counts.of(pick) @ np.array([[1], [-1]]))
+        is_wrong = self._sign * correlation < -_DOUBT / np.sqrt(np.count_nonzero(self._weights))
+        return pick[::-1] if is_wrong else pick
+
+    def closest(self) -> Pick:
+        """Take the nouns that are closest to the user's subject."""
+        ranks = np.zeros(len(self._topics.subject))
+        ranks[list(self._topics.subject)] = np.arange(len(ranks), 0, -1)
+        return self.named(best(ranks, self._topics.meaning, self._topics.pinned, self._room))
+
+    def _correlations(self, net: Array) -> Array:
+        regressor = self._problem.counts.regressor
+        period = (
+            np.diff(self._problem.objective.years).sum() / np.diff(regressor.numbers[regressor.rows]).sum()
+        )
+        values = (regressor.smoothing(half_life).values(net) for half_life in (0, _HALF_LIFE / period))
+        return np.mean(list(map(self._bands.correlations, values)), axis=0)
+
+    def _enough(self, scores: Array, documents: Array) -> list[int]:
+        """Draw on ever commoner nouns until the topic selects enough documents."""
+        for least in (0, self._floor / 4, self._floor):
+            nouns = best(scores * (documents >= least), self._topics.meaning, self._topics.pinned, self._room)
+            either = tuple(
+                column for side in self._topics.pick(nouns) for tokens in side for column in tokens
+            )
+            if nouns and (not self._floor or self._problem.counts.selected((either,)) >= self._floor):
+                return nouns
+        return []

@@ -15,7 +15,7 @@ from sqlsel.text.vectors import general_vectors
 
 _RELATED = 0.25  # the general cosine from which a word helps to place the subject in the corpus
 _FOUND = 0.5  # and that which some word must reach, for the corpus to speak of the subject at all
-_BELONGS = 0.45  # the geometric mean of the two cosines
+_BELONGS = 0.4  # the geometric mean of the two cosines
 _BELONGS_IN_CORPUS = 0.6  # the corpus's own cosine, where there is no other
 
 
@@ -28,7 +28,7 @@ def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> 
     cosines = _in_english(words, parts) if words.store.language == "en" else _in_corpus(words, parts)
     closeness = dict(zip(tokens, cosines.max(axis=1).round(8).tolist(), strict=True))
     own = {token for token in nouns if closeness[token]} | set(named)
-    own |= {token for token in tokens if closeness[token] and own.intersection(token.split("_"))}
+    own |= {token for token in tokens if closeness[token] and words.is_phrase_of(token, own)}
     if not own:
         raise SqlselError(
             f"No noun of the corpus before the test window belongs to the subject of {option.about}. "

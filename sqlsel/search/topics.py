@@ -13,7 +13,7 @@ from sqlsel.search.screening import best, pooled
 _NOUNS = 6
 # Text says how things move, and a target sums such moves. So a noun is also judged by its trailing mean.
 _HALF_LIFE = 0.25  # years
-_DOUBT = 3  # standard errors, for independent periods, by which the user's topic must move the wrong way
+_DOUBT = 1  # standard errors, for independent periods, by which a topic must move the unexpected way
 
 
 class TopicScreen:
@@ -41,18 +41,21 @@ class TopicScreen:
         sign = max(sides, key=lambda sign: (bool(sides[sign]), sign * scores[sides[sign]].sum()))
         return self._topics.pick(sides[sign], sign * self._sign or 1)
 
-    def named(self, nouns: Sequence[int]) -> Pick:
-        """Take the user's nouns as rising less falling, unless they clearly move the other way."""
-        pick = self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned]))
+    def named(self, nouns: Sequence[int], expected: int = 0) -> Pick:
+        """Take the user's nouns. Where the periods cannot say which way they move, it is the `expected` way.
+
+        By default that is the way that leaves the index as rising less falling.
+        """
+        pick, expected = self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned])), expected or self._sign
         [correlation] = self._correlations(self._problem.counts.of(pick) @ np.array([[1], [-1]]))
-        is_wrong = self._sign * correlation < -_DOUBT / np.sqrt(np.count_nonzero(self._weights))
-        return pick[::-1] if is_wrong else pick
+        is_unexpected = expected * correlation < -_DOUBT / np.sqrt(np.count_nonzero(self._weights))
+        return pick[:: (-expected if is_unexpected else expected) * self._sign or 1]
 
     def closest(self) -> Pick:
-        """Take the nouns that are closest to the user's subject."""
+        """Take the nouns that are closest to the user's subject, which is expected to rise as the target does."""
         ranks = np.zeros(len(self._topics.subject))
         ranks[list(self._topics.subject)] = np.arange(len(ranks), 0, -1)
-        return self.named(best(ranks, self._topics.meaning, self._topics.pinned, self._room))
+        return self.named(best(ranks, self._topics.meaning, self._topics.pinned, self._room), expected=1)
 
     def _correlations(self, net: Array) -> Array:
         regressor = self._problem.counts.regressor

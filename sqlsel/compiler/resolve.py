@@ -80,7 +80,7 @@ def _order(query: Query) -> tuple[bool, tuple[str, ...]]:
 def _lemmas(store: Store, term: Term) -> Term:
     text = term.written or " ".join(term.words)
     if store.has_text and (store.language == "tr" or not text.isascii()):
-        term = replace(term, words=tuple(store.split(text, keep="*?")))
+        term = replace(term, words=tuple(store.split(text, keep="*?", with_endings=not term.exact)))
     if all(map(nodes.has_wildcard, term.words)) or not store.has_text:
         return Term(term.words)
     if term.exact:

@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sqlsel.store.settings import TextSettings
+from sqlsel.text.japanese import INSTALL
 from sqlsel.text.passages import cut_passages
 from sqlsel.text.repairs import repair, without_sentences
-from sqlsel.text.rules import INSTALL, UNSPACED, TextRules
+from sqlsel.text.rules import UNSPACED, TextRules
 
 UNSPLIT = (
     "{:,} texts are in a script with no spaces between its words, such as Chinese or Japanese, and a query "

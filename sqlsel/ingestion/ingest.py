@@ -29,6 +29,7 @@ from sqlsel.readers.rows import Skipped
 from sqlsel.store import faults
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.writing import Draft, draft
+from sqlsel.text.lemmas import NO_LANGUAGE
 from sqlsel.text.rules import latest_rules
 
 _LARGEST_CHUNK = 16_000_000  # bytes of text; larger ones are no faster
@@ -60,6 +61,8 @@ def ingest(
                 raise SqlselError(
                     f"A token table is stored as it is. Leave out all text settings but {option.language}."
                 )
+            if new.is_new:  # no analyser reads a token table, whatever its language
+                meta |= latest_rules(NO_LANGUAGE)
             load_tokens(new, chain([first], batches), log, meta)
         elif first is not None:
             admitted = (log.admit(batch.table, batch.origin) for batch in chain([first], batches))
@@ -90,7 +93,7 @@ def editing(
         path, memory=int(_DUCKDB_SHARE * (loading.memory_bytes - _LIBRARIES)), is_brief=is_brief
     ) as new:
         meta = dict(new.connection.execute("SELECT key, value FROM meta").fetchall())
-        meta = meta or (wanted or TextSettings()).to_meta() | latest_rules()
+        meta = meta or (wanted or TextSettings()).to_meta()
         if "layout" in meta:
             raise SqlselError(
                 f"{path} is a Parquet store, which takes no more articles and no changes. Ingest them all "

@@ -61,8 +61,9 @@ def _lemmas(connection: DuckDBPyConnection, new: list[str], meta: Mapping[str, s
     settled: dict[str, str | None] = {}
     wide = "SELECT word FROM words WHERE strlen(word) > length(word) ORDER BY word_id"
     twins = accented_twins([word for (word,) in connection.execute(wide).fetchall()])
-    accented = twins.get if TextRules.of(meta).version > 1 else None
-    rule = LemmaRule(meta["language"], json.loads(meta["overrides"]), settled.setdefault, accented)  # type: ignore[arg-type]
+    rules, overrides = TextRules.of(meta), json.loads(meta["overrides"])
+    accented = twins.get if rules.version > 1 else None
+    rule = LemmaRule(rules.language, overrides, settled.setdefault, accented, rules.by_sudachi)  # type: ignore[arg-type]
     while True:  # a lemma leads to further words, so try, look up all that the rule asked for, and try again
         known, lemmas = len(settled), list(map(rule, new))
         if len(settled) == known:

@@ -22,6 +22,7 @@ from sqlsel.store.settings import TextSettings
 from sqlsel.store.writing import Draft
 from sqlsel.text.collocations import common_proposals, scaled_minimums
 from sqlsel.text.counting import Counter, build_counter, count_tokens
+from sqlsel.text.japanese import Reading
 from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import Scanned, scan, utf8
 from sqlsel.text.wordlist import WordList
@@ -38,9 +39,10 @@ def load_text(
 
     def split(
         articles: pa.Table,
-    ) -> tuple[pa.Table, np.ndarray | None, Tally[str], tuple[list[str], Scanned]]:
+    ) -> tuple[pa.Table, np.ndarray | None, Tally[str], Tally[Reading], tuple[list[str], Scanned]]:
         table, passages = documents_of(articles, meta, done := Tally[str]())
-        return table, passages, done, scan(table["text"].combine_chunks(), rules)
+        scanned = scan(table["text"].combine_chunks(), rules, readings := Tally[Reading]())
+        return table, passages, done, readings, scanned
 
     def analyse() -> None:
         words.lemmatize(json.loads(meta["overrides"]), rules)
@@ -49,8 +51,11 @@ def load_text(
 
     # This thread reads, numbers the words and alone talks to DuckDB. The workers process text meanwhile.
     with ThreadPoolExecutor(threads) as worker:
-        for table, passages, done, scanned in _ahead(worker, threads, split, _chunks(tables, chunk)):
+        for table, passages, done, readings, scanned in _ahead(
+            worker, threads, split, _chunks(tables, chunk)
+        ):
             chunks.add(words.add(*scanned))
+            words.readings.update(readings)
             months.append(add_documents(connection, log, table, passages))
             log.counted += done
             log.flush()

@@ -22,7 +22,6 @@ from sqlsel.store import faults
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.store import Store
 from sqlsel.store.writing import Draft
-from sqlsel.text.rules import latest_rules
 
 _SHOWN = 5
 _TEXT_TABLES = ("documents", "doc_tokens", "doc_word_ids", "words", "vocabulary", "calendar")
@@ -121,7 +120,7 @@ def rebuild(path: Path, wanted: TextSettings, loading: Loading) -> Account:
         if meta["content"] != "text":
             raise SqlselError(f"{path} was made from a token table, so it has no text to process again.")
         changes = {name: value for name, value in vars(wanted).items() if value is not None}
-        meta |= replace(TextSettings.from_meta(meta), **changes).to_meta() | latest_rules()
+        meta |= replace(TextSettings.from_meta(meta), **changes).to_meta()
         _reload(new, log, meta, path, loading, set())
         [(log.stored,)] = new.connection.execute("SELECT count(*) FROM article_keys WHERE stored").fetchall()
         log.origins = {"a rebuild": None}

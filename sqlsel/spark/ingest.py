@@ -5,6 +5,7 @@ The articles stay on the executors. The driver holds only the distinct words and
 
 import json
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -35,7 +36,8 @@ from sqlsel.store.settings import TextSettings
 from sqlsel.store.store import VIEWS_FILE, point_views
 from sqlsel.store.writing import draft, exclusive
 from sqlsel.text.collocations import Proposals
-from sqlsel.text.rules import TextRules, latest_rules
+from sqlsel.text.japanese import Reading
+from sqlsel.text.rules import TextRules
 from sqlsel.text.wordlist import WordList
 
 _PART_BYTES = 256_000_000  # of text, at most, in one task
@@ -102,7 +104,7 @@ class _Ingest:
         wanted: TextSettings,
     ) -> None:
         self._session, self._work, self._connection, self._log = session, work, connection, log
-        self._meta = wanted.to_meta() | latest_rules() | {"content": "text", "layout": "parquet"}
+        self.meta = wanted.to_meta() | {"content": "text", "layout": "parquet"}
         self._parts: list[Partition] = []
 
     def steps(self, sources: Sequence[Any], options: ArticleOptions, drop_duplicates: bool) -> Iterator[None]:
@@ -114,7 +116,7 @@ class _Ingest:
         self._scan(staged, find_repeats(self._session, self._work, drop_duplicates, self._log))
         yield
         words, spellings = self._words()
-        words.find_collocations(partial(self._count_phrases, spellings), settle_minimums(words, self._meta))
+        words.find_collocations(partial(self._count_phrases, spellings), settle_minimums(words, self.meta))
         yield
         tokens = sorted(words.kinds)
         self._each(
@@ -150,7 +152,7 @@ class _Ingest:
         for batch, end in zip(staged, ends, strict=True):
             groups.setdefault((end - batch.bytes // 2) // size, []).append(batch)
         self._parts = [
-            Partition(self._work, at, group, self._meta, left_out) for at, group in enumerate(groups.values())
+            Partition(self._work, at, group, self.meta, left_out) for at, group in enumerate(groups.values())
         ]
         scanned = self._each(Partition.scan)
         *firsts, end = accumulate((part.documents for part in scanned), initial=1)
@@ -175,9 +177,18 @@ class _Ingest:
         spellings = found["word"].cast(pa.large_string()).combine_chunks()
         numbers = {word: number for number, word in enumerate(spellings.to_pylist())}
         seen = np.column_stack([column.to_numpy() for column in found.columns[2:]])
-        words = WordList(self._meta["language"], numbers, seen=seen)
-        words.lemmatize(json.loads(self._meta["overrides"]), TextRules.of(self._meta))
+        words = WordList(self.meta["language"], numbers, seen=seen, readings=self._readings())
+        words.lemmatize(json.loads(self.meta["overrides"]), TextRules.of(self.meta))
         return words, spellings
+
+    def _readings(self) -> Counter[Reading]:
+        if not any((folder := self._work / "part_readings").glob("*.parquet")):
+            return Counter()
+        select = "SELECT word, lemma, role, sum(n) AS n FROM {rows} GROUP BY word, lemma, role"
+        found = reduced(self._session, folder, "word STRING, lemma STRING, role STRING, n LONG", select)
+        return Counter(
+            {Reading(row["word"], row["lemma"], row["role"]): row["n"] for row in found.to_pylist()}
+        )
 
     def _count_phrases(
         self, spellings: pa.Array, ranks: np.ndarray, parts: np.ndarray, least: int, _: int
@@ -205,7 +216,7 @@ class _Ingest:
             keys = pq.ParquetFile(file).read(["record", "stored"])
             log.digest.update(keys["record"].filter(keys["stored"]).to_numpy().tobytes())
         log.digest.update(" ".join(words.lemmas + tokens).encode())
-        log.close(self._meta)
+        log.close(self.meta)
         (work / "unread").rename(work / "skipped")
         for file in (work / "repeated").glob("*.parquet"):
             file.rename(work / "skipped" / f"repeated-{file.name}")

@@ -31,6 +31,7 @@ SCHEMAS = {
     "part_words": pa.schema(
         {"word": "str", "first": "int64", "n": "int64", "mid_sentence": "int64", "capitals": "int64"}
     ),
+    "part_readings": pa.schema({"word": "str", "lemma": "str", "role": "str", "n": "int64"}),
     "article_keys": pa.schema({"record": "uint64", "id": "uint64", "text": "uint64", "stored": "bool"}),
     "repeated": SKIPPED,
     "part_phrases": pa.schema({"phrase": "int64", "n": "int64", "proper": "int64"}),
@@ -70,11 +71,14 @@ class Partition:
                 )
                 if kept.any():
                     texts = documents_of(table.filter(kept), self.meta, done)[0]["text"].combine_chunks()
-                    chunks.add(words.add(*scan(texts, TextRules.of(self.meta))))
+                    chunks.add(words.add(*scan(texts, TextRules.of(self.meta), words.readings)))
                     documents += len(texts)
         with self._file("part_words") as rows:
             order = np.arange(len(words.numbers)) + (self.number << 32)
             rows.add_columns(list(words.numbers), order, *words.seen.T)
+        if words.readings:
+            with self._file("part_readings") as rows:
+                rows.add_columns(*map(list, zip(*words.readings, strict=True)), list(words.readings.values()))
         return replace(self, scanned=chunks, documents=documents, done=done)
 
     def count_phrases(self, ranks: np.ndarray, parts: np.ndarray, words: pa.Array) -> None:

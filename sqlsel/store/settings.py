@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from sqlsel.declarations import Form, setting
 from sqlsel.errors import Option, SqlselError
 from sqlsel.text.lemmas import check_language, check_overrides, with_default_overrides
+from sqlsel.text.rules import latest_rules
 
 
 def _count(value: Any) -> Any:
@@ -45,13 +46,12 @@ class TextSettings:
     )
 
     def to_meta(self) -> dict[str, str]:
-        """Return the settings of a new store as rows of `meta`."""
+        """Return the settings and the text rules of a new store as rows of `meta`."""
         language, lemmas = self.language or "en", self.lemmas or {}
         values = asdict(self) | {"with_title": bool(self.with_title), "lemmas": lemmas}
         values["overrides"] = with_default_overrides(language, lemmas)
-        return {key: json.dumps(value, sort_keys=True) for key, value in values.items()} | {
-            "language": language
-        }
+        rows = {key: json.dumps(value, sort_keys=True) for key, value in values.items()}
+        return rows | {"language": language} | latest_rules(language)
 
     @classmethod
     def from_meta(cls, meta: Mapping[str, str]) -> "TextSettings":

@@ -7,6 +7,7 @@ import os
 import re
 import time
 import weakref
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from tempfile import gettempdir
@@ -20,10 +21,17 @@ from sqlsel.text.lemmas import LemmaRule
 from sqlsel.text.rules import TextRules, bare
 
 FORMAT_VERSION = 2
+# The same tables. Releases that know no Sudachi check only the format, and would add Japanese text unsplit.
+SUDACHI_FORMAT = 3
 VIEWS_FILE = "views.duckdb"  # in a store that is a folder of Parquet files: a view of each table
 IN_PLACE = "in place"  # in the working folder: the file that names a process which writes to the store itself
 
 _OPEN: "weakref.WeakSet[Store]" = weakref.WeakSet()
+
+
+def format_of(meta: Mapping[str, str]) -> int:
+    """Return the format in which a store is written: the lowest whose readers all know its text rules."""
+    return SUDACHI_FORMAT if TextRules.of(meta).by_sudachi else FORMAT_VERSION
 
 
 def store_file(path: str | os.PathLike[str]) -> Path:
@@ -130,10 +138,10 @@ class Store:
             raise explain_failure(self.file, error) from None
         self.path = self.file.parent if self.is_parquet else self.file
         version = str(self.meta.get("format_version"))
-        if version.isdecimal() and int(version) > FORMAT_VERSION:
+        if version.isdecimal() and int(version) > SUDACHI_FORMAT:
             raise SqlselError(
                 f"{self.path} has format {version}, from a newer sqlsel; this one reads up to format "
-                f"{FORMAT_VERSION}. Upgrade sqlsel."
+                f"{SUDACHI_FORMAT}. Upgrade sqlsel."
             )
         if not version.isdecimal() or "fingerprint" not in self.meta:
             raise SqlselError(
@@ -220,17 +228,18 @@ class Store:
     def rules(self) -> TextRules:
         return TextRules.of(self.meta) if self.has_text else TextRules()
 
-    def split(self, text: str, keep: str = "") -> list[str]:
+    def split(self, text: str, keep: str = "", with_endings: bool = False) -> list[str]:
         """Split a query's or a lexicon's text into words as the documents were split."""
-        return self.rules.split(text, keep, lambda word: self.lookup.settled(word) is not None)
+        return self.rules.split(text, keep, lambda word: self.lookup.settled(word) is not None, with_endings)
 
     def lemma(self, word: str) -> str:
         """Return the token of a word in lower case, whether or not the corpus holds the word."""
         if not self.has_text:
             return word
         if word not in self._lemmas:
-            accented = self.lookup.accented if self.rules.version > 1 else None
-            rule = LemmaRule(self.language, json.loads(self.meta["overrides"]), self.lookup.settled, accented)
+            rules, overrides = self.rules, json.loads(self.meta["overrides"])
+            accented = self.lookup.accented if rules.version > 1 else None
+            rule = LemmaRule(self.language, overrides, self.lookup.settled, accented, rules.by_sudachi)
             self._lemmas[word] = rule(word)
         return self._lemmas[word]
 

@@ -148,7 +148,7 @@ def _hold(
     if status.st_size < _QUICK_TO_COPY or status.st_nlink > 1 or "?" in target.name:
         return None
     with Store(target) as store:
-        if store.meta["format_version"] != str(FORMAT_VERSION):  # a migration reads the old file
+        if int(store.meta["format_version"]) < FORMAT_VERSION:  # a migration reads the old file
             return None
     (folder / IN_PLACE).write_text(f"(PID {os.getpid()})", encoding="utf-8")
     with ExitStack() as trial:

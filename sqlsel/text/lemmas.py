@@ -7,7 +7,7 @@ from functools import cache
 from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError
 from sqlsel.query.words import split_words
-from sqlsel.text import english
+from sqlsel.text import english, japanese
 from sqlsel.text.rules import bare
 
 NO_LANGUAGE = "none"  # every word is its own lemma
@@ -15,13 +15,18 @@ CAPITALIZED_NOUNS = ("de", "lb")
 _NO_DICTIONARY = (NO_LANGUAGE, "ja", "th", "zh")
 
 
-def check_language(language: str) -> str:
+def languages() -> list[str]:
+    """Return the codes of the languages that a store can have."""
     from simplemma.strategies.dictionaries.dictionary_factory import SUPPORTED_LANGUAGES
 
-    if language not in (*_NO_DICTIONARY, *SUPPORTED_LANGUAGES):
+    return sorted([*SUPPORTED_LANGUAGES, *_NO_DICTIONARY[1:]])
+
+
+def check_language(language: str) -> str:
+    if language not in (NO_LANGUAGE, *languages()):
         raise SqlselError(
             f'There are no lemmas for the language "{language}". Use {NO_LANGUAGE} to keep words as they '
-            f"are written, or one of {', '.join(sorted([*SUPPORTED_LANGUAGES, *_NO_DICTIONARY[1:]]))}."
+            f"are written, or one of {', '.join(languages())}."
         )
     return language
 
@@ -78,6 +83,7 @@ class LemmaRule:
     settled: Callable[[str], str | None]
     # From the second rules on: the corpus's first word that is the given one with accents. ß then is ss.
     accented: Callable[[str], str | None] | None = None
+    by_sudachi: bool = False
 
     def __call__(self, word: str) -> str:
         # A dictionary's lemma may have a lemma in turn (meetings, meeting, meet), so follow them to the end.
@@ -93,6 +99,8 @@ class LemmaRule:
         if not self.accented:
             return self._look_up(word)
         word = word.replace("ß", "ss")
+        if self.by_sudachi:
+            return japanese.lemma_of(word, self.settled)
         has_accents = self.language not in ("en", *_NO_DICTIONARY)
         if (
             has_accents

@@ -2,24 +2,32 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Reversible
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Reversible
 from dataclasses import dataclass
 from importlib.util import find_spec
 
 from sqlsel.errors import SqlselError
 from sqlsel.query.words import split_words
+from sqlsel.text import japanese
+from sqlsel.text.japanese import INSTALL, Reading
 
-LATEST = 2
+BY_SUDACHI = 3  # the version that differs from the second only for Japanese
 # Thai, Lao, Burmese, Khmer, Japanese and Chinese. RE2 and Python's re both read this.
 UNSPACED = "[\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3\u3005\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff]"
-INSTALL = "pip install 'sqlsel[cjk]'"
 _DOTLESS = str.maketrans("Iİ", "ıi")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
-def latest_rules() -> dict[str, str]:
-    """Return the rows of a new store's `meta`."""
-    return {"rules": str(LATEST), "segmenter": "icu" if find_spec("icu4py") else "none"}
+def latest_version(language: str) -> int:
+    return BY_SUDACHI if language == "ja" else 2
+
+
+def latest_rules(language: str) -> dict[str, str]:
+    """Return the rows of a new store's `meta`: the latest rules that what is installed allows."""
+    if latest_version(language) == BY_SUDACHI and japanese.is_installed():
+        return {"rules": str(BY_SUDACHI), "segmenter": "sudachi"}
+    return {"rules": "2", "segmenter": "icu" if find_spec("icu4py") else "none"}
 
 
 def bare(word: str) -> str:
@@ -40,7 +48,11 @@ class TextRules:
 
     @classmethod
     def of(cls, meta: Mapping[str, str]) -> "TextRules":
-        return cls(int(meta.get("rules", 1)), meta["language"], meta.get("segmenter") == "icu")
+        return cls(int(meta.get("rules", 1)), meta["language"], meta.get("segmenter", "none") != "none")
+
+    @property
+    def by_sudachi(self) -> bool:
+        return self.version == BY_SUDACHI
 
     def lower(self, text: str) -> str:
         """Put text in lower case. Turkish pairs İ with i, and I with ı.
@@ -57,6 +69,8 @@ class TextRules:
         """Put `gap` around each word of a script that is written without spaces."""
         if not self.segments or not re.search(UNSPACED, text):
             return text
+        if self.by_sudachi:
+            return "".join(japanese.spaced([text], gap, Counter()))
         try:
             from icu4py.breakers import WordBreaker
         except ImportError:
@@ -65,12 +79,30 @@ class TextRules:
             ) from None
         return re.sub(f"{UNSPACED}+", lambda run: gap.join(["", *WordBreaker(run[0], "und"), ""]), text)
 
-    def split(self, text: str, keep: str = "", is_word: Callable[[str], bool] = lambda _: False) -> list[str]:
-        """Split a query's or a lexicon's text. What `is_word` knows, or what has a wildcard, stays whole."""
+    def all_spaced(self, texts: Iterable[str], readings: Counter[Reading]) -> Iterable[str]:
+        """Space many texts, and count how their Japanese words were read."""
+        return japanese.spaced(texts, " ", readings) if self.by_sudachi else map(self.spaced, texts)
+
+    def split(
+        self,
+        text: str,
+        keep: str = "",
+        is_word: Callable[[str], bool] = lambda _: False,
+        with_endings: bool = False,
+    ) -> list[str]:
+        """Split a query's or a lexicon's text. What `is_word` knows, or what has a wildcard, stays whole.
+
+        `with_endings` keeps a last Japanese word such as 増えた whole, so that its lemma finds every form.
+        """
         text = unicodedata.normalize("NFKC", text)
         words = split_words(self.lower(text) if self.version > 1 else text, keep)
         parts = []
-        for word in words:
-            is_whole = word.isascii() or set(keep) & set(word) or is_word(word)
-            parts += [word] if is_whole else split_words(self.spaced(word))
+        for place, word in enumerate(words, 1):
+            if word.isascii() or set(keep) & set(word) or is_word(word):
+                parts.append(word)
+            elif self.by_sudachi:
+                pieces = japanese.split_term(word, with_endings and place == len(words))
+                parts += split_words(" ".join(pieces))
+            else:
+                parts += split_words(self.spaced(word))
         return parts

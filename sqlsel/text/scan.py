@@ -2,6 +2,7 @@
 
 import itertools
 import unicodedata
+from collections import Counter
 from typing import NamedTuple
 
 import numba
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 
 from sqlsel.compiling import kernel
 from sqlsel.query.words import is_word_character
+from sqlsel.text.japanese import Reading
 from sqlsel.text.rules import UNSPACED, TextRules
 
 # What a character is. Those that make up words come last.
@@ -174,25 +176,28 @@ def _normalize(texts: pa.Array) -> pa.Array:
     return texts if normal == written else pc.replace_with_mask(texts, wide, pa.array(normal, texts.type))
 
 
-def _spaced(texts: pa.Array, rules: TextRules) -> pa.Array:
+def _spaced(texts: pa.Array, rules: TextRules, readings: Counter[Reading]) -> pa.Array:
     if not rules.segments or utf8(texts)[0].max(initial=0) < 0xE0:  # such scripts take three bytes or more
         return texts
     if not (unspaced := pc.match_substring_regex(texts, UNSPACED)).true_count:
         return texts
-    spaced = pa.array(map(rules.spaced, texts.filter(unspaced).to_pylist()), texts.type)
+    spaced = pa.array(rules.all_spaced(texts.filter(unspaced).to_pylist(), readings), texts.type)
     return pc.replace_with_mask(texts, unspaced, spaced)
 
 
-def scan(texts: pa.Array, rules: TextRules = _FIRST_RULES) -> tuple[list[str], Scanned]:
+def scan(
+    texts: pa.Array, rules: TextRules = _FIRST_RULES, readings: Counter[Reading] | None = None
+) -> tuple[list[str], Scanned]:
     """Split texts into words. Return their spellings in lower case, and the texts as indices into those.
 
     A spelling is listed once for each way in which it was capitalized.
+    `readings` counts how Japanese words were read.
 
     >>> spellings, scanned = scan(pa.array(["The S&P fell", "and fell."]))
     >>> spellings, scanned.words.tolist(), scanned.starts.tolist()
     (['the', 's&p', 'fell', 'and'], [0, 1, 2, 3, 2], [0, 3, 5])
     """
-    data, bounds = utf8(_spaced(_normalize(texts), rules))
+    data, bounds = utf8(_spaced(_normalize(texts), rules, Counter() if readings is None else readings))
     spans, marks, starts = _find_words(data, bounds, character_classes(data))
     distinct = int(20 * len(spans) ** 0.6)  # a generous guess, by Heaps's law
     for bits in itertools.count(distinct.bit_length() + 1):

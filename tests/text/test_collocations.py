@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from sqlsel.text.collocations import common_proposals
 from sqlsel.text.counting import build_counter, count_tokens
-from sqlsel.text.rules import LATEST, TextRules
+from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import scan
 from sqlsel.text.wordlist import WordList
 
@@ -20,7 +20,7 @@ TAGS = {"high": "A", "big": "A", "rate": "N", "bank": "N", "wage": "N", "of": "P
 def collocations(texts, minimums, language="en"):
     words = WordList(language)
     chunks = [words.add(*scan(pa.array([text]))) for text in texts]
-    words.lemmatize({}, TextRules(LATEST, language))
+    words.lemmatize({}, TextRules(2, language))
     words.find_collocations(partial(common_proposals, lambda: chunks), minimums)
     return {token: kind for token, kind in words.kinds.items() if "_" in token}
 

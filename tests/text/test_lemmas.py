@@ -4,7 +4,7 @@ import pytest
 from sqlsel.errors import SqlselError
 from sqlsel.query.words import split_words
 from sqlsel.text.lemmas import LemmaRule, check_language, check_overrides, with_default_overrides
-from sqlsel.text.rules import LATEST, TextRules
+from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import scan
 from sqlsel.text.wordlist import WordList
 
@@ -16,7 +16,7 @@ def rule(language="en", **overrides):
 def listed(text, language="en", **overrides):
     words = WordList(language)
     words.add(*scan(pa.array([text])))
-    words.lemmatize(with_default_overrides(language, overrides), TextRules(LATEST, language))
+    words.lemmatize(with_default_overrides(language, overrides), TextRules(2, language))
     return dict(zip(words.numbers, words.lemmas, strict=True)), words.kinds
 
 

@@ -13,6 +13,7 @@ import duckdb
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.documents import UNSPLIT
+from sqlsel.ingestion.language import warn_of_language
 from sqlsel.ingestion.load_text import load_text
 from sqlsel.ingestion.load_tokens import load_tokens
 from sqlsel.ingestion.log import ALREADY_LOADED, NEAR_COPY, IngestLog
@@ -77,6 +78,7 @@ def ingest(
             _keep_token_order(connection, meta)
             log.close(meta)
             _warn_of_faults(connection, log, Path(path))
+            warn_of_language(log.sample, meta, Path(path), is_append=not new.is_new)
     return log.account(Path(path))
 
 

@@ -23,6 +23,7 @@ from sqlsel.store.writing import Draft
 from sqlsel.text.collocations import common_proposals, scaled_minimums
 from sqlsel.text.counting import Counter, build_counter, count_tokens
 from sqlsel.text.japanese import Reading
+from sqlsel.text.languages import merged, sample_of
 from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import Scanned, scan, utf8
 from sqlsel.text.wordlist import WordList
@@ -58,6 +59,7 @@ def load_text(
             words.readings.update(readings)
             months.append(add_documents(connection, log, table, passages))
             log.counted += done
+            log.sample = merged(log.sample, sample_of(table["text"]))
             log.flush()
         if not log.documents:
             return

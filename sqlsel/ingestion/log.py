@@ -21,6 +21,7 @@ from sqlsel.readers.articles.batches import ONLY_A_TITLE
 from sqlsel.readers.rows import Skipped
 from sqlsel.store.store import format_of
 from sqlsel.text.copies import DAYS_APART
+from sqlsel.text.languages import Sample
 
 ALREADY_LOADED, REPEATED_ID, DUPLICATE_TEXT = "already loaded", "repeated id", "duplicate text"
 NEAR_COPY = "near copy"
@@ -57,6 +58,7 @@ class IngestLog:
         self.reasons: Counter[str] = Counter()
         self.origins: dict[str, None] = {}
         self.notes: list[str] = []
+        self.sample: Sample = []  # of the stored documents, to tell their language by
         self.digest = hashlib.sha256()  # of the stored articles, in order
         keys = connection.execute("SELECT * FROM article_keys WHERE stored").fetchnumpy()
         self._records, self._ids, self._texts = (

@@ -9,6 +9,7 @@ from pathlib import Path
 from sqlsel.errors import Option, SqlselError
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.ingest import chunk_bytes, editing
+from sqlsel.ingestion.language import warn_of_language
 from sqlsel.ingestion.load_text import load_text
 from sqlsel.ingestion.log import IngestLog
 from sqlsel.ingestion.removal import remove_articles
@@ -125,6 +126,7 @@ def rebuild(path: Path, wanted: TextSettings, loading: Loading) -> Account:
         [(log.stored,)] = new.connection.execute("SELECT count(*) FROM article_keys WHERE stored").fetchall()
         log.origins = {"a rebuild": None}
         log.close(meta)
+        warn_of_language(log.sample, meta, path)
     return log.account(path)
 
 

@@ -20,6 +20,7 @@ import pyarrow.parquet as pq
 
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.ingestion.account import Account
+from sqlsel.ingestion.language import warn_of_language
 from sqlsel.ingestion.load_text import counter_of, settle_minimums
 from sqlsel.ingestion.log import IngestLog
 from sqlsel.ingestion.settings import Loading
@@ -37,6 +38,7 @@ from sqlsel.store.store import VIEWS_FILE, point_views
 from sqlsel.store.writing import draft, exclusive
 from sqlsel.text.collocations import Proposals
 from sqlsel.text.japanese import Reading
+from sqlsel.text.languages import merged
 from sqlsel.text.rules import TextRules
 from sqlsel.text.wordlist import WordList
 
@@ -85,6 +87,7 @@ def ingest_on_spark(
                 with progress("ingesting on Spark", 5, "steps") as bar:
                     for _ in ingest.steps(sources, options, loading.drop_duplicates):
                         bar.update(1)
+                warn_of_language(log.sample, ingest.meta, target)
             _make_views(work / "store")
             os.replace(work / "store", target)
     except OSError as error:
@@ -161,10 +164,13 @@ class _Ingest:
                 f"The articles make {end - 1:,} documents, and a store holds {2**31 - 1:,}. "
                 f"Raise {option.passage}, or split the archive."
             )
-        self._parts = [replace(part, first_doc=first) for part, first in zip(scanned, firsts, strict=True)]
+        self._parts = [
+            replace(part, first_doc=first, sample=[]) for part, first in zip(scanned, firsts, strict=True)
+        ]
         self._log.documents = self._log.held = end - 1
         for part in scanned:
             self._log.counted += part.done
+            self._log.sample = merged(self._log.sample, part.sample)
 
     def _words(self) -> tuple[WordList, pa.Array]:
         found = reduced(

@@ -22,6 +22,7 @@ from sqlsel.spark.files import part_file
 from sqlsel.spark.reading import ROW_BITS, SKIPPED, Staged
 from sqlsel.text.collocations import all_proposals
 from sqlsel.text.counting import Counter, count_tokens
+from sqlsel.text.languages import Sample, merged, sample_of
 from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import Scanned, scan
 from sqlsel.text.wordlist import WordList
@@ -54,12 +55,14 @@ class Partition:
     documents: int = 0
     first_doc: int = 0
     done: Tally[str] = field(default_factory=Tally)  # repairs
+    sample: Sample = field(default_factory=list)
 
     def scan(self) -> "Partition":
         """Split the text into words, and count them."""
         words, documents, done = WordList(self.meta["language"]), 0, Tally[str]()
         (folder := self.work / "scanned" / uuid4().hex).mkdir()
         chunks = ScannedChunks(folder)
+        sample: Sample = []
         with self._file("article_keys") as keys, self._file("repeated") as skipped:
             for staged, table, reasons in self._batches():
                 kept = pc.is_null(reasons).to_numpy(zero_copy_only=False)
@@ -73,13 +76,14 @@ class Partition:
                     texts = documents_of(table.filter(kept), self.meta, done)[0]["text"].combine_chunks()
                     chunks.add(words.add(*scan(texts, TextRules.of(self.meta), words.readings)))
                     documents += len(texts)
+                    sample = merged(sample, sample_of(texts))
         with self._file("part_words") as rows:
             order = np.arange(len(words.numbers)) + (self.number << 32)
             rows.add_columns(list(words.numbers), order, *words.seen.T)
         if words.readings:
             with self._file("part_readings") as rows:
                 rows.add_columns(*map(list, zip(*words.readings, strict=True)), list(words.readings.values()))
-        return replace(self, scanned=chunks, documents=documents, done=done)
+        return replace(self, scanned=chunks, documents=documents, done=done, sample=sample)
 
     def count_phrases(self, ranks: np.ndarray, parts: np.ndarray, words: pa.Array) -> None:
         with self._file("part_phrases") as rows:

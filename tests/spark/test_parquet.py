@@ -19,6 +19,7 @@ from sqlsel.spark import reading as spark_reading
 from sqlsel.spark.engine import SparkEngine
 from tests.engines.suite import EngineSuite, articles
 from tests.spark.conftest import MASTER
+from tests.text.news import sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
@@ -238,3 +239,18 @@ def test_a_filtered_search_on_spark_finds_what_brute_force_counts(pair, spark):
     budget = {"method": "paper", "dimensions": 1, "max_tokens": 1, "population": 600, "iterations": 1}
     found = sqlsel.optimize(pair[0], target, where="source = 'Synthetic Post'", spark=spark, **budget)
     assert found.query == "wage" and found.rmse["train"] < 1e-6
+
+
+def test_japanese_is_stored_alike_and_another_language_is_named(spark, tmp_path):
+    # 伸び is mostly a verb, but only when both files are counted together.
+    halves = (
+        ["売上の伸びが鈍い。", *sentences("ja")],
+        ["客数が伸びた。", "売り上げが伸びない。", *sentences("pt")],
+    )
+    sources = [pd.DataFrame({"date": "2020-01-01", "text": texts}) for texts in halves]
+    options = {"language": "ja", "min_bigrams": 1}
+    with pytest.warns(sqlsel.SqlselWarning, match=r'Portuguese \(pt\).*language="pt"`\.$'):
+        ours = sqlsel.ingest(tmp_path / "made", sources, spark=spark, **options)
+    with ours, sqlsel.ingest(tmp_path / "a.duckdb", sources, **options) as theirs:
+        assert_same_store(ours, theirs)
+        assert ours.index("伸びる")["selected"].tolist() == [3]

@@ -1,5 +1,5 @@
--- The documents in which each of many words stands near a term of a group, with the word's number.
-SELECT a.doc, a.number AS token
+-- The documents in which each of many words stands near a term of each group, with the number of that pair.
+SELECT a.doc, CAST(b.first_number + a.number AS INTEGER) AS token
 FROM (
     SELECT doc, position AS starts, position AS ends, wanted.number
     FROM doc_word_ids

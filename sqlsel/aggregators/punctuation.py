@@ -44,7 +44,9 @@ class Respeller:
             if dialect.punctuation != "split" and (typed := _as_typed(term, dialect)):
                 self._more[term].add(typed)
         if dialect.punctuation == "joined" and store.has_text and listed:
-            for term, tokens in _kept_whole(store, list(dict.fromkeys(listed))):
+            if (key := ("kept whole", store.kept, *listed)) not in store.remembered:  # several systems ask
+                store.remembered[key] = set(_kept_whole(store, list(dict.fromkeys(listed))))
+            for term, tokens in store.remembered[key]:
                 self._more[term].add(tokens)
         if dialect.punctuation == "joined":
             for spellings in self._more.values():

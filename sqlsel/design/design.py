@@ -1,7 +1,5 @@
 """A target lined up with a corpus: all that a search or a test needs but the query."""
 
-from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -11,21 +9,15 @@ import pandas as pd
 from sqlsel.compiler.filters import Filter
 from sqlsel.design.sample import Sample, make_sample
 from sqlsel.design.settings import DesignSettings
-from sqlsel.engines.coding import encode
-from sqlsel.engines.scope import Proximity, Scope
-from sqlsel.engines.sql import SqlEngine
 from sqlsel.errors import SqlselError, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index, Known
-from sqlsel.indices.kind import NEAR, Kind
+from sqlsel.indices.kind import Kind
 from sqlsel.indices.regressor import Regressor
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import plural
-from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import EVERYTHING, Query, all_of
 from sqlsel.store.store import Store
-
-_WORTH_A_PASS = 3  # parts
 
 
 @dataclass(frozen=True)
@@ -72,29 +64,6 @@ class Design:
             return float(np.std((counted.selected.sum(axis=1) / counted.totals.sum(axis=1))[seen], ddof=1))
 
         return free.scaled(deviation)
-
-    def count_topics(self, free: Sequence[Index]) -> None:
-        """Count in one pass over the text the parts of many indices that are built around a list of terms."""
-        wanted = {
-            (self.store.kept, False, self.query(part.query)): (part.name, matrix.tokens)
-            for index in free
-            for part in index.parts
-            if part.topic and (matrix := SelectionMatrix.from_query(part.topic)) and not matrix.dimensions[1:]
-        }
-        if len(wanted := {key: one for key, one in wanted.items() if key not in self.known}) < _WORTH_A_PASS:
-            return
-        frequency, sides = self.settings.frequency, free[0].kind.nearby
-        table = replace(Index.share(EVERYTHING), filter=self.filter).table(self.store, frequency, False)
-        topics = tuple(sorted({token for _, tokens in wanted.values() for token in tokens}))
-        near = Proximity(topics, tuple(sides.values()), NEAR)
-        scope = Scope((), tuple(table["period"].dt.date), frequency, within=self.within, near=near)
-        matrices = [
-            (near.columns(list(sides).index(name), map(topics.index, tokens)),)
-            for name, tokens in wanted.values()
-        ]
-        with closing(SqlEngine(self.store, scope)) as engine:
-            for key, selected in zip(wanted, engine.counts(encode(matrices)).T, strict=True):
-                self.known[key] = table.assign(selected=selected.astype("int64"))
 
     def values(self, index: Index) -> Array:
         """Count an index in SQL, and return it for each observation of the sample."""

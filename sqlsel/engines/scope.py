@@ -10,7 +10,7 @@ from sqlsel.compiler.matching import spans_within
 from sqlsel.compiler.scores import scores_sql
 from sqlsel.periods import Frequency, last_day
 from sqlsel.query.matrix import token_query
-from sqlsel.query.nodes import Near, Query, Term, has_wildcard
+from sqlsel.query.nodes import Near, Query, Term
 from sqlsel.sqltext import literal, sql_file
 from sqlsel.store.store import Store
 
@@ -31,22 +31,26 @@ class Proximity(NamedTuple):
 
     def selects(self, store: Store, first: int) -> Iterator[str]:
         """Select `doc, token`, with repeats. All the plain words are one join."""
-        words = {
-            at: topic
-            for at, topic in enumerate(self.topics)
-            if token_query(topic) == Term((topic,)) and not has_wildcard(topic)
-        }
-        for number, group in enumerate(self.groups):
-            columns = self.columns(number, range(len(self.topics)), first)
-            if words:
-                yield sql_file("engines/near_postings").format(
-                    tokens=", ".join(f"({literal(word)}, {columns[at]})" for at, word in words.items()),
-                    spans=spans_sql(store, group),
-                    within=spans_within(self.distance),
-                )
-            for at in (at for at in range(len(self.topics)) if at not in words):
+        words = {at: one for at, one in enumerate(self.topics) if _is_word(token_query(one))}
+        if words:
+            spans = (
+                f"SELECT *, {self.columns(number, [0], first)[0]} AS first_number "
+                f"FROM ({spans_sql(store, group)}) AS spans"
+                for number, group in enumerate(self.groups)
+            )
+            yield sql_file("engines/near_postings").format(
+                tokens=", ".join(f"({literal(word)}, {at})" for at, word in words.items()),
+                spans="\nUNION ALL\n".join(spans),
+                within=spans_within(self.distance),
+            )
+        for at in (at for at in range(len(self.topics)) if at not in words):
+            for number, group in enumerate(self.groups):
                 near = selection_sql(store, Near(token_query(self.topics[at]), group, self.distance))
-                yield f"SELECT doc, {columns[at]} AS token FROM ({near}) AS near"
+                yield f"SELECT doc, {self.columns(number, [at], first)[0]} AS token FROM ({near}) AS found"
+
+
+def _is_word(term: Query) -> bool:
+    return isinstance(term, Term) and term.plain and len(term.words) == 1
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sqlsel.design.topics import count_topics
 from sqlsel.evaluation import findings as found
 from sqlsel.evaluation.assessment import Assessment
 from sqlsel.evaluation.findings import stored_parts
@@ -32,7 +33,7 @@ def stability(assessment: Assessment, members: Sequence[Index]) -> list[found.To
             rest = matrix.without(token)
             stays = rest.tokens or name == free.parts[0].name
             pruned[name, token] = free.with_lists({name: rest.query if stays else None})
-    assessment.design.count_topics(list(pruned.values()))
+    count_topics(assessment.design, list(pruned.values()))
     whole = error(assessment.values)
     for name, matrix in lists.items():
         theirs = [SelectionMatrix.from_query(one.lists[name]) for one in members if name in one.lists]

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from sqlsel.aggregators.dialect import DIALECTS
 from sqlsel.aggregators.export import export
 from sqlsel.compiler.compile import selection_sql
+from sqlsel.compiler.focus import focused
 from sqlsel.errors import SqlselError, SqlselWarning, warn
 from sqlsel.indices.index import Index, Part, weight_in_words
 from sqlsel.inspection.explain import term_groups, term_totals
@@ -68,7 +69,7 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
         )
         warn(f"{notice}. ({error})" if path.exists() else notice)
     else:
-        with store:
+        with store, store.frugal():
             if store.fingerprint != record.corpus.fingerprint:
                 notice = (
                     f"The store {path.name} has changed since the run was made, or is another corpus. "
@@ -77,10 +78,11 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
                 )
                 warn(notice)
             kept, index = index.filter.apply(store), index.resolved(store, quiet=True)
-            periods = with_documents(
-                kept, [part.query for part in index.parts], frequency, periods, text=text
-            )
-            found = _from_store(kept, index, index.export_options(frequency))
+            with focused(kept, index.any_part):
+                periods = with_documents(
+                    kept, [part.query for part in index.parts], frequency, periods, text=text
+                )
+                found = _from_store(kept, index, index.export_options(frequency))
     (figures, chart), names = _figures(run), [part.name for part in index.parts]
     script = (_TEMPLATES / "report.js").read_text(encoding="utf-8")
     return _template("report.html").render(

@@ -8,6 +8,7 @@ from functools import cache, partial
 import pandas as pd
 
 from sqlsel.design.design import Design
+from sqlsel.design.topics import count_topics
 from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import canonical
 from sqlsel.engines.protocol import Engine
@@ -62,7 +63,7 @@ class Space:
     def indices(self, picks: Sequence[Pick], kind: Kind) -> list[Index]:
         """Return the picks as whole indices, each with its scales from this search's periods."""
         indices = [self.index(pick, kind) for pick in picks]
-        self.design.count_topics(indices)
+        count_topics(self.design, indices)
         return list(map(self.design.scaled, indices))
 
     def weights(self, values: Array) -> dict[str, float]:

@@ -46,7 +46,10 @@ class TopicScreen:
 
         By default that is the way that leaves the index as rising less falling.
         """
-        pick, expected = self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned])), expected or self._sign
+        pick, expected = (
+            self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned])),
+            expected or self._sign,
+        )
         [correlation] = self._correlations(self._problem.counts.of(pick) @ np.array([[1], [-1]]))
         is_unexpected = expected * correlation < -_DOUBT / np.sqrt(np.count_nonzero(self._weights))
         return pick[:: (-expected if is_unexpected else expected) * self._sign or 1]

@@ -7,10 +7,12 @@ import os
 import re
 import time
 import weakref
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from tempfile import gettempdir
+from typing import Any
 
 import duckdb
 
@@ -26,6 +28,7 @@ SUDACHI_FORMAT = 3
 VIEWS_FILE = "views.duckdb"  # in a store that is a folder of Parquet files: a view of each table
 IN_PLACE = "in place"  # in the working folder: the file that names a process which writes to the store itself
 
+_FRUGAL_BYTES, _FRUGAL_DOCUMENT = 300_000_000, 700  # for each thread, and for each document
 _OPEN: "weakref.WeakSet[Store]" = weakref.WeakSet()
 
 
@@ -150,6 +153,7 @@ class Store:
             )
         self.lookup = Lookup(self.connection)
         self._lemmas: dict[str, str] = {}
+        self.remembered: dict[Hashable, Any] = {}  # answers that are slow to find, until the store changes
         self._narrowed: dict[str, Store] = {}
 
     def _wait_and_attach(self) -> None:
@@ -184,6 +188,26 @@ class Store:
         if self.kept:
             cursor.execute(sql_file("keep").format(kept=self.kept, select=self._select))
         return cursor
+
+    @contextmanager
+    def frugal(self) -> Iterator[None]:
+        """Meanwhile DuckDB keeps little of the tables that it scans, and leaves the memory to the caller."""
+        usual, execute = self._memory_limit(), self.connection.execute
+        [(most, threads, documents)] = self.whole.connection.execute(
+            "SELECT parse_formatted_bytes(?), current_setting('threads'), sum(documents) FROM calendar",
+            [usual],
+        ).fetchall()
+        limit = max(_FRUGAL_BYTES * max(threads, 2), _FRUGAL_DOCUMENT * (documents or 0))
+        execute(f"SET memory_limit = '{min(limit, most)}B'")
+        try:
+            yield
+        finally:
+            execute("RESET memory_limit")  # the setting reads back rounded, and would shrink with each use
+            if self._memory_limit() != usual:
+                execute(f"SET memory_limit = {literal(usual)}")
+
+    def _memory_limit(self) -> str:
+        return self._column("SELECT current_setting('memory_limit')")[0]
 
     def keeping(self, select: str) -> "Store":
         """Return the store with only the documents of a SELECT of doc, date, month and source.

@@ -1,5 +1,6 @@
 """Search before the test window, gather the evidence, and only then look at the test window."""
 
+from contextlib import nullcontext
 from time import perf_counter
 from typing import Any
 
@@ -21,8 +22,9 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
     assert method is not None
     if design.base[1] >= (first := sample.index_periods[sample.validation]):
         raise SqlselError(f"{option.base} must end before {first}: a search may not see the test window.")
-    searches = search_at(design, settings, origins(design, method.walk_forward), checkpoint)
-    return _assess(design, settings, searches, perf_counter() - began)
+    with design.store.frugal() if settings.computing.engine == "bitmap" else nullcontext():
+        searches = search_at(design, settings, origins(design, method.walk_forward), checkpoint)
+        return _assess(design, settings, searches, perf_counter() - began)
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:

@@ -23,7 +23,6 @@ SEARCHES = {
     "`paper`": PAPER,
     "`paper`, as published": PAPER | {"cross_validate": 5, "distinct": True, "warm_start": True},
     "the default": BARE,
-    "the default, `--min-selected 0`": BARE | {"min_selected": 0},
 }
 
 

@@ -44,11 +44,11 @@ def frequent_words(corpus, end=CUTS["late"]):
     return sorted(token_shares(corpus.store, first, pd.Period(end).end_time.date()))
 
 
-def suite(cut):
+def suite(cut, corpus=None):
     """Give each target's row of suite.csv, its file, and its settings: 51% train, and up to 69% validate."""
     for row in pd.read_csv(data("targets/suite.csv")).itertuples():
         target, settings = data(f"targets/suite/{row.target}.csv"), {"sign": row.sign, "end": CUTS[cut]}
-        periods = sqlsel.evaluate(beige_book(5), row.expert, target, **settings).series["period"]
+        periods = sqlsel.evaluate(corpus or beige_book(5), "inflation", target, **settings).series["period"]
         ends = (f"{periods[int(share * len(periods)) - 1]:%Y-%m}" for share in (0.51, 0.69))
         yield row, target, settings | dict(zip(("train_end", "validation_end"), ends, strict=True))
 

@@ -22,6 +22,7 @@ REAL = {
     "UNRATE": ("unemployment OR layoff", "positive"),
     "CFNAI": ("recession", "negative"),
 }
+SHORT = 40  # matrices that are planted in a short sample
 NOISE = 0.5  # standard deviations of the planted index, which leaves an R² of 0.8
 
 
@@ -75,6 +76,22 @@ def recovery(methods=("auto", "guided", "paper")):
                 show(name, noise, method, exact, float(np.median(overlaps)), min(overlaps))
 
 
+def exact():
+    """Plant a matrix in 60 to 90 months, of which the search sees 69%, and count the times that it is found."""
+    corpus = beige_book(5)
+    header("noise", "the default", "`guided`")
+    for noise in (0.0, NOISE / 2):
+        found = {"auto": 0, "guided": 0}
+        for seed, matrix in enumerate(random_matrices(corpus, SHORT)):
+            target = index_of(corpus, matrix, noise, seed).iloc[: -1 - 5 * seed].tail(60 + 10 * (seed % 4))
+            for method in found:
+                result = sqlsel.optimize(
+                    corpus, target, method=method, seed=seed, include=matrix.tokens, **BARE
+                )
+                found[method] += corpus.compare(matrix, result).jaccard >= 0.9
+        show(noise, *(f"{count} of {SHORT}" for count in found.values()))
+
+
 def joint():
     """Test RMSE over the expert query's, for a joint index and for each of its halves."""
     header("target", "joint", "selection without weights", "weights without selection")
@@ -121,4 +138,4 @@ def timing():
 
 
 if __name__ == "__main__":
-    run_parts(recovery, joint, short, timing)
+    run_parts(recovery, exact, joint, short, timing)

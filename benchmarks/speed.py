@@ -43,7 +43,8 @@ COMMANDS = {
     "guided": ["--method", "guided", "--placebos", "0", "--ensemble", "0"],
     "default": [],
 }
-PARTS = ["counting", "bitmaps", "searches", "against", "scaling", "ingest", "appends", "startup"]
+PARTS = ["counting", "bitmaps", "searches", "blend", "against", "scaling", "ingest", "appends", "startup"]
+WORDS = 300  # of an article with text
 MATRICES = [topics.random_matrix(seed) for seed in range(10)]
 
 
@@ -178,13 +179,44 @@ class Bench:
         )
         print(f"\nThe guided search finds {exact} of {len(self.planted)} planted matrices exactly.")
 
-    def against(self):
-        """Run the paper's method here and in an earlier commit, which makes its own store."""
+    def blend(self):
+        """A blend needs text, so this corpus is ingested. An earlier commit's default is the one to match."""
+        store, target, out = self.folder / "text.duckdb", self.folder / "target.csv", self.folder / "run"
+        if not store.exists():
+            ingest.generate(self.folder / "text.parquet", topics.DOCUMENTS * WORDS, length=WORDS)
+            sqlsel.ingest(store, self.folder / "text.parquet").close()
+        with sqlsel.open(store) as corpus:
+            index = corpus.index("war OR army OR battle").set_index("period")["index"]
+        (index + index.std() * np.random.default_rng(0).normal(size=len(index))).to_csv(target)
+        runs = {
+            f"the default at {self.commit}": ([], self.checkout()),
+            "the default": ([], ROOT),
+            "`--index blend`": (["--index", "blend"], ROOT),
+        }
+        command = ["-m", "sqlsel", "optimize", store, target, "--out", out]
+        rounds = []
+        for _ in range(ROUNDS):
+            rounds.append([])
+            for flags, checkout in runs.values():
+                shutil.rmtree(out, ignore_errors=True)
+                rounds[-1].append(run_python(*command, *flags, checkout=checkout))
+        header("whole command", "seconds", "over the first", "peak GB")
+        medians = list(map(middle, zip(*rounds, strict=True)))
+        for name, run in zip(runs, medians, strict=True):
+            show(name, run["seconds"], run["seconds"] / medians[0]["seconds"], run["peak_mb"] / 1e3)
+
+    def checkout(self):
         earlier = self.folder / self.commit
         if not earlier.exists():
             archive = subprocess.check_output(["git", "archive", self.commit], cwd=ROOT)
             with tarfile.open(fileobj=io.BytesIO(archive)) as files:
                 files.extractall(earlier, filter="data")
+        return earlier
+
+    def against(self):
+        """Run the paper's method here and in an earlier commit, which makes its own store."""
+        earlier = self.checkout()
+        if not (earlier / "topics.duckdb").exists():
             write = "import topics; topics.write_store('topics.duckdb', list(topics.postings()))"
             run_python("-c", f"import sys; sys.path.append('benchmarks'); {write}", checkout=earlier)
         places = {self.commit: {"checkout": earlier, "store": "topics.duckdb"}, "this checkout": {}}

@@ -11,10 +11,22 @@ from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 import sqlsel
 from benchmarks.measuring import header, show
-from benchmarks.real import BARE, CUTS, beige_book, data, geometric_mean, holds_up, ingested, run_parts, suite
+from benchmarks.real import (
+    BARE,
+    CUTS,
+    beige_book,
+    data,
+    geometric_mean,
+    holds_up,
+    ingested,
+    real_target,
+    run_parts,
+    suite,
+)
 from sqlsel.api.arguments import read_design, read_settings
 from sqlsel.evaluation.accuracy import accuracy
 from sqlsel.search.space import Space
@@ -25,7 +37,10 @@ SEARCHES = {
     "the default": {"ensemble": 0},
     "a list AND a list": {"method": "list", "dimensions": 2, **BARE},
     "`--index net`": {"index": "net", "ensemble": 0},
+    "`--index direction`": {"index": "direction", "ensemble": 0},
+    "`--index blend`": {"index": "blend", "ensemble": 0},
 }
+PRICES = ("inflation_expectations", "consumer_prices", "wages", "oil_price", "copper_price")
 
 
 def figures(result):
@@ -50,29 +65,49 @@ def ridge(corpus, target, keywords):
     shares = (shares - shares[:seen].mean(axis=0)) / np.maximum(shares[:seen].std(axis=0), 1e-12)
     kernel, centred = shares @ shares[:seen].T, sample.target[:seen] - sample.target[:seen].mean()
     index = kernel @ np.linalg.solve(kernel[:seen] + len(tokens) * np.eye(seen), centred)
-    errors, _ = accuracy(sample, seen, index, {}, 1)
-    correlation = np.corrcoef(index[seen:], sample.target[seen:])[0, 1]
+    return figures_of(sample, index)
+
+
+def finbert(corpus, target, keywords):
+    """Take the Cleveland Fed's sentiment of each edition, with the sign that it has before the test window."""
+    sample = read_design(corpus.store, target, read_settings(corpus.store, keywords, None)).sample
+    sentiment = real_target("cleveland_sentiment").reindex(pd.to_datetime(sample.periods), method="ffill")
+    seen = np.corrcoef(sentiment[: sample.validation], sample.target[: sample.validation])[0, 1]
+    return figures_of(sample, np.sign(seen) * sentiment.to_numpy())
+
+
+def figures_of(sample, index):
+    errors, _ = accuracy(sample, sample.validation, index, {}, 1)
+    correlation = np.corrcoef(index[sample.validation :], sample.target[sample.validation :])[0, 1]
     return correlation, errors.index.refitted / errors.rivals[0].refitted, np.nan
 
 
-def compare(cuts):
-    corpus, found = beige_book(5), defaultdict(list)
+OTHERS = {"ridge, which is no query": ridge, "the Cleveland Fed's FinBERT index": finbert}
+
+
+def compare(cuts, corpus=None, searches=SEARCHES, others=OTHERS):
+    corpus, found, is_price = corpus or beige_book(5), defaultdict(list), []
     for cut in cuts:
-        for row, target, settings in suite(cut):
-            found["the expert's query"].append(
-                figures(sqlsel.evaluate(corpus, row.expert, target, **settings))
-            )
-            for name, own in SEARCHES.items():
+        for row, target, settings in suite(cut, corpus):
+            expert = sqlsel.evaluate(corpus, row.expert, target, **settings)
+            found["the expert's query"].append(figures(expert))
+            for name, own in searches.items():
                 found[name].append(figures(sqlsel.optimize(corpus, target, **settings, **own)))
-            found["ridge, which is no query"].append(ridge(corpus, target, settings))
-    header("index", *cuts, "mean", "standard error", "RMSE", "holds up")
+            for name, other in others.items():
+                found[name].append(other(corpus, target, settings))
+            is_price += [row.target in PRICES] * (cut == cuts[0])
+    header("index", *cuts, "mean", "RMSE", "holds up", "prices")
     for name, rows in found.items():
         correlations, ratios, verdicts = np.array(rows).T
         by_cut = correlations.reshape(len(cuts), -1)
         by_target = by_cut.mean(axis=0)  # a target's cuts are not independent
-        error = by_target.std(ddof=1) / len(by_target) ** 0.5
         count = "" if np.isnan(verdicts).all() else f"{np.nansum(verdicts):.0f} of {len(rows)}"
-        show(name, *by_cut.mean(axis=1), by_cut.mean(), error, geometric_mean(ratios), count)
+        means = with_error(by_target), geometric_mean(ratios), count, with_error(by_target[is_price])
+        show(name, *by_cut.mean(axis=1), *means)
+
+
+def with_error(values):
+    return f"{values.mean():.3f} ({values.std(ddof=1) / len(values) ** 0.5:.2f})"
 
 
 def early():
@@ -87,18 +122,28 @@ def both():
     compare(list(CUTS))
 
 
+def minutes():
+    """The suite on the FOMC's minutes, in passages of three sentences."""
+    searches = {
+        "the default": BARE,
+        **{f"`--index {kind}`": {"index": kind, **BARE} for kind in ("net", "direction", "blend")},
+        "`--index blend --smooth 2`": {"index": "blend", "smooth": 2, **BARE},
+    }
+    compare(list(CUTS), ingested("fomc_minutes", 3), searches, {})
+
+
 def risk():
     """Test correlations with geopolitical risk, on Wikipedia's current events, with the default windows."""
     corpus, target = ingested("wikipedia_events"), data("targets/data_gpr_export.xls")
-    header("target", "`war OR terror*`", "the default", "`--index net`", "`guided`")
+    header("target", "`war OR terror*`", "the default", "`--index net`", "`--index blend`", "`guided`")
     for column in ("GPR", "GPRT", "GPRA"):
         settings = {"column": column, "date_column": "month"}
         results = [sqlsel.evaluate(corpus, "war OR terror*", target, **settings)] + [
             sqlsel.optimize(corpus, target, **settings, **BARE, **own)
-            for own in ({}, {"index": "net"}, {"method": "guided"})
+            for own in ({}, {"index": "net"}, {"index": "blend"}, {"method": "guided"})
         ]
         show(column, *(figures(result)[0] for result in results))
 
 
 if __name__ == "__main__":
-    run_parts(both, risk, on_request=[early, late])
+    run_parts(both, minutes, risk, on_request=[early, late])

@@ -2,17 +2,17 @@
 
     SQLSEL_DATA=FOLDER python -m benchmarks.verdicts [PART ...]
 
-The parts print the figures of docs/evidence.md. Together they take about an hour of processor time.
+The parts print the figures of docs/evidence.md. Together they take about two hours of processor time.
 """
 
 import numpy as np
 
 import sqlsel
 from benchmarks.measuring import header, show
-from benchmarks.real import beige_book, frequent_words, holds_up, real_target, run_parts
+from benchmarks.real import BARE, beige_book, frequent_words, holds_up, real_target, run_parts
 from benchmarks.unrelated import KINDS, unrelated
 
-PAIRS, SEARCHES = 400, 25
+PAIRS, BLENDS, SEARCHES = 400, 100, 25
 SEASONAL = 40  # the words that vary most with the month
 
 
@@ -51,6 +51,38 @@ def searches():
         show(kind, sum(map(holds_up, results)), sum(one.record.luck == "passed" for one in results))
 
 
+def blends():
+    """Do both for a blend, with and without smoothing. Each blend to evaluate comes from a real target."""
+    corpus, months = beige_book(5), real_target("MICH").index
+    found = [
+        sqlsel.optimize(corpus, real_target(name), index="blend", end="2005", **BARE)
+        for name in ("MICH", "UNRATE", "VIXCLS", "US_EPU_1985-2018", "CFNAI")
+    ]
+    windows = {"start": "1980", "train_end": "2000-06", "validation_end": "2007-09", "end": "2020-02"}
+    header(
+        "unrelated series",
+        *(f"{what}{how}" for how in ("", ", smoothed") for what in ("`evaluate`", "`optimize`")),
+    )
+    for kind in KINDS:
+        cells = []
+        for smooth in (0, 2):
+            given = [
+                sqlsel.evaluate(
+                    corpus, found[n % len(found)], unrelated(kind, months, n), smooth=smooth, **windows
+                )
+                for n in range(BLENDS)
+            ]
+            settings = {"index": "blend", "smooth": smooth, "placebos": 19, "ensemble": 0}
+            searched = [
+                sqlsel.optimize(corpus, unrelated(kind, months, PAIRS + n), seed=n, **settings)
+                for n in range(SEARCHES)
+            ]
+            # Those searches ran no placebos, which alone would keep them from holding up.
+            cells += [sum("does well on the test window, but its search" in one.verdict for one in given)]
+            cells += [sum(map(holds_up, searched))]
+        show(kind, *cells)
+
+
 def power():
     """Evaluate every frequent word against MICH, and EPU against its own index and noise."""
     corpus, target = beige_book(5), real_target("MICH")
@@ -66,4 +98,4 @@ def power():
 
 
 if __name__ == "__main__":
-    run_parts(queries, searches, power)
+    run_parts(queries, searches, blends, power)

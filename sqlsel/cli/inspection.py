@@ -137,7 +137,8 @@ def _print_articles(relation: "duckdb.DuckDBPyRelation") -> None:
         print_table(relation.columns, relation.select(f"* REPLACE ({joined} AS {terms})").iter_rows())
         return
     if relation.columns[-3].rstrip("_") == "parts":
-        joined = f"concat_ws(': ', {parts}, trim({joined}, ' |'))"
+        hits = f"[array_to_string(hit, ', ') FOR hit IN {terms} IF len(hit) > 0]"
+        joined = f"concat_ws(': ', {parts}, array_to_string({hits}, ' | '))"
     shown = relation.select(f"doc, date, source, {joined}, title, {snippet}")
     rows = shown.limit(_TERMINAL_ARTICLES + 1).fetchall()
     _print_with_snippets(rows[:_TERMINAL_ARTICLES])

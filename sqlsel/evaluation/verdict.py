@@ -142,14 +142,14 @@ def _search(record: Findings) -> Iterator[str]:
         )
 
 
-def _is_too_short(record: Findings) -> bool:
+def is_too_short(record: Findings) -> bool:
     """Tell whether a search chose its words freely, on too few periods to be trusted."""
     choice = record.search.choice if record.search else None
     seen = record.windows["train"].periods + record.windows["validation"].periods
     if record.search is None or seen >= _SHORT_SEARCH or record.rmse.validation < _EXACT:
         return False
     return record.search.start != "kept" and not (
-        choice and (choice.is_beyond_chance or "subject" in choice.held_out_r2)
+        choice and (choice.chosen == "guided" or "subject" in choice.held_out_r2)
     )
 
 
@@ -163,10 +163,10 @@ def _cautions(record: Findings, missed_sign: int) -> Iterator[str]:
             f"It rests on few documents: {record.model.selected_per_period:.2g} a period, "
             f"and none in {record.model.empty_periods} of {periods} periods."
         )
-    if _is_too_short(record):
+    if is_too_short(record):
         yield (
             "The search saw too few periods for its words to be trusted. On so short a sample, name the "
-            "subject yourself: use --index direction with --about."
+            "subject yourself, and build a direction index about it."
         )
     if record.windows["test"].periods < _SHORT_TEST:
         yield f"The test window has only {record.windows['test'].periods} periods, so its tests are weak."

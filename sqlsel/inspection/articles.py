@@ -36,26 +36,27 @@ def chosen_sql(
 def articles_sql(store: Store, index: Index, chosen: str) -> str:
     """Return a SELECT of the `chosen` documents, their parts if there are several, their terms and a snippet.
 
-    The terms are a list for each dimension. It runs on the store's own connection only, where the snippet
-    is a function.
+    The terms are a list for each dimension, which is empty where its part does not select the document.
+    It runs on the store's own connection only, where the snippet is a function.
     """
-    groups = [leaves(dimension) for part in index.parts for dimension in dimensions(part.query)]
-    lists = ", ".join(
-        f"coalesce(list(term ORDER BY term) FILTER (dimension = {number}), [])"
-        for number in range(1, len(groups) + 1)
-    )
+    groups, lists, steps, names = [], [], "", []
+    for at, part in enumerate(index.parts):
+        inside = f"doc IN (FROM part_{at})" if index.parts[1:] else "TRUE"
+        steps += f"part_{at} AS MATERIALIZED ({selection_sql(store, part.query)}),\n" * bool(index.parts[1:])
+        names.append(f"CASE WHEN {inside} THEN {literal(part.name)} END")
+        for dimension in dimensions(part.query):
+            groups.append(leaves(dimension))
+            hit = f"list(term ORDER BY term) FILTER (dimension = {len(groups)})"
+            lists.append(f"coalesce(CASE WHEN {inside} THEN {hit} END, [])")
     snippet = f"{_snippet_function(store, index.any_part)}(text)" if store.has_text else "NULL::VARCHAR"
     taken = {name.lower() for name in store.connection.table("documents").columns}
-    names = (
-        f"CASE WHEN doc IN ({selection_sql(store, query)}) THEN {literal(name)} END"
-        for name, query, *_ in index.parts
-    )
     parts = f"concat_ws(', ', {', '.join(names)}) AS {_free('parts', taken)}, " if index.parts[1:] else ""
     return f"""
         WITH chosen AS MATERIALIZED ({chosen}),
-        {hits_steps(store, groups)},
+        {steps}{hits_steps(store, groups)},
         listed AS (
-            SELECT doc, [{lists}]::VARCHAR[][] AS terms FROM chosen LEFT JOIN hits USING (doc) GROUP BY doc
+            SELECT doc, [{", ".join(lists)}]::VARCHAR[][] AS terms
+            FROM chosen LEFT JOIN hits USING (doc) GROUP BY doc
         )
         -- After the sort, so that a LIMIT spares the snippets of the rows that it cuts.
         SELECT *, {snippet} AS {_free("snippet", taken)}

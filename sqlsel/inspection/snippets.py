@@ -47,10 +47,10 @@ class Marker:
         parts = _split(self._rules.spaced(unicodedata.normalize("NFKC", text), "\0"))  # gap, word, ..., gap
         parts = [part.replace("\0", "") for part in parts]
         words = [self._rules.lower(word) for word in parts[1::2]]
-        hits = self._paired(list(self._hits(words)))
+        hits = list(self._hits(words))
         marked = {at for hit in hits for at in range(2 * hit.first + 1, 2 * hit.last + 2)}
         pieces = [""]
-        for first, last in _fragments(hits, context, len(words)):
+        for first, last in _fragments(self._paired(hits) or hits, context, len(words)):
             if first > 0:
                 pieces[-1] = pieces[-1].removesuffix(f" {_ELLIPSIS}") + f" {_ELLIPSIS} "
             ends_text = last == len(words) - 1

@@ -55,7 +55,7 @@ class TopicScreen:
         return pick[:: (-expected if is_unexpected else expected) * self._sign or 1]
 
     def closest(self) -> Pick:
-        """Take the nouns that are closest to the user's subject, which is expected to rise as the target does."""
+        """Take the nouns closest to the user's subject, which is expected to rise as the target does."""
         ranks = np.zeros(len(self._topics.subject))
         ranks[list(self._topics.subject)] = np.arange(len(ranks), 0, -1)
         return self.named(best(ranks, self._topics.meaning, self._topics.pinned, self._room), expected=1)

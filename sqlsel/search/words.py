@@ -73,7 +73,7 @@ class Words:
         return [word for word, rate in zip(words, rates, strict=True) if rate >= _MARKED * rates.mean()]
 
     def is_phrase_of(self, token: str, nouns: set[str]) -> bool:
-        """Tell whether a token holds one of the nouns, and no empty word: `price increase`, not `price level`."""
+        """Tell whether a token holds one of the nouns and no empty word, as `price increase` does."""
         others = set(token.split("_")) - nouns - self.moves
         is_full = self.store.language != "en" or all(map(is_topical, others))
         return is_full and others.isdisjoint(self._empty) and not nouns.isdisjoint(token.split("_"))

@@ -5,10 +5,12 @@ from time import perf_counter
 from typing import Any
 
 from sqlsel.design.design import Design
-from sqlsel.errors import SqlselError, option
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.evaluation import evidence
 from sqlsel.evaluation.assessment import Assessment
 from sqlsel.evaluation.findings import Cache, Search
+from sqlsel.evaluation.verdict import is_too_short
+from sqlsel.periods import plural
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings
@@ -24,7 +26,13 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
         raise SqlselError(f"{option.base} must end before {first}: a search may not see the test window.")
     with design.store.frugal() if settings.computing.engine == "bitmap" else nullcontext():
         searches = search_at(design, settings, origins(design, method.walk_forward), checkpoint)
-        return _assess(design, settings, searches, perf_counter() - began)
+        run = _assess(design, settings, searches, perf_counter() - began)
+    if is_too_short(run.record):
+        warn(
+            f"The search had only {plural(sample.validation, sample.frequency)}. A subject that you name is "
+            f"safer: use {option.index:direction} with {option.about}."
+        )
+    return run
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:

@@ -77,7 +77,7 @@ def recovery(methods=("auto", "guided", "paper")):
 
 
 def exact():
-    """Plant a matrix in 60 to 90 months, of which the search sees 69%, and count the times that it is found."""
+    """Plant a matrix in 60 to 90 months, of which the search sees 69%, and count how often it is found."""
     corpus = beige_book(5)
     header("noise", "the default", "`guided`")
     for noise in (0.0, NOISE / 2):

@@ -22,7 +22,7 @@ SUBJECTS = {  # each description, with its target and sign
     "bank lending, credit": ("financial_conditions", "positive"),
     "manufacturing": ("production", "negative"),
 }
-KINDS, SAMPLE = ("attention", "direction", "blend"), 25
+KINDS, SAMPLE = ("attention", "direction", "blend"), 40
 
 
 def drawn():
@@ -31,7 +31,7 @@ def drawn():
         for kind in KINDS:
             settings = {"about": about, "index": kind, "sign": sign, "end": CUTS["late"], **BARE}
             result = sqlsel.optimize(corpus, data(f"targets/suite/{name}.csv"), **settings)
-            sample = corpus.articles(result, sample=SAMPLE).select("doc, text").df()
+            sample = corpus.articles(result, sample=SAMPLE, seed=1).select("doc, text").df()
             tables.append(sample.assign(subject=about, kind=kind))
     return pd.concat(tables)
 

@@ -69,7 +69,7 @@ def ridge(corpus, target, keywords):
 
 
 def finbert(corpus, target, keywords):
-    """Take the Cleveland Fed's sentiment of each edition, with the sign that it has before the test window."""
+    """Take the Cleveland Fed's sentiment of each edition, with its sign from before the test window."""
     sample = read_design(corpus.store, target, read_settings(corpus.store, keywords, None)).sample
     sentiment = real_target("cleveland_sentiment").reindex(pd.to_datetime(sample.periods), method="ffill")
     seen = np.corrcoef(sentiment[: sample.validation], sample.target[: sample.validation])[0, 1]

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 IN_FILE_NAME = ContextVar("in_file_name", default="")  # of a file whose options follow its name
-_SINGULAR = {"benchmarks": "benchmark", "controls": "control"}  # a flag is repeated where a keyword is a list
+# A flag is repeated where a keyword holds several values.
+_SINGULAR = {"benchmarks": "benchmark", "controls": "control", "parts": "part"}
 
 
 class SqlselError(ValueError):

@@ -239,8 +239,8 @@ class Corpus:
         if index.parts[1:]:
             formula = in_words((f"the share of #{part.name}", part.weight) for part in index.parts)
             warn(
-                f"The index is {formula}. Their queries follow in that order. For one alone, put its name "
-                "after the run's folder."
+                f"The index is {formula}. Their queries follow in that order."
+                + " For one alone, put its name after the run's folder." * bool(selection.record)
             )
         if index.kind.smooth:
             warn(

@@ -1,7 +1,7 @@
 """An index from an aggregator's counts."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -32,6 +32,7 @@ def from_counts(
     sources: Counts,
     *,
     minus: Counts | None = None,
+    parts: Mapping[str, Counts] | None = None,
     run: PathLike | Run | None = None,
     frequency: Frequency | None = None,
     target: SeriesLike | None = None,
@@ -44,7 +45,8 @@ def from_counts(
     With a `run`, a result or its folder, the index is built as the run's was, and its model adds an
     `estimate` of the target. It may need the `target`, the `controls` or the `regime` too.
     For a net index, `minus` holds the second query's counts; a column named `subtracted` does as well.
-    Any further part has the column that `index` gives it.
+    `parts` holds those of any later parts by name, such as a blend's `rising`, unless they are in the
+    columns that `index` gives them.
 
     >>> counts = pd.DataFrame({"month": ["2008-10", "2008-11"], "hits": [3, 8], "total": [40, 50]})
     >>> sqlsel.from_counts(counts)["index"].tolist()
@@ -60,7 +62,7 @@ def from_counts(
         for name in set(part_settings(_KINDS)) & set(given):
             raise SqlselError(f"Counts were made with their words already. Leave {Option(name)} out.")
         shape = KINDS.named(given.get("index", "attention"), "kind of index").shape
-        table = read_parts(sources, minus, given.build(TableReading), count_columns(shape))
+        table = read_parts(sources, minus, parts, given.build(TableReading), shape)
         index = index_of_counts(given, table.columns)
         counted = index.from_counts(table, frequency)
         return counted.table(index.values(counted))
@@ -75,24 +77,32 @@ def from_counts(
     if not isinstance(run, Run):
         raise SqlselError(f"{option.run} must be a result or a run's folder.")
     index, series = index_of(run.record), read_optional(target)
-    table = read_parts(sources, minus, given.build(TableReading), index.columns)
+    table = read_parts(sources, minus, parts, given.build(TableReading), index.shape)
     counted = index.from_counts(table, run.record.settings["frequency"])
     design = design_of(run.record, series, read_controls(controls), read_optional(regime))
     return estimate(run, counted, series, design)
 
 
-def read_parts(sources: Any, minus: Any, reading: TableReading, columns: Iterable[str]) -> pd.DataFrame:
-    """Read these columns of counts. The second part's may come in a table of its own."""
-    table = read_counts(sources, reading, [*columns, "subtracted"])
-    if minus is None:
-        return table
-    taken = read_counts(minus, reading, ["subtracted"])
-    if "subtracted" in taken:
-        raise SqlselError(f'The counts have a column "subtracted" already. Leave {option.minus} out.')
-    both = table.merge(taken.rename(columns={"selected": "subtracted"}), "outer")
-    if len(odd := both[both.isna().any(axis=1) | both.duplicated(["period", "source"])]):
-        raise SqlselError(
-            f"The two queries' counts differ in their periods, sources or totals, first at "
-            f"{odd['period'].min():%Y-%m-%d}. Count both over the same documents."
-        )
-    return both
+def read_parts(
+    sources: Any, minus: Any, parts: Any, reading: TableReading, shape: Mapping[str, float]
+) -> pd.DataFrame:
+    """Read the counts of an index's parts. Each but the first may come in a table of its own."""
+    columns = dict(zip(shape, count_columns(shape), strict=True))
+    table, apart = read_counts(sources, reading, [*columns.values(), "subtracted"]), []
+    if minus is not None:
+        apart.append((option.minus, "subtracted", minus))
+    parts, later = {} if parts is None else parts, list(shape)[1:]
+    if not isinstance(parts, Mapping) or not set(parts) <= set(later):
+        raise SqlselError(f"{option.parts} takes the parts after the first: {', '.join(later) or 'none'}.")
+    apart += [(option.parts, columns[name], counts) for name, counts in parts.items()]
+    for named, column, source in apart:
+        taken = read_counts(source, reading, ["subtracted"])
+        if "subtracted" in taken or column in table:
+            raise SqlselError(f'The counts have a column "{column}" already. Leave {named} out.')
+        table = table.merge(taken.rename(columns={"selected": column}), "outer")
+        if len(odd := table[table.isna().any(axis=1) | table.duplicated(["period", "source"])]):
+            raise SqlselError(
+                f"The queries' counts differ in their periods, sources or totals, first at "
+                f"{odd['period'].min():%Y-%m-%d}. Count them all over the same documents."
+            )
+    return table

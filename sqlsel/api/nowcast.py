@@ -62,7 +62,15 @@ class Nowcast(Printable):
 
 
 def make_nowcast(
-    run: Run, source: Any, target: Any, controls: Any, regime: Any, minus: Any, level: float, settings: Any
+    run: Run,
+    source: Any,
+    target: Any,
+    controls: Any,
+    regime: Any,
+    minus: Any,
+    parts: Any,
+    level: float,
+    settings: Any,
 ) -> Nowcast:
     if not isinstance(level, Real) or not 0.5 <= level <= 0.99:
         raise SqlselError(f"{option.level} is the interval's coverage, from 0.5 to 0.99, such as 0.9.")
@@ -78,15 +86,17 @@ def make_nowcast(
     )
     series, notes = vintage.published(series, frequency), list[str]()
     if isinstance(source, Corpus) or (isinstance(source, str | os.PathLike) and looks_like_store(source)):
-        if minus is not None:
-            raise SqlselError(f"{option.minus} is for counts. With a corpus, leave it out.")
+        if minus is not None or parts:
+            raise SqlselError(
+                f"{option.parts if parts else option.minus} is for counts. With a corpus, leave it out."
+            )
         if isinstance(source, Corpus):
             so_far, notes = _from_store(source.store, run, vintage.day)
         else:
             with Store(source) as store:
                 so_far, notes = _from_store(store, run, vintage.day)
     else:
-        counts = read_parts(source, minus, given.build(TableReading), index_of(record).columns)
+        counts = read_parts(source, minus, parts, given.build(TableReading), index_of(record).shape)
         so_far = _from_counts(counts, record, vintage.day)
     levels = (*(inner for inner in _FAN if inner < level), float(level))
     outlook = nowcast(run, so_far, series, design, forecaster, levels)

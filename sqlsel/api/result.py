@@ -1,7 +1,7 @@
 """What `optimize` and `evaluate` return."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
@@ -43,19 +43,20 @@ class Result(Run):
         controls: Controls = (),
         regime: SeriesLike | None = None,
         minus: Counts | None = None,
+        parts: Mapping[str, Counts] | None = None,
         level: float = 0.9,
         **settings: Unpack[NowcastKeywords],
     ) -> Nowcast:
         """Refit on all that is known, and estimate each later period that has documents, in own units.
 
-        `corpus` is a store, or an aggregator's counts, with a net index's second query's as `minus`. The
+        `corpus` is a store, or an aggregator's counts, with `minus` and `parts` as for `from_counts`. The
         run's `controls` and `regime` must be given again. `level` is the coverage of the interval.
 
         >>> found = sqlsel.load("run").nowcast("news.duckdb", "target.csv", as_of="2009-06-15")
         >>> found.table["under_way"].tolist()
         [True]
         """
-        return make_nowcast(self, corpus, target, controls, regime, minus, level, settings)
+        return make_nowcast(self, corpus, target, controls, regime, minus, parts, level, settings)
 
     def figures(self) -> "dict[str, Figure]":
         """Draw the report's figures, by name: fit, cumulative, and any of placebo, stability and epochs.

@@ -8,6 +8,7 @@ import sqlsel
 from sqlsel.cli.command import Commands, Parser, add_command
 from sqlsel.cli.output import print_frame
 from sqlsel.declarations import comma_list
+from sqlsel.errors import SqlselError
 from sqlsel.results.folder import CHECKPOINT
 
 
@@ -45,9 +46,7 @@ def register(commands: Commands) -> None:
     summary = "build an index, or an estimate of the target, from an aggregator's counts"
     parser = add(from_counts, summary, "counts.csv --run run")
     parser.add_argument("sources", metavar="FILE", nargs="+", help="hits and totals by period and source")
-    parser.add_argument(
-        "--minus", metavar="FILE", action="append", help="those of a net index's second query"
-    )
+    _add_parts(parser)
     parser.add_argument("--run", metavar="DIR", help="apply this run's model")
     parser.add_frequency()
     parser.add_argument("--target", metavar="FILE[:COLUMN]", help="the target so far, for a model with lags")
@@ -59,7 +58,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("folder", metavar="RUN", help="a run's folder")
     parser.add_argument("target", metavar="TARGET", help="the target's whole history, as far as it is known")
     _add_series(parser)
-    parser.add_argument("--minus", metavar="FILE", action="append", help="a net index's second counts")
+    _add_parts(parser)
     parser.add_argument(
         "--level", type=float, default=0.9, metavar="SHARE", help="the interval's coverage (default: 0.9)"
     )
@@ -82,6 +81,22 @@ def _add_series(parser: Parser) -> None:
     how: dict[str, Any] = {"dest": "controls", "action": "append", "default": []}
     parser.add_argument("--control", metavar="FILE[:COLUMN]", help="each of the run's controls", **how)
     parser.add_argument("--regime", metavar="FILE[:COLUMN]", help="the run's regime, if it has one")
+
+
+def _add_parts(parser: Parser) -> None:
+    parser.add_argument("--minus", metavar="FILE", action="append", help="the counts that are taken away")
+    help = "the counts of a later part, such as a blend's rising"
+    parser.add_argument("--part", dest="parts", metavar="NAME=FILE", action="append", help=help)
+
+
+def _by_part(entries: list[str] | None) -> dict[str, list[str]]:
+    files: dict[str, list[str]] = {}
+    for entry in entries or ():
+        name, _, file = entry.partition("=")
+        if not file:
+            raise SqlselError(f"--part {entry} names no file. Write it like this: --part rising=rising.csv")
+        files.setdefault(name, []).append(file)
+    return files
 
 
 def _add_no_text(parser: Parser) -> None:
@@ -113,8 +128,8 @@ def _run(function: Any, db: str, out: str, options: dict[str, Any]) -> None:
         print(f"\nSaved in {out}: horizons.csv, and a folder with a report for each run.", file=sys.stderr)
 
 
-def nowcast(db: str, folder: str, plot: str | None, **options: Any) -> None:
-    found = sqlsel.load(folder).nowcast(db, **options)
+def nowcast(db: str, folder: str, plot: str | None, parts: list[str] | None, **options: Any) -> None:
+    found = sqlsel.load(folder).nowcast(db, parts=_by_part(parts), **options)
     if plot:
         from sqlsel.report.drawing import save
 
@@ -133,8 +148,8 @@ def suggest(db: str, **options: Any) -> None:
     print_frame(sqlsel.suggest(db, **options))
 
 
-def from_counts(**options: Any) -> None:
-    print_frame(sqlsel.from_counts(**options))
+def from_counts(parts: list[str] | None, **options: Any) -> None:
+    print_frame(sqlsel.from_counts(parts=_by_part(parts), **options))
 
 
 def report(folder: str, text: bool, **options: Any) -> None:

@@ -99,8 +99,12 @@ class Index:
         return any_of(part.query for part in self.parts)
 
     @property
+    def shape(self) -> dict[str, float]:
+        return {part.name: part.weight for part in self.parts}
+
+    @property
     def columns(self) -> dict[str, float]:
-        return count_columns({part.name: part.weight for part in self.parts})
+        return count_columns(self.shape)
 
     def __str__(self) -> str:
         return in_words((str(part.query), part.weight) for part in self.parts)

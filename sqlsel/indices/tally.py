@@ -69,7 +69,8 @@ def tally_counts(
     if lacking := [f'"{column}"' for column in weights if column not in table]:
         raise SqlselError(
             f"The index has several parts, and the counts have no column {' or '.join(lacking)}. Add it, as "
-            f"`sqlsel index` writes it; or give a second query's counts as {option.minus}."
+            f"`sqlsel index` writes it; or give a second query's counts as {option.minus}, and any others "
+            f"as {option.parts}."
         )
     if "subtracted" in table and "subtracted" not in weights:
         raise SqlselError(

@@ -11,6 +11,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.search.problem import EXACT, Problem
 
 _ORDER, _BLOCKS = 2, 8
+_SIZES = 10  # that an event can be told to have
 _ODDS = 1000  # against chance
 
 
@@ -44,7 +45,10 @@ def support(problem: Problem, matrix: Matrix, rivals: Sequence[Array] = ()) -> S
     whole = errors.var(axis=0) + EXACT
     gains = np.minimum(np.median(np.log(blocks / blocks[:, :1]), axis=0), np.log(whole / whole[0]))
     freedom = len(errors) * len(blocks) / _BLOCKS - objective.controls.shape[1] - _ORDER - 1
-    return Support(round(max(freedom, 0) / 2 * float(gains[1:].min()), 8), choices)
+    # A few documents can match a few events exactly, so a target that is mostly one value proves little.
+    events = len(objective.target) - np.unique(objective.target, return_counts=True)[1].max()
+    fit = min(max(freedom, 0) / 2 * float(gains[1:].min()), events * math.log(_SIZES * len(objective.target)))
+    return Support(round(fit, 8), choices)
 
 
 def predictions(problem: Problem, matrix: Matrix) -> Array:

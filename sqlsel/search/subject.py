@@ -16,6 +16,7 @@ from sqlsel.text.vectors import general_vectors
 _RELATED = 0.25  # the general cosine from which a word helps to place the subject in the corpus
 _FOUND = 0.5  # and that which some word must reach, for the corpus to speak of the subject at all
 _BELONGS = 0.4  # the geometric mean of the two cosines
+_FEWEST, _CLOSE = 3, 0.5  # past its three closest nouns, a subject takes only those that are this close
 _BELONGS_IN_CORPUS = 0.6  # the corpus's own cosine, where there is no other
 
 
@@ -27,7 +28,8 @@ def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> 
     tokens, nouns = words.tokens, words.nouns()
     cosines = _in_english(words, parts) if words.store.language == "en" else _in_corpus(words, parts)
     closeness = dict(zip(tokens, cosines.max(axis=1).round(8).tolist(), strict=True))
-    own = {token for token in nouns if closeness[token]} | set(named)
+    ranked = sorted((token for token in nouns if closeness[token]), key=lambda token: -closeness[token])
+    own = {*named, *ranked[:_FEWEST], *(token for token in ranked if closeness[token] >= _CLOSE)}
     own |= {token for token in tokens if closeness[token] and words.is_phrase_of(token, own)}
     if not own:
         raise SqlselError(

@@ -10,7 +10,7 @@ from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem
 from sqlsel.search.screening import best, pooled
 
-_NOUNS = 6
+_NOUNS, _CLOSE = 6, 0.5  # a topic takes up to six nouns, of those that score half of what its best does
 # Text says how things move, and a target sums such moves. So a noun is also judged by its trailing mean.
 _HALF_LIFE = 0.25  # years
 _DOUBT = 1  # standard errors, for independent periods, by which a topic must move the unexpected way
@@ -71,7 +71,9 @@ class TopicScreen:
     def _enough(self, scores: Array, documents: Array) -> list[int]:
         """Draw on ever commoner nouns until the topic selects enough documents."""
         for least in (0, self._floor / 4, self._floor):
-            nouns = best(scores * (documents >= least), self._topics.meaning, self._topics.pinned, self._room)
+            allowed = scores * (documents >= least)
+            close = max(_CLOSE * allowed.max(), 1e-9)
+            nouns = best(allowed, self._topics.meaning, self._topics.pinned, self._room, close)
             either = tuple(
                 column for side in self._topics.pick(nouns) for tokens in side for column in tokens
             )

@@ -11,30 +11,32 @@ DIRECTIONS: dict[str, dict[str, str]] = {
         "rising": """anheben ansteigen Anstieg anziehen Aufschwung Belebung beschleunigen erhöhen Erhöhung
             gestiegen hoch höher klettern kräftig stark steigen steigern verbessern wachsen Wachstum zulegen
             Zunahme zunehmen Zuwachs""",
-        "falling": """Abnahme abnehmen abschwächen Abschwächung einbrechen Einbruch fallen gering gesunken
-            nachgeben nachlassen niedrig Rückgang rückläufig schrumpfen schwach senken Senkung sinken
-            verlangsamen verringern verschlechtern zurückgehen""",
+        "falling": """Abnahme abnehmen abschwächen Abschwächung einbrechen Einbruch fallen gefallen gering
+            gesunken nachgeben nachlassen niedrig Rückgang rückläufig schrumpfen schwach senken Senkung
+            sinken verlangsamen verringern verschlechtern zurückgehen""",
     },
     "fr": {
-        "rising": """accélération accélérer accroître amélioration améliorer augmentation augmenter bondir
-            croissance croître élevé flambée fort grimper hausse monter progresser progression rebond
-            renforcer""",
-        "falling": """affaiblir baisse baisser chute chuter contraction déclin dégradation dégrader diminuer
-            diminution faible ralentir ralentissement recul reculer réduction réduire repli replier""",
+        "rising": """accélération accéléré accélérer accroître accru amélioration améliorer augmentation
+            augmenter bondir croissance croître élevé flambée fort grimper hausse monter progresser
+            progression rebond renforcer""",
+        "falling": """affaibli affaiblir baisse baissé baisser chute chuter contraction déclin dégradation
+            dégradé dégrader diminuer diminution faible ralenti ralentir ralentissement recul reculé reculer
+            réduction réduire réduit repli replier""",
     },
     "es": {
         "rising": """aceleración acelerar alto alza aumentar aumento crecer crecimiento elevado elevar
             expansión fortalecer fuerte incrementar incremento mejora mejorar repuntar repunte subida
             subir""",
-        "falling": """bajada bajar caer caída contracción débil debilitar desaceleración desacelerar descender
-            descenso desplome deterioro disminución disminuir recorte reducción reducir retroceder
-            retroceso""",
+        "falling": """baja bajada bajar caer caída caído contracción débil debilitar desaceleración
+            desacelerar descender descenso desplome deterioro disminución disminuir recorte reducción reducir
+            retroceder retroceso""",
     },
     "it": {
         "rising": """accelerare accelerazione alto aumentare aumento balzo crescere crescita elevato
             espansione forte incremento miglioramento migliorare rafforzare rialzo rincaro ripresa salire""",
         "falling": """basso calare calo contrazione crollo debole decelerazione diminuire diminuzione discesa
-            flessione indebolire peggioramento rallentamento rallentare ribasso ridurre riduzione scendere""",
+            flessione indebolire peggioramento rallentamento rallentare ribasso ridotto ridurre riduzione
+            scendere""",
     },
     "pt": {
         "rising": """aceleração acelerar alta alto aumentar aumento avançar avanço crescer crescimento
@@ -43,10 +45,11 @@ DIRECTIONS: dict[str, dict[str, str]] = {
             descer descida diminuição diminuir fraco piora queda recuar recuo redução reduzir retração""",
     },
     "nl": {
-        "rising": """aantrekken gestegen groei groeien herstel hoger hoog omhoog oplopen sterk stijgen
-            stijging toegenomen toename toenemen verbeteren verhogen verhoging versnellen""",
+        "rising": """aangetrokken aantrekken gestegen groei groeien herstel hoger hoog omhoog opgelopen
+            oplopen sterk stijgen stijging toegenomen toename toenemen toenemende verbeteren verhogen
+            verhoging versnellen""",
         "falling": """afgenomen afname afnemen dalen daling gedaald krimp krimpen laag lager omlaag terugval
-            verlagen verlaging verminderen verslechteren vertragen zakken zwak""",
+            verlagen verlaging verminderen verslechteren vertragen zwak""",
     },
     "ja": {
         "rising": """上昇 上がる 上回る 上向く 伸びる 値上げ 増える 増加 好調 回復

@@ -12,7 +12,10 @@ from hypothesis import strategies as st
 import sqlsel
 from sqlsel.engines.coding import canonical, encode
 from sqlsel.engines.protocol import Opening
-from sqlsel.engines.scope import Scope
+from sqlsel.engines.scope import Proximity, Scope
+from sqlsel.query.matrix import token_query
+from sqlsel.query.nodes import Near
+from tests.reference import Document, selects
 
 WORDS = ("apple", "bread", "cheese", "grape", "honey", "lemon", "mango", "onion")
 TOKENS = (*WORDS, "apple_bread", "absent")
@@ -106,3 +109,17 @@ class EngineSuite:
                 assert table.T.tolist() == expected
 
         check()
+
+    def test_topics_near_other_words_agree_with_brute_force(self, corpus, build):
+        topics = ("apple", "onion", "grape_honey", "m*", "absent")
+        near = Proximity(topics, (corpus.resolve('onion OR "bread cheese"'), corpus.resolve("lemon")), 1)
+        scope = Scope(TOKENS[:2], MONTHS, near=near)
+        lists = [*([at] for at in range(len(topics))), [0, 2, 3]]
+        with closing(build(corpus.store, scope)) as engine:
+            for number, group in enumerate(near.groups):
+                found = engine.counts(encode([(near.columns(number, one, 2),) for one in lists]))
+                for one, counts in zip(lists, found.T, strict=True):
+                    queries = [Near(token_query(topics[at]), group, 1) for at in one]
+                    documents = (Document(tuple(row.text.split()), row.date) for row in ROWS)
+                    days = [each.date for each in documents if any(selects(q, each) for q in queries)]
+                    assert counts.tolist() == list(map(days.count, MONTHS)) and (days or one == [4])

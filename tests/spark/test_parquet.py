@@ -120,6 +120,13 @@ def test_every_frequency_has_the_same_periods(pair, spark, frequency):
     pd.testing.assert_frame_equal(ours.index("price", spark=spark, **given), theirs.index("price", **given))
 
 
+def test_a_smoothed_direction_is_the_same_in_spark_sql(pair, spark):
+    given = {"index": "direction", "rising": "rose,inflation", "falling": "fell,recession", "smooth": 2}
+    expected = pair[1].index("price OR wage", **given)
+    assert expected["selected"].any() and expected["subtracted"].any()
+    pd.testing.assert_frame_equal(pair[0].index("price OR wage", spark=spark, **given), expected)
+
+
 def test_quotes_and_backslashes_in_a_filter_stay_text(pair, spark):
     found = pair[0].articles(any_of(map(Source, ODD_SOURCES)), spark=spark)
     assert {source for (source,) in found.select("source").fetchall()} == set(ODD_SOURCES)

@@ -70,9 +70,18 @@ class Direction(Attention):
                 f"sqlsel has words of rising and falling for {', '.join(DIRECTIONS)}, and the corpus's "
                 f"language is {store.language}. Give your own as {option.rising} and {option.falling}."
             )
-        terms = any_of(map(typed_term, entries or DIRECTIONS[store.language][name].split()))
-        resolved = resolve(store, terms, quiet=entries is None)
-        return set(map(query_token, alternatives(resolved)))
+        shipped = DIRECTIONS.get(store.language, {}).get(name, "").split()
+        if entries is None:
+            return _lemmas(store, shipped, quiet=True)
+        tokens = _lemmas(store, entries, quiet=True)
+        if own := tokens - _lemmas(store, shipped, quiet=True):  # a run hands the shipped ones on as its own
+            _lemmas(store, sorted(own), quiet=False)
+        return tokens
+
+
+def _lemmas(store: Store, entries: Collection[str], *, quiet: bool) -> set[str]:
+    terms = alternatives(resolve(store, any_of(map(typed_term, entries)), quiet=quiet)) if entries else ()
+    return set(map(query_token, terms))
 
 
 KIND = Direction

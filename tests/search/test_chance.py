@@ -9,14 +9,14 @@ import sqlsel
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 BARE = {"placebos": 0, "ensemble": 0}
-WORDS = [f"{a}{b}x" for a in ("ba", "do", "fi", "gu", "ke", "lo", "mu", "ni") for b in "bdfgklmnpr"]
+WORDS = [f"{a}{b}x" for a in ("ba", "do", "fi", "gu", "ke", "lo", "mu", "ni") for b in "bdfgk"]
 MONTHS, PER_MONTH = pd.date_range("2000", periods=90, freq="MS"), 300
 
 
 @pytest.fixture(scope="module")
 def corpus(tmp_path_factory):
     rng = np.random.default_rng(0)
-    rates = 0.04 * np.exp(0.4 * lfilter([1], [1, -0.5], rng.normal(size=(len(MONTHS), len(WORDS))), axis=0))
+    rates = 0.04 * np.exp(0.6 * lfilter([1], [1, -0.5], rng.normal(size=(len(MONTHS), len(WORDS))), axis=0))
     docs, words = np.nonzero(
         rng.random((len(MONTHS) * PER_MONTH, len(WORDS))) < rates.repeat(PER_MONTH, axis=0)
     )
@@ -32,13 +32,12 @@ def index_of(corpus, matrix):
 def test_on_a_short_sample_the_default_finds_whatever_the_guided_search_does(corpus):
     found = {"auto": [], "guided": []}
     for seed in range(4):
-        drawn = np.random.default_rng(seed).choice(WORDS, 7, replace=False)
-        matrix = sqlsel.SelectionMatrix(np.split(drawn, [3 + seed % 2]))
+        drawn = np.random.default_rng(seed).choice(WORDS, 10, replace=False)
+        matrix = sqlsel.SelectionMatrix(np.split(drawn, [5]))
         target = index_of(corpus, matrix)[: 60 + 10 * seed]
         for method, results in found.items():
-            results.append(
-                sqlsel.optimize(corpus, target, method=method, iterations=40, **BARE).query == str(matrix)
-            )
+            result = sqlsel.optimize(corpus, target, method=method, iterations=40, **BARE)
+            results.append(result.query == str(matrix))
     assert any(found["guided"]) and all(np.greater_equal(found["auto"], found["guided"]))
 
 

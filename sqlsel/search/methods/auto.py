@@ -54,12 +54,12 @@ class Auto(Listing, guided.Guided):
         if not any(one.fit > _PROMISING * one.choices for one in piloted):
             return None
         found: dict[Matrix, Support] = {}
-        rivals = [predictions(problem, best[0])] if best[0] else []
+        rival = predictions(problem, best[0]) if best[0] else None
         # The floor keeps a search away from narrow chance fits, so each way finds some that the other misses.
         for constraints, place in [(floored, tasks), *[(free, tasks.under("no floor"))] * (free != floored)]:
             with suppress(NothingFits):
                 matrix = guided.final(common, self, constraints, price, place)
-                found[matrix] = support(common, matrix, rivals)
+                found[matrix] = support(common, matrix, rival)
                 if Regression(common).fit(common.counts.of([matrix])).errors[0] < 2 * EXACT:
                     break
         winner = max(found, key=lambda matrix: found[matrix].fit - found[matrix].choices, default=())

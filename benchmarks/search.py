@@ -113,7 +113,7 @@ def short():
         for last in range(target.index[-1].year - 1, target.index[0].year + 5, -7):
             settings = {"start": last - 6, "end": last, "sign": sign, "benchmarks": [expert], **BARE}
             runs = [
-                sqlsel.optimize(corpus, target, start_from=start, **settings).record
+                sqlsel.optimize(corpus, target, start_from=start, max_tokens=start and 20, **settings).record
                 for start in (expert, None)
             ]
             ratios.append([run.rmse.test / run.benchmarks[0].rmse.test for run in runs])

@@ -1,7 +1,7 @@
 """Which tokens belong to a subject that the user describes.
 
-General vectors alone take `worsen` for a kind of `wage`, and shared documents alone take `shortage` for one.
-A token must be close in both.
+General vectors alone would put `warrant` with `war`, and shared documents alone `airport`. So a token must
+be close in both.
 """
 
 from collections.abc import Sequence
@@ -11,12 +11,13 @@ import numpy as np
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.search.words import Words
-from sqlsel.text.vectors import general_vectors
+from sqlsel.text.vectors import general_vectors, word_pieces
 
+_STEM = 4  # letters
 _RELATED = 0.25  # the general cosine from which a word helps to place the subject in the corpus
 _FOUND = 0.5  # and that which some word must reach, for the corpus to speak of the subject at all
 _BELONGS = 0.4  # the geometric mean of the two cosines
-_FEWEST, _CLOSE = 3, 0.5  # past its three closest nouns, a subject takes only those that are this close
+_FEWEST, _CLOSE = 2, 0.6  # past its two closest nouns, a subject takes only those that are this close
 _BELONGS_IN_CORPUS = 0.6  # the corpus's own cosine, where there is no other
 
 
@@ -48,13 +49,28 @@ def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> 
 def _in_english(words: Words, parts: Sequence[str]) -> Array:
     """Return each token's closeness to each part, or 0 where it does not belong."""
     count, learned = len(words.tokens), words.vectors(None)
-    vectors = general_vectors([words.gist(token) for token in (*words.tokens, *parts)], count)
-    general = np.maximum(vectors[:count] @ vectors[count:].T, 0)
+    texts = [words.gist(token) for token in (*words.tokens, *parts)]
+    vectors = general_vectors(texts, count)
+    general = np.maximum(vectors[:count] @ vectors[count:].T, 0) * ~_only_spelled_alike(texts, count)
     is_word = np.array(["_" not in token for token in words.tokens])[:, None]
     centres = learned.T @ (general**2 * (general > _RELATED) * is_word)
     shared = learned @ centres / np.maximum(np.linalg.norm(centres, axis=0), 1e-12)
     both = np.sqrt(general * np.maximum(shared, 0))
     return both * (both >= _BELONGS) * (general.max(axis=0) >= _FOUND)
+
+
+def _only_spelled_alike(texts: Sequence[str], count: int) -> Array:
+    """Mark the pairs of a token and a part that share a piece but no stem, as `wage` and `shortage` do."""
+    each = [
+        (set(pieces), {word[:_STEM] for word in text.split()})
+        for text, pieces in zip(texts, word_pieces(texts), strict=True)
+    ]
+    return np.array(
+        [
+            [bool(ours & theirs) and not own & other for theirs, other in each[count:]]
+            for ours, own in each[:count]
+        ]
+    )
 
 
 def _in_corpus(words: Words, parts: Sequence[str]) -> Array:

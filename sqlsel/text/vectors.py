@@ -29,22 +29,28 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
     return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 1e-9)
 
 
-def general_vectors(texts: Sequence[str], centred_on: int) -> np.ndarray:
-    """Return WordLlama's vectors of English words and phrases, less the mean of the first `centred_on`.
-
-    Its two files are read directly: importing it would set up logging, and its loader may download.
-    """
-    from safetensors.numpy import load_file
-    from tokenizers import Tokenizer
-
+def _wordllama() -> Path:
+    """Its two files are read directly: importing it would set up logging, and its loader may download."""
     package = find_spec("wordllama")
     if package is None or not package.submodule_search_locations:
         raise SqlselError("The word vectors are missing. Install them with: pip install 'wordllama<0.5'")
-    folder = Path(package.submodule_search_locations[0])
-    tokenizer = Tokenizer.from_file(str(folder / "tokenizers" / "l2_supercat_tokenizer_config.json"))
-    table = load_file(folder / "weights" / "l2_supercat_256.safetensors")["embedding.weight"]
-    pieces = (tokenizer.encode(text.replace("_", " "), add_special_tokens=False).ids for text in texts)
-    vectors = np.array([table[ids].mean(axis=0, dtype=float) for ids in pieces])
+    return Path(package.submodule_search_locations[0])
+
+
+def word_pieces(texts: Sequence[str]) -> list[list[int]]:
+    """Number the pieces that WordLlama splits each text into. A text's vector is the mean of theirs."""
+    from tokenizers import Tokenizer
+
+    tokenizer = Tokenizer.from_file(str(_wordllama() / "tokenizers" / "l2_supercat_tokenizer_config.json"))
+    return [tokenizer.encode(text.replace("_", " "), add_special_tokens=False).ids for text in texts]
+
+
+def general_vectors(texts: Sequence[str], centred_on: int) -> np.ndarray:
+    """Return WordLlama's vectors of English words and phrases, less the mean of the first `centred_on`."""
+    from safetensors.numpy import load_file
+
+    table = load_file(_wordllama() / "weights" / "l2_supercat_256.safetensors")["embedding.weight"]
+    vectors = np.array([table[ids].mean(axis=0, dtype=float) for ids in word_pieces(texts)])
     return _unit(vectors - vectors[:centred_on].mean(axis=0))
 
 

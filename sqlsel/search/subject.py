@@ -60,16 +60,17 @@ def _in_english(words: Words, parts: Sequence[str]) -> Array:
 
 
 def _only_spelled_alike(texts: Sequence[str], count: int) -> Array:
-    """Mark the pairs of a token and a part that share a piece but no stem, as `wage` and `shortage` do."""
-    each = [
-        (set(pieces), {word[:_STEM] for word in text.split()})
-        for text, pieces in zip(texts, word_pieces(texts), strict=True)
-    ]
+    """Mark each token and part whose vectors are made of like pieces, but that share no stem.
+
+    A word that WordLlama does not know whole is the mean of its pieces, so `wage` comes near `shortage`.
+    """
+    marks, stems = [], [{word[:_STEM] for word in text.split()} for text in texts]
+    for text, pieces in zip(texts, word_pieces(texts), strict=True):
+        is_pieced = len(pieces) > len(text.split())
+        marks.append({*pieces, *[text.removesuffix("s")[1 - _STEM :]] * is_pieced})
+    parts = range(count, len(texts))
     return np.array(
-        [
-            [bool(ours & theirs) and not own & other for theirs, other in each[count:]]
-            for ours, own in each[:count]
-        ]
+        [[bool(marks[a] & marks[b]) and not stems[a] & stems[b] for b in parts] for a in range(count)]
     )
 
 

@@ -82,6 +82,12 @@ def test_about_keeps_to_the_subject_though_another_tracks_better(moves, kind):
         sqlsel.optimize(corpus, cycles["prices"], index=kind, about="volcanoes", **BARE)
 
 
+def test_a_subject_takes_words_of_its_meaning_and_none_that_is_only_spelled_alike(beige_book, real_data):
+    settings = {"about": "wages, tourism", "index": "direction", "end": "2010", **BARE}
+    found = topic(sqlsel.optimize(beige_book, real_data / "targets/MICH.csv", **settings))
+    assert {"wage", "tourism", "tourist"} <= set(found) and "shortage" not in found
+
+
 def test_a_short_sample_gets_the_advice_to_name_the_subject(moves):
     corpus, _, cycles = moves
     with pytest.warns(SqlselWarning, match='only 5. months.*`index="direction"` with `about`'):

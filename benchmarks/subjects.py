@@ -31,7 +31,7 @@ def drawn():
         for kind in KINDS:
             settings = {"about": about, "index": kind, "sign": sign, "end": CUTS["late"], **BARE}
             result = sqlsel.optimize(corpus, data(f"targets/suite/{name}.csv"), **settings)
-            sample = corpus.articles(result, sample=SAMPLE, seed=2).select("doc, text").df()
+            sample = corpus.articles(result, sample=SAMPLE, seed=3).select("doc, text").df()
             tables.append(sample.assign(subject=about, kind=kind))
     return pd.concat(tables)
 

@@ -103,7 +103,8 @@ def _in_subject(words: Words, lists: tuple[str, ...], steering: set[str], settin
     words = replace(words, tokens=tuple(sorted({*words.tokens, *own})), named=named)
     subject, meaning = subject_tokens(words, parts, named), words.meaning(None)
     nouns = tuple(token for token in subject if "_" not in token or token in named)
-    lists = tuple(token for token in lists if token in subject)
+    # A noun that merely occurs, such as `banker`, often speaks of something else.
+    lists = tuple(token for token in lists if token in subject and ("_" in token or token in named))
     listed = meaning.among(lists)
     return Vocabulary(
         lists, lists, cache(words.vectors), lambda _: listed, meaning.among(sorted(nouns)), nouns

@@ -14,6 +14,7 @@ from tests.aggregators import systems
 from tests.aggregators.test_agreement import SPLIT_ROWS, SQL_ROWS, check_search_engine, check_sql
 from tests.inspection.news import ingest, news
 from tests.query.corpora import make_store
+from tests.search.moves import moving_articles
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.errors.SqlselWarning")
 needs_lucene = pytest.mark.skipif(not systems.lucene_jars(), reason="Lucene is absent: make test-lucene")
@@ -75,6 +76,32 @@ def test_lucene_finds_possessives_and_dotted_forms_and_takes_a_shortened_query(j
     with systems.lucene_index(JOINED_ROWS) as run:
         check_joined_words_and_the_limit(joined, "lucene", run)
         assert run(export(joined, parse("bank NOT central"), "mediacloud")) == {0, 6}
+
+
+@needs_lucene
+def test_lucene_counts_a_direction_as_sqlsel_does(tmp_path):
+    articles = moving_articles()[0][:200].assign(date=lambda table: table["date"].dt.date)
+    with (
+        sqlsel.ingest(tmp_path / "store", articles) as corpus,
+        systems.lucene_index(articles.to_numpy().tolist()) as run,
+    ):
+        texts = corpus.export("price OR cost", "lucene", index="direction").split("\n\n")
+        counts = corpus.index("price OR cost", index="direction")[["selected", "subtracted"]].sum()
+        assert [len(run(text)) for text in texts] == counts.tolist() and counts.all()
+
+
+def test_opensearch_counts_a_direction_as_sqlsel_does(opensearch, tmp_path):
+    articles = moving_articles()[0][:200].assign(date=lambda table: table["date"].dt.date)
+    systems.opensearch_index(opensearch, "moves", articles.to_numpy().tolist())
+    with sqlsel.ingest(tmp_path / "store", articles) as corpus:
+        requests = corpus.export("price OR cost", "elasticsearch", index="direction").split("\n\n")
+        answers = [tmp_path / "rising.json", tmp_path / "falling.json"]
+        for request, file in zip(requests, answers, strict=True):
+            file.write_text(json.dumps(opensearch("POST", "moves/_search", request)))
+        back = sqlsel.from_counts(answers[0], minus=answers[1], index="direction")
+        assert back["index"].tolist() == pytest.approx(
+            corpus.index("price OR cost", index="direction")["index"].tolist()
+        )
 
 
 def test_opensearch_selects_the_same_articles(store, opensearch):

@@ -102,7 +102,7 @@ def compare(cuts, corpus=None, searches=SEARCHES, others=OTHERS):
         by_cut = correlations.reshape(len(cuts), -1)
         by_target = by_cut.mean(axis=0)  # a target's cuts are not independent
         count = "" if np.isnan(verdicts).all() else f"{np.nansum(verdicts):.0f} of {len(rows)}"
-        means = with_error(by_target), geometric_mean(ratios), count, with_error(by_target[is_price])
+        means = with_error(by_target), f"{geometric_mean(ratios):.3f}", count, with_error(by_target[is_price])
         show(name, *by_cut.mean(axis=1), *means)
 
 

@@ -28,7 +28,7 @@ from sqlsel.query.given import tokens_named
 from sqlsel.query.nodes import all_of
 from sqlsel.readers.tables.series import read_series
 from sqlsel.results.settings import Settings, make_settings, search_groups, search_only
-from sqlsel.search.plan import check_findable
+from sqlsel.search.plan import check_findable, for_kind
 from sqlsel.search.settings import Candidates, Computing
 from sqlsel.store.store import Store
 from sqlsel.workflows.evaluate import PriorSearch
@@ -89,7 +89,8 @@ def prior_search(
     check_findable(
         settings.kind, search.method, f"That is the run's method, so leave {option.walk_forward} out."
     )
-    return PriorSearch(record.placebo, replace(settings, method=search.method, candidates=search.candidates))
+    candidates = for_kind(settings.kind, search.method, search.candidates)
+    return PriorSearch(record.placebo, replace(settings, method=search.method, candidates=candidates))
 
 
 def read_horizons(given: Any, config: PathLike | None) -> list[Any]:

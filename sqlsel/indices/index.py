@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, field, replace
 from math import ceil, copysign
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from sqlsel.compiler.compile import Route, counts_sql, selection_sql, smoothed_sql, weighted_sql
 from sqlsel.compiler.filters import Filter
@@ -13,9 +13,10 @@ from sqlsel.declarations import Given
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.kind import Kind, choose_kind, countable_kinds
 from sqlsel.indices.kinds.attention import Attention
+from sqlsel.indices.part import Part
 from sqlsel.periods import Frequency, plural
 from sqlsel.query.given import GivenQuery
-from sqlsel.query.nodes import EVERYTHING, Near, Query, all_of, any_of, conjuncts, leaves, rewrite
+from sqlsel.query.nodes import EVERYTHING, Near, Query, all_of, any_of, leaves, rewrite
 from sqlsel.sqltext import sql_file
 from sqlsel.store.store import Store
 
@@ -30,28 +31,6 @@ _ATTENTION = Attention()
 _SETTLED = 5  # half-lives, after which a trailing mean has all but forgotten where it began
 # Tables of counts that were made before: by the filter's table, whether by source, and query.
 Known = MutableMapping[tuple[str | None, bool, Query], "pd.DataFrame"]
-
-
-class Part(NamedTuple):
-    name: str
-    query: Query
-    weight: float = 1
-    topic: Query | None = None  # what the query is built around, where the kind adds words of its own
-
-    @classmethod
-    def of(cls, kind: Kind, name: str, query: Query, weight: float) -> "Part":
-        return (
-            cls(name, kind.around(name, query), weight, query)
-            if name in kind.nearby
-            else cls(name, query, weight)
-        )
-
-    @property
-    def near(self) -> Near | None:
-        """The condition that the topic, on its left, stands near the kind's words."""
-        terms = set(leaves(self.topic)) if self.topic else None
-        nears = (one for one in conjuncts(self.query) if isinstance(one, Near))
-        return next((near for near in nears if set(leaves(near.left)) == terms), None)
 
 
 @dataclass(frozen=True)
@@ -193,10 +172,8 @@ class Index:
         if len(index.parts) > 1:
             return index
         kind = kind if len(kind.shape) == 1 else Attention(smooth=kind.smooth)
-        if index.kind.index != Kind.index and (index.kind.index, index.kind.weights) != (
-            kind.index,
-            kind.weights,
-        ):
+        is_same = (index.kind.index, index.kind.weights) == (kind.index, kind.weights)
+        if index.kind.index != Kind.index and not is_same:
             warn(
                 f"The benchmark {self} comes without its {self.kind.index} index: it gets the new run's kind."
             )

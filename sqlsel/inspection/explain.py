@@ -7,7 +7,8 @@ import pandas as pd
 
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import SqlselError
-from sqlsel.indices.index import Index, Part, in_words
+from sqlsel.indices.index import Index, in_words
+from sqlsel.indices.part import Part
 from sqlsel.inspection.articles import chosen_sql
 from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import Period, dimensions, hits_steps, in_period, period_sql

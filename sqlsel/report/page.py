@@ -18,7 +18,8 @@ from sqlsel.aggregators.export import export
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.focus import focused
 from sqlsel.errors import SqlselError, SqlselWarning, warn
-from sqlsel.indices.index import Index, Part, weight_in_words
+from sqlsel.indices.index import Index, weight_in_words
+from sqlsel.indices.part import Part
 from sqlsel.inspection.explain import term_groups, term_totals
 from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import ordinal

@@ -13,8 +13,9 @@ from sqlsel.compiler.filters import Filter
 from sqlsel.declarations import LEXICON, QUERY, Given, declared
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import Definition, Findings, Section
-from sqlsel.indices.index import Index, Part
+from sqlsel.indices.index import Index
 from sqlsel.indices.kind import KINDS, Kind, Lexicon, Weights, choose_kind
+from sqlsel.indices.part import Part
 from sqlsel.periods import last_day
 from sqlsel.query.given import Luck
 from sqlsel.query.parser import parse

@@ -17,6 +17,7 @@ from sqlsel.search.settings import COMMON, Candidates
 from sqlsel.search.subject import subject_tokens
 from sqlsel.search.words import Words, described
 from sqlsel.store.vocabulary import token_shares
+from sqlsel.text.kinds import kind_of
 
 _FLOOR = 0.5  # documents a period
 _MOST = 3000  # candidates under that floor, the commonest: each costs a bit for every document
@@ -98,7 +99,8 @@ def _in_subject(words: Words, lists: tuple[str, ...], steering: set[str], settin
     parts = [
         "_".join(map(store.lemma, store.split(" ".join(one)))) for one in described(settings.subject or "")
     ]
-    own = [part for part in parts if store.has_token(part) and part not in barred | words.moves]
+    barred |= words.moves | {part for part in parts if kind_of(part, store.language) == "stop"}
+    own = [part for part in parts if store.has_token(part) and part not in barred]
     named = (*own, *sorted(steering), *set(words.named) - barred)
     words = replace(words, tokens=tuple(sorted({*words.tokens, *own})), named=named)
     subject, meaning = subject_tokens(words, parts, named), words.meaning(None)

@@ -25,9 +25,13 @@ def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Met
         )
     if kind.fits_weights or not method.screens:
         candidates = candidates.for_fitting()
-    candidates = candidates.steered(*method.steering())
+    return method, for_kind(kind, method, candidates.steered(*method.steering()))
+
+
+def for_kind(kind: Kind, method: Method, candidates: Candidates) -> Candidates:
+    """Where the index has a topic, the start is that topic, and a subject binds every candidate."""
     if not isinstance(kind, Direction):
-        return method, candidates
+        return candidates
     if candidates.start and candidates.start.dimensions[1:]:
         raise SqlselError(
             f"{option.start_from} is the topic here: terms joined by OR. Put other conditions in "
@@ -35,7 +39,7 @@ def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Met
         )
     if not kind.halves and min(method.dimensions) > 1:
         raise SqlselError(f"A topic is one list. Leave {option.dimensions} out.")
-    return method, replace(candidates, subject=vars(method).get("about"))
+    return replace(candidates, subject=vars(method).get("about"))
 
 
 def check_findable(kind: Kind, method: Method, advice: str) -> None:

@@ -16,8 +16,9 @@ from sqlsel.engines.scope import Proximity, Scope
 from sqlsel.engines.sql import SqlEngine
 from sqlsel.errors import SqlselError
 from sqlsel.indices.formulas import Array
-from sqlsel.indices.index import Index, Part
+from sqlsel.indices.index import Index
 from sqlsel.indices.kind import NEAR, Kind
+from sqlsel.indices.part import Part
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import last_day
 from sqlsel.query.matrix import SelectionMatrix

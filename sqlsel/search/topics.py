@@ -25,11 +25,9 @@ class TopicScreen:
         self._problem, self._topics, self._weights = problem, problem.counts.topics, weights
         self._bands, self._floor = Bands(problem, weights), floor
         self._room = max(min(_NOUNS, most), len(self._topics.pinned))
-        sign = problem.objective.sign
         # With either sign allowed, only a blend needs turning: its halves must agree.
-        self._sign = (
-            -1 if sign == "negative" else int(sign != "any" or bool(problem.counts.regressor.kind.halves))
-        )
+        either = int(bool(problem.counts.regressor.kind.halves))
+        self._sign = {"positive": 1, "negative": -1, "any": either}[problem.objective.sign]
 
     def found(self) -> Pick:
         """Take the best nouns that move with the target, or those that move against it if they score more."""
@@ -46,10 +44,8 @@ class TopicScreen:
 
         By default that is the way that leaves the index as rising less falling.
         """
-        pick, expected = (
-            self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned])),
-            expected or self._sign,
-        )
+        pick = self._topics.pick(dict.fromkeys([*nouns, *self._topics.pinned]))
+        expected = expected or self._sign
         [correlation] = self._correlations(self._problem.counts.of(pick) @ np.array([[1], [-1]]))
         is_unexpected = expected * correlation < -_DOUBT / np.sqrt(np.count_nonzero(self._weights))
         return pick[:: (-expected if is_unexpected else expected) * self._sign or 1]

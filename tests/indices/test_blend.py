@@ -78,6 +78,8 @@ def test_about_keeps_to_the_subject_though_another_tracks_better(moves, kind):
     result = sqlsel.optimize(corpus, cycles["prices"], index=kind, about="employment, jobs", **BARE)
     words = {word for part in result.record.parts for word in (part.topic or part.query).split(" OR ")}
     assert "employment" in words and words <= set(JOBS)
+    walked = sqlsel.evaluate(corpus, result, cycles["prices"], walk_forward=30).record.walk_forward
+    assert set(walked.origins[1].parts[-1].topic.split(" OR ")) <= set(JOBS)
     with pytest.raises(SqlselError, match="belongs to the subject"):
         sqlsel.optimize(corpus, cycles["prices"], index=kind, about="volcanoes", **BARE)
 

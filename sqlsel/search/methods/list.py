@@ -36,11 +36,8 @@ class Listing(Validated):
     def search(self, problem: Problem, tasks: Tasks) -> Found:
         constraints, meaning = self.constraints(problem), problem.counts.meaning(self.about)
         contenders, trials, chosen = self._contest(problem, constraints, tasks)
-        pick, statistic, floor = (
-            contenders[chosen].final(tasks),
-            trials[chosen].correlation,
-            constraints.min_selected,
-        )
+        pick, statistic = contenders[chosen].final(tasks), trials[chosen].correlation
+        floor = constraints.min_selected
         member = partial(_member, problem, contenders, trials)
         guided, topics = contenders.get(GUIDED), problem.counts.topics
         if exact := guided and self.beyond_chance(problem, pick, guided.details["price"], tasks):

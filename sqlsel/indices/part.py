@@ -1,0 +1,27 @@
+"""One part of an index: a named query with a weight."""
+
+from typing import NamedTuple
+
+from sqlsel.indices.kind import Kind
+from sqlsel.query.nodes import Near, Query, conjuncts, leaves
+
+
+class Part(NamedTuple):
+    name: str
+    query: Query
+    weight: float = 1
+    topic: Query | None = None  # what the query is built around, where the kind adds words of its own
+
+    @classmethod
+    def of(cls, kind: Kind, name: str, query: Query, weight: float) -> "Part":
+        """Where the kind builds this part around a topic, `query` is that topic."""
+        if name in kind.nearby:
+            return cls(name, kind.around(name, query), weight, query)
+        return cls(name, query, weight)
+
+    @property
+    def near(self) -> Near | None:
+        """The condition that the topic, on its left, stands near the kind's words."""
+        terms = set(leaves(self.topic)) if self.topic else None
+        nears = (one for one in conjuncts(self.query) if isinstance(one, Near))
+        return next((near for near in nears if set(leaves(near.left)) == terms), None)

@@ -89,8 +89,9 @@ def compare(cuts, corpus=None, searches=SEARCHES, others=OTHERS):
     corpus, found, is_price = corpus or beige_book(5), defaultdict(list), []
     for cut in cuts:
         for row, target, settings in suite(cut, corpus):
-            expert = sqlsel.evaluate(corpus, row.expert, target, **settings)
-            found["the expert's query"].append(figures(expert))
+            if others:  # the expert's queries were written for the Beige Book
+                expert = sqlsel.evaluate(corpus, row.expert, target, **settings)
+                found["the expert's query"].append(figures(expert))
             for name, own in searches.items():
                 found[name].append(figures(sqlsel.optimize(corpus, target, **settings, **own)))
             for name, other in others.items():

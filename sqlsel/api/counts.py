@@ -97,8 +97,8 @@ def read_parts(
     apart += [(option.parts, columns[name], counts) for name, counts in parts.items()]
     for named, column, source in apart:
         taken = read_counts(source, reading, ["subtracted"])
-        if "subtracted" in taken or column in table:
-            raise SqlselError(f'The counts have a column "{column}" already. Leave {named} out.')
+        if "subtracted" in taken:
+            raise SqlselError(f'The counts have a column "subtracted" already. Leave {named} out.')
         table = table.merge(taken.rename(columns={"selected": column}), "outer")
         if len(odd := table[table.isna().any(axis=1) | table.duplicated(["period", "source"])]):
             raise SqlselError(

@@ -8,7 +8,7 @@ import re
 import time
 import weakref
 from collections.abc import Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from tempfile import gettempdir
@@ -202,6 +202,8 @@ class Store:
         try:
             yield
         finally:
+            with suppress(duckdb.Error):  # a low limit makes DuckDB give back what it has cached
+                execute(f"SET memory_limit = '{_FRUGAL_BYTES // 4}B'")
             execute("RESET memory_limit")  # the setting reads back rounded, and would shrink with each use
             if self._memory_limit() != usual:
                 execute(f"SET memory_limit = {literal(usual)}")

@@ -24,9 +24,7 @@ def partial_periods(counts: Mapping[date, float], frequency: Frequency) -> dict[
     >>> partial_periods(months, "quarter")
     {datetime.date(2020, 1, 1): 'ends on 2020-02-01'}
     """
-    days: dict[date, list[date]] = defaultdict(list)
-    for day in sorted(counts):
-        days[period_of(day, frequency)].append(day)
+    days = _days_by_period(counts, frequency)
     if len(days) < 3:
         return {}
     first, last = list(days)[: _NEIGHBOURS + 1], list(days)[::-1][: _NEIGHBOURS + 1]
@@ -47,19 +45,58 @@ def thin_periods(counts: Mapping[date, float], frequency: Frequency) -> dict[dat
 
     A day's neighbours are the same day of other weeks, so that Sundays are not thin.
     """
-    totals: dict[int, dict[date, float]] = defaultdict(lambda: defaultdict(float))
-    for day in sorted(counts):
-        totals[day.weekday() if frequency == "day" else 0][period_of(day, frequency)] += counts[day]
     found = partial_periods(counts, frequency)
-    for group in totals.values():
+    for group in _neighbourhoods(counts, frequency):
         sizes = list(group.values())
         for at, (period, size) in enumerate(group.items()):
-            usual = median_low(sizes[max(at - _NEIGHBOURS, 0) : at] + sizes[at + 1 :][:_NEIGHBOURS] or [0])
-            if size < min(_THIN * usual, usual - _CHANCE * usual**0.5):
+            if usual := _far_more(sizes, at, _NEIGHBOURS):
                 found[period] = (
                     f"has {size:,.0f} document{'s' * (size != 1)} where its neighbours have {usual:,.0f}"
                 )
     return dict(sorted(found.items()))
+
+
+def unsettled_periods(counts: Mapping[date, float], frequency: Frequency) -> set[date]:
+    """Return the periods that were thin or partial at their end, or at whose end another was judged otherwise
+    than it is now."""
+    found, days = set(), _days_by_period(counts, frequency)
+    for group in _neighbourhoods(counts, frequency):
+        periods, sizes = list(group), list(group.values())
+        for at in range(len(sizes)):
+            if sizes[at] < _THIN * max(sizes[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1]):
+                judged = [bool(_far_more(sizes, at, later)) for later in range(_NEIGHBOURS + 1)]
+                until = periods[min(at + _NEIGHBOURS * (len(set(judged)) > 1), len(periods) - 1)]
+                found |= {period for period in days if periods[at] <= period <= until and any(judged)}
+    if frequency != "day":  # a period's first and last day, with its count, say all that the rule needs
+        ends = [{own[0]: 0, own[-1]: sum(map(counts.__getitem__, own))} for own in days.values()]
+        for at, period in enumerate(days):
+            latest = {
+                day: count
+                for one in ends[max(at - _NEIGHBOURS - 1, 0) : at + 1]
+                for day, count in one.items()
+            }
+            found |= {period} & set(partial_periods(latest, frequency))
+    return found
+
+
+def _days_by_period(counts: Mapping[date, float], frequency: Frequency) -> dict[date, list[date]]:
+    days = defaultdict(list)
+    for day in sorted(counts):
+        days[period_of(day, frequency)].append(day)
+    return days
+
+
+def _neighbourhoods(counts: Mapping[date, float], frequency: Frequency) -> list[dict[date, float]]:
+    totals: dict[int, dict[date, float]] = defaultdict(dict)
+    for period, days in _days_by_period(counts, frequency).items():
+        totals[period.weekday() if frequency == "day" else 0][period] = sum(counts[day] for day in days)
+    return list(totals.values())
+
+
+def _far_more(sizes: list[float], at: int, later: int) -> float:
+    """Return the neighbours' usual count if a period's is far below it, or 0. So many later ones count."""
+    usual = median_low(sizes[max(at - _NEIGHBOURS, 0) : at] + sizes[at + 1 : at + 1 + later] or [0])
+    return usual * (sizes[at] < min(_THIN * usual, usual - _CHANCE * usual**0.5))
 
 
 def listed(periods: Mapping[date, str], frequency: Frequency) -> str:

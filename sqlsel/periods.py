@@ -49,6 +49,18 @@ def last_day(day: date, frequency: Frequency) -> date:
     return first_day(ordinal(day, frequency) + 1, frequency) - timedelta(days=1)
 
 
+def moved(day: date, periods: int, frequency: Frequency) -> date:
+    """Return the day at the same point of a later or an earlier period. A month's end stays its end.
+
+    >>> str(moved(date(2009, 2, 15), -1, "quarter")), str(moved(date(2009, 2, 28), 1, "month"))
+    ('2008-11-15', '2009-03-31')
+    """
+    if frequency in _DAYS:
+        return day + timedelta(days=periods * _DAYS[frequency])
+    end = last_day(first_day(ordinal(day, "month") + periods * _MONTHS[frequency], "month"), "month")
+    return end if day == last_day(day, "month") else end.replace(day=min(day.day, end.day))
+
+
 def days_of(periods: str | date) -> tuple[date, date]:
     """Return the first and last day of a period, or of a range of them. Either end may be left open.
 

@@ -120,8 +120,9 @@ class CountKeywords(_Table, total=False):
 
 class NowcastKeywords(_Series, total=False):
     as_of: When | None
-    delay: int | str | None
-    model: Literal["regression"] | None
+    delay: int | str | Iterable[int | str] | Mapping[str, int | str] | None
+    replay: str | None
+    model: Literal["combination", "regression"] | None
 
 
 class ModelKeywords(_Series, IndexKeywords, CountKeywords, total=False):

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
+from sqlsel.api.briefing import Nowcast
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import NowcastKeywords
-from sqlsel.api.nowcast import Nowcast, make_nowcast
+from sqlsel.api.nowcast import make_nowcast
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import Controls, Counts, SeriesLike
 from sqlsel.design.vintage import Vintage
@@ -50,7 +51,8 @@ class Result(Run):
         """Refit on all that is known, and estimate each later period that has documents, in own units.
 
         `corpus` is a store, or an aggregator's counts, with `minus` and `parts` as for `from_counts`. The
-        run's `controls` and `regime` must be given again. `level` is the coverage of the interval.
+        run's `controls` and `regime` must be given again, and further controls may come with them. `level`
+        is the interval's coverage. With `replay`, the table holds past nowcasts, and `summary` their record.
 
         >>> found = sqlsel.load("run").nowcast("news.duckdb", "target.csv", as_of="2009-06-15")
         >>> found.table["under_way"].tolist()
@@ -59,7 +61,7 @@ class Result(Run):
         return make_nowcast(self, corpus, target, controls, regime, minus, parts, level, settings)
 
     def figures(self) -> "dict[str, Figure]":
-        """Draw the report's figures, by name: fit, cumulative, and any of placebo, stability and epochs.
+        """Draw the report's figures, by name: fit, cumulative, and any others that it has evidence for.
 
         >>> sqlsel.load("run").figures()["fit"].savefig("fit.png")
         """

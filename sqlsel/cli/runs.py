@@ -135,7 +135,14 @@ def nowcast(db: str, folder: str, plot: str | None, parts: list[str] | None, **o
 
         save(found.figure(), plot)
     print(f"The run's verdict: {found.verdict}", file=sys.stderr)
-    print_frame(found.table)
+    if sys.stdout.isatty():
+        print(f"\n{found._text()}")
+        return
+    # Programs that were written for the regression compare all its digits.
+    print_frame(found.table if options.get("model") == "regression" else found._rounded())
+    if summary := found._text(with_rows=False):
+        sys.stdout.flush()
+        print(summary, file=sys.stderr)
 
 
 def show(result: "sqlsel.Result", folder: str | Path) -> None:

@@ -26,6 +26,7 @@ class Design:
     filter: Filter
     kind: Kind  # as the user chose it, before any weights are fitted
     settings: DesignSettings
+    target: pd.Series  # as it was given
     sample: Sample
     base: tuple[date, date]  # the training window, unless the kind of index names another
     known: Known = field(default_factory=dict, compare=False)  # so that no part is counted twice
@@ -85,4 +86,4 @@ def line_up(store: Store, filter: Filter, target: pd.Series, settings: DesignSet
     store = filter.apply(store)
     sample = make_sample(target, store.documents_by_day(), settings)
     base = kind.base_window or (sample.index_periods[0], sample.index_periods[sample.training - 1])
-    return Design(store, filter, kind, settings, sample, base)
+    return Design(store, filter, kind, settings, target, sample, base)

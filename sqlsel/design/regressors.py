@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.design.calendar import SEASON, TREND, every_term
+from sqlsel.design.ragged import part_known, unfinished
 from sqlsel.design.settings import DesignSettings
 from sqlsel.indices.formulas import Array
 from sqlsel.periods import Frequency, ordinal
@@ -29,7 +30,12 @@ class Regressors:
     @classmethod
     def at(cls, numbers: Array, settings: DesignSettings, notes: list[str]) -> "Regressors":
         def read(series: pd.Series) -> Array:
-            return numbered(series, settings.frequency, notes).reindex(numbers - settings.horizon).to_numpy()
+            values, read = numbered(series, settings.frequency, notes), numbers - settings.horizon
+            for day, why in unfinished(series, settings.frequency).items():
+                values = values.drop(ordinal(day, settings.frequency))
+                if ordinal(day, settings.frequency) in read:
+                    notes.append(part_known(values.name, why, day, settings.frequency))
+            return values.reindex(read).to_numpy()
 
         taken, controls, regime = ["const", "index", "period", *[TREND] * settings.trend], {}, None
         for at, control in enumerate(settings.controls, start=1):
@@ -83,7 +89,7 @@ def numbered(series: pd.Series, frequency: Frequency, notes: list[str]) -> pd.Se
     return pd.Series(values.to_numpy(float), numbers, name="target" if series.name is None else series.name)
 
 
-def latest(series: pd.Series, numbers: Array, back: int = 0) -> Array:
+def latest(series: pd.Series, numbers: Array, back: Array | int = 0) -> Array:
     """Return the last known value at or before each number, or the one so many before that."""
     known = series.dropna()
     at = known.index.searchsorted(numbers, side="right") - 1 - back

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sqlsel.coverage import listed, partial_periods, thin_periods
 from sqlsel.design.calendar import seasonal_terms
+from sqlsel.design.ragged import unfinished
 from sqlsel.design.regressors import Regressors, latest, numbered
 from sqlsel.design.settings import DesignSettings
 from sqlsel.design.windows import WINDOWS, check_lengths, cut, edges, training_share
@@ -180,7 +181,7 @@ def _shared(
     # A thin period spoils its own index, and the next period's change.
     read = shared - horizon
     before = covered[np.searchsorted(covered, read) - changes]
-    partial = partial_periods(dict.fromkeys(target.index.date, 1), frequency)
+    partial = partial_periods(dict.fromkeys(target.index.date, 1), frequency) | unfinished(target, frequency)
     usable = np.ones(len(shared), bool)
     for what, faulty, needed in (
         ("corpus is partial or thin", thin_periods(documents, frequency), np.stack([read, before])),

@@ -48,10 +48,13 @@ class Transform:
             return levels
         numbers = levels.index.to_numpy()
         earlier = np.searchsorted(numbers, numbers - self.span, side="right") - 1
-        change = levels - levels.to_numpy()[earlier]
-        if self.is_annualized:
-            change = 100 * A_YEAR[self.frequency] * change / np.maximum(numbers - numbers[earlier], 1)
-        return change[earlier >= 0]
+        return self.rate(levels - levels.to_numpy()[earlier], numbers - numbers[earlier])[earlier >= 0]
+
+    def rate(self, change: Array, elapsed: Array | int) -> Array:
+        """Return a change over so many periods, annualized if the transform is."""
+        return (
+            100 * A_YEAR[self.frequency] * change / np.maximum(elapsed, 1) if self.is_annualized else change
+        )
 
     def level(self, change: Array | float, base: Array | float, elapsed: Array | int) -> Array:
         """Undo `change`, given the level that it was taken from and the periods since."""

@@ -16,6 +16,7 @@ from sqlsel.evaluation import findings as found
 from sqlsel.evaluation.accuracy import accuracy
 from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK, CONTROL, OWN_LAG, REFITTED, stored_parts
+from sqlsel.evaluation.probability import classify
 from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse, slope
 from sqlsel.evaluation.tracking import tracking
 from sqlsel.evaluation.verdict import verdict
@@ -99,6 +100,7 @@ class Assessment:
             rmse=self.rmse(self.fitted),
             tracking=tracking(sample, self.values, wanted or (1 if self.slope(self.values) >= 0 else -1)),
             accuracy=self._accuracy[0],
+            logit=self._logit[0] if self._logit else None,
             earlier_search=worst_luck(given.luck for given in sources),
             benchmarks=[rival.section for rival in self.benchmarks.values()],
             baselines=[baseline for baseline, _ in self._baselines],
@@ -124,7 +126,8 @@ class Assessment:
             **{BASELINE + baseline.name: fitted for baseline, fitted in self._baselines},
             **{REFITTED + name: values for name, values in self._accuracy[1].items()},
         }
-        return pd.DataFrame({**period, **own, **series}), pd.DataFrame(period | others)
+        chances = {"probability": self._logit[1]} if self._logit else {}
+        return pd.DataFrame({**period, **own, **series, **chances}), pd.DataFrame(period | others)
 
     def _is_constant(self, values: Array) -> bool:
         return bool(np.ptp(values[: self.rows]) < 1e-14)
@@ -157,6 +160,14 @@ class Assessment:
     def _accuracy(self) -> tuple[found.Accuracy, dict[str, Array]]:
         benchmarks = {BENCHMARK + name: rival.values for name, rival in self.benchmarks.items()}
         return accuracy(self.sample, self.rows, self.values, benchmarks, self.direction)
+
+    @cached_property
+    def _logit(self) -> tuple[found.Logit, Array] | None:
+        benchmarks = {
+            BENCHMARK + name: rival.values * (not rival.section.has_wrong_sign)
+            for name, rival in self.benchmarks.items()
+        }
+        return classify(self.sample, self.rows, self.values, benchmarks)
 
     @cached_property
     def _baselines(self) -> list[tuple[found.Baseline, Array]]:

@@ -12,6 +12,7 @@ from sqlsel.query.given import Luck, worst_luck
 LEVEL = 0.05
 OWN_LAG, BENCHMARK = "own lag", "benchmark: "  # a rival's name, and how a benchmark's starts
 CONTROL, BASELINE, REFITTED = "control: ", "baseline: ", "refitted: "  # how other columns of `models` start
+NOWCAST = "nowcast: "  # these alone are in the target's own units
 
 
 class Section(BaseModel):
@@ -98,6 +99,24 @@ class Accuracy(Section):
     index: Errors
     rivals: list[Errors]  # each p-value is Diebold and Mariano's, adjusted by Holm for their number
     with_lag: Errors  # its p-value is Clark and West's, against the lag alone
+
+
+class Scores(Section):
+    """How well a model's probabilities do."""
+
+    name: str
+    auc: float | None  # None where the target has only one value
+    brier: float
+
+
+class Logit(Section):
+    """For a target of 0 and 1. The scores are on the test window, with coefficients fixed before it."""
+
+    coefficients: dict[str, float]
+    std_errors: dict[str, float]
+    scores: list[Scores]  # the index's are first, and the mean's next
+    events: int  # the test window's periods of 1
+    episodes: int  # and the unbroken runs of them
 
 
 class Benchmark(Section):
@@ -227,6 +246,7 @@ class Findings(Queries):
     rmse: Rmse
     tracking: Tracking | None = None  # None in format 1, as `accuracy` is
     accuracy: Accuracy | None = None
+    logit: Logit | None = None
     benchmarks: list[Benchmark]
     baselines: list[Baseline]
     windows: dict[str, Window]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sqlsel.evaluation.recursive import least_squares
 from sqlsel.indices.formulas import Array
 
 
@@ -39,16 +40,9 @@ def refit(target: Array, columns: Mapping[str, Array], known: Array, first: int 
 
     Returns the predictions, and the slope on the first column in each fit.
     """
-    values = regressors_of(columns, len(target)).to_numpy().copy()
-    used = np.isfinite(values).all(axis=1) & (np.arange(len(target)) >= first)
-    seen = values[used][: known[0], 1:]  # a common scale keeps the normal equations well conditioned
-    scales = np.append(1, np.where(seen.std(axis=0) > 1e-14, seen.std(axis=0), 1))
-    values = (values - np.append(0, seen.mean(axis=0))) / scales
-    rows = np.where(used[:, None], values, 0)
-    squares = np.cumsum(rows[:, :, None] * rows[:, None, :], axis=0)[known - 1]
-    products = np.cumsum(rows * target[:, None], axis=0)[known - 1]
-    slopes = (np.linalg.pinv(squares, 1e-12, hermitian=True) @ products[:, :, None])[:, :, 0]
-    return (values[-len(known) :] * slopes).sum(axis=1), (slopes / scales)[:, min(1, len(columns))]
+    values = regressors_of(columns, len(target)).to_numpy()[:, 1:]
+    fits = least_squares(target, values, np.arange(len(target)) >= first, known)
+    return fits.predict(values[-len(known) :]), fits.slopes[:, 0] if columns else fits.intercepts
 
 
 def newey_west(target: pd.Series, regressors: pd.DataFrame, horizon: int) -> Any:

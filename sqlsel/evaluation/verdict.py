@@ -6,7 +6,8 @@ nothing? Could the search have found as much in noise?
 
 from collections.abc import Iterator
 
-from sqlsel.evaluation.findings import BENCHMARK, LEVEL, OWN_LAG, Accuracy, Errors, Findings, Tracking
+from sqlsel.evaluation.findings import BENCHMARK, LEVEL, OWN_LAG, Accuracy, Errors, Findings, Logit, Tracking
+from sqlsel.periods import plural
 
 _PROMISING = 0.2  # a tracking p-value up to this is worth more data
 _SHORT_TEST = 24
@@ -22,6 +23,7 @@ def verdict(record: Findings, direction: int) -> list[str]:
     return [
         _conclusion(record, record.tracking, record.accuracy, wrong_sign),
         _tracking(record.tracking, direction),
+        *([_probabilities(record.logit)] if record.logit else []),
         _own_lag(record.accuracy),
         *_accuracy(record, record.accuracy),
         *_search(record),
@@ -76,6 +78,21 @@ def _tracking(tracking: Tracking, direction: int) -> str:
     return (
         f"{plain}. Net of trend, season and any controls it is {tracking.correlation:z.2f}, {chance} "
         f"({_p(tracking.p_value)})."
+    )
+
+
+def _probabilities(logit: Logit) -> str:
+    ours, mean = logit.scores[:2]
+    joined = " on the index and the other regressors" * (len(logit.coefficients) > 2)
+    brier = f"a Brier score of {ours.brier:.3f}, against {mean.brier:.3f} for a constant probability"
+    if ours.auc is None:
+        return (
+            f"The target is 0 or 1, and always {int(logit.events > 0)} in the test window, so there is no "
+            f"AUC. A logit{joined} has {brier}."
+        )
+    return (
+        f"The target is 0 or 1. A logit{joined} has an AUC of {ours.auc:.2f} in the test window, and "
+        f"{brier}. That rests on {plural(logit.episodes, 'episode')} of 1."
     )
 
 

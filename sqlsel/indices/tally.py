@@ -53,6 +53,19 @@ class Tally:
     def scored(self, sums: Mapping[date, float]) -> "Tally":
         return replace(self, scores=np.array([sums.get(period, 0.0) for period in self.periods], dtype=float))
 
+    def until(self, day: date, frequency: Frequency) -> "Tally":
+        """Keep the periods that have begun by a day, and sum them to periods that are no shorter."""
+        kept = [period_of(period, frequency) for period in self.periods if period <= day]
+        starts = [at for at, period in enumerate(kept) if not at or period != kept[at - 1]]
+
+        def summed(values: Array) -> Array:
+            return np.add.reduceat(values[: len(kept)], starts)
+
+        hits = {column: summed(counts) for column, counts in self.hits.items()}
+        scores = None if self.scores is None else summed(self.scores)
+        periods = tuple(kept[at] for at in starts)
+        return Tally(periods, frequency, self.sources, hits, self.weights, summed(self.totals), scores)
+
     def mask(self, first: date, last: date) -> Array:
         return np.array([first <= period <= last for period in self.periods])
 

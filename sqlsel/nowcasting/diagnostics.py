@@ -2,72 +2,126 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from sqlsel.compiler.compile import counts_sql
 from sqlsel.errors import option
+from sqlsel.evaluation.findings import LEVEL
 from sqlsel.evaluation.surrogates import residuals
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import PastErrors
+from sqlsel.nowcasting.forecaster import Forecasting, PastErrors
 from sqlsel.nowcasting.history import History
-from sqlsel.periods import plural
+from sqlsel.periods import days_of, last_day, plural
 from sqlsel.query.nodes import Query, any_of, leaves
-from sqlsel.results.record import Record, search_behind
+from sqlsel.results.record import Record, kind_class, search_behind
 from sqlsel.store.store import Store
 
 _LATEST, _FEWEST = 24, 12  # periods
-_WEAK = 0.25  # of the earlier correlation
+_WEAK = 0.25  # of the earlier slope
+_PLAIN, _CLEAR = 3, 2  # standard errors: of that slope, and of its fall
 _WORSE = 1.25  # times the RMSE
 _FADED = 0.2  # of the share of documents in the run's training and validation windows
 _EXPECTED = 10  # documents, under which a word's absence could be chance
 
 
-def lost_track(history: History, searched: int, slope: float) -> list[str]:
-    """Compare the index's correlation with the target in the latest periods with that before them."""
+class _Link(NamedTuple):
+    """The regression of the index on the target, whose slope stays when the target merely grows quiet."""
+
+    slope: float
+    error: float  # its standard error
+    correlation: float
+
+
+def lost_track(history: History, searched: int, record: Record) -> list[str]:
+    """Warn if the index once clearly followed the target, and has clearly not in the latest periods."""
     rows = history.complete
     latest = rows[rows >= searched][-min(_LATEST, len(rows) // 2) :]
     if len(latest) < _FEWEST + history.columns.shape[1] - 2:
         return []
-    now, before = (np.sign(slope) * _correlation(history, part) for part in (latest, rows[rows < latest[0]]))
-    if now > max(_WEAK * before, 0):
+    earlier = rows[rows < latest[0]]
+    if (earlier >= searched).sum() >= _LATEST:
+        earlier = earlier[earlier >= searched]
+    elif searched and record.luck != "passed" and not (record.tracking and record.tracking.p_value <= LEVEL):
+        return []  # only the periods that chose its words speak for it
+    sign = np.sign(record.model.coefficients["index"])
+    now, before = _link(history, latest, sign), _link(history, earlier, sign)
+    has_fallen = before.slope - now.slope > _CLEAR * np.hypot(now.error, before.error)
+    if before.slope <= _PLAIN * before.error or now.slope > _WEAK * before.slope or not has_fallen:
         return []
     return [
         f"The index has stopped tracking: over the latest {plural(len(latest), history.transform.frequency)} "
-        f"with both, its correlation with the target is {now:z.2f}, where it was {before:z.2f}."
+        f"with both, its correlation with the target is {now.correlation:z.2f}, where it was "
+        f"{before.correlation:z.2f}."
     ]
 
 
-def beaten_by_last_value(history: History, past: PastErrors) -> list[str]:
-    """Compare the errors one step ahead with those of the target's previous value."""
-    rows, errors = past.at(1)
-    changes = history.levels.diff().to_numpy()[rows]
-    if history.regressors.settings.lags or history.transform.span or len(rows) < _FEWEST or not changes.any():
+def _link(history: History, rows: Array, sign: float) -> _Link:
+    """Net of the controls, the calendar and the lags. Persistent series count as fewer periods (Bartlett)."""
+    columns = history.columns.iloc[rows]
+    both = np.column_stack([sign * columns["index"], history.transformed.iloc[rows]])
+    index, target = residuals(both, columns.drop(columns="index").to_numpy()).T
+    if np.ptp(target) <= 1e-9 * np.abs(both[:, 1]).max():
+        return _Link(0, np.inf, 0)
+    rest = index - (slope := index @ target / (target @ target)) * target
+    persistence = np.clip(np.prod([one[1:] @ one[:-1] / (one @ one or 1) for one in (rest, target)]), 0, 0.95)
+    periods = (len(rows) - columns.shape[1]) * (1 - persistence) / (1 + persistence)
+    correlation = slope * np.linalg.norm(target) / max(np.linalg.norm(index), 1e-12)
+    return _Link(slope, np.sqrt(rest @ rest / (target @ target) / max(periods, 1)), correlation)
+
+
+def beaten_by_last_value(history: History, past: PastErrors, step: int, model: str) -> list[str]:
+    """Compare the errors at a step with those of the value that had been published last at the time."""
+    rows, errors = past.at(step)
+    changes = history.levels.to_numpy()[rows] - history.target.latest[rows - step]
+    if len(rows) < _FEWEST or not changes.any():
         return []
-    if (ratio := np.sqrt(errors @ errors / (changes @ changes))) < _WORSE:
+    if not (ratio := np.sqrt(errors @ errors / (changes @ changes))) >= _WORSE:
+        return []
+    advice = (
+        "Prefer that value."
+        if model == Forecasting.model
+        else f"Leave {option.model} out for a better number."
+    )
+    return [
+        f"Past estimates {plural(step, history.transform.frequency)} ahead of the target erred {ratio:.1f} "
+        f"times as much as the target's last value did. {advice}"
+    ]
+
+
+def no_probability(record: Record, is_probability: bool) -> list[str]:
+    if record.logit is None or is_probability:
         return []
     return [
-        f"Past estimates erred {ratio:.1f} times as much as the target's last value did. For a better "
-        f"number, evaluate the run with {option.lags:1}, and use that run here."
+        "The run's target is 0 or 1, and these estimates are no probabilities. Check the file, and "
+        f"leave {option.model} out."
     ]
 
 
-def saw_later_text(record: Record, today: date) -> list[str]:
-    if (seen := search_behind(record)[0]) and seen > today:
+def saw_later_text(record: Record, day: date | None) -> list[str]:
+    """Warn if anything that the run settled rests on text from after a day that is looked back to."""
+    if day is None:
+        return []
+    if (seen := search_behind(record)[0]) and seen > day:
         return [
             f"The query comes from a search that saw the periods up to {seen}, so this is no true replay."
         ]
-    if record.windows["train"].end > today and (record.tone or record.model.source_scales):
-        return ["The run took its tone's limits or its scales from later text, so this is no true replay."]
-    return []
-
-
-def _correlation(history: History, rows: Array) -> float:
-    """Net of the controls, the calendar and the lags."""
-    columns = history.columns.iloc[rows]
-    both = np.column_stack([columns["index"], history.transformed.iloc[rows]])
-    index, target = residuals(both, columns.drop(columns="index").to_numpy()).T
-    return float(index @ target / max(np.linalg.norm(index) * np.linalg.norm(target), 1e-12))
+    trained, validated = (
+        last_day(record.windows[name].end, record.settings["frequency"]) for name in ("train", "validation")
+    )
+    base = record.model.base and last_day(
+        min(days_of(record.model.base)[1], date.today()), record.settings["frequency"]
+    )
+    settled = {
+        "tone's limits": record.tone and trained,
+        "scales": base or (kind_class(record).halves and validated),
+    }
+    return [
+        f"The run took its {what} from text up to {until}, so this is no true replay."
+        for what, until in settled.items()
+        if until and until > day
+    ]
 
 
 def faded_words(store: Store, queries: Sequence[Query], record: Record) -> list[str]:

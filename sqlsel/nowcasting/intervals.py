@@ -6,12 +6,14 @@ import numpy as np
 
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import PastErrors
+from sqlsel.nowcasting.forecaster import Memory, PastErrors
 
 FEWEST_ERRORS = 8
-_HALF_LIFE = 6  # errors, in the measure of how large they have been of late
-_RECENT = 0.5  # the weight of that measure, beside the mean of all
 _ENOUGH = 24  # errors from after the search, which then set the size of all
+
+
+class TooEarly(SqlselError):
+    """Too little was known on a day to make a nowcast."""
 
 
 def out_of_sample(errors: PastErrors, without_index: PastErrors, searched: int) -> PastErrors:
@@ -29,17 +31,17 @@ def out_of_sample(errors: PastErrors, without_index: PastErrors, searched: int) 
 
 
 def half_widths(
-    errors: PastErrors, steps: Array, levels: Sequence[float], growth: float, notes: list[str]
+    errors: PastErrors, steps: Array, levels: Sequence[float], memory: Memory, growth: float, notes: list[str]
 ) -> Array:
     """Return half of each interval, by step and level. Past the steps ever tried, it grows at that power."""
     widths, guessed = np.empty((len(steps), len(levels))), 0
     for at, step in enumerate(steps.tolist()):
         nearest = next((k for k in range(step, 0, -1) if len(errors.at(k)[0]) >= FEWEST_ERRORS), 0)
         if not nearest:
-            raise SqlselError(f"There are too few past errors for an interval. Give a later {option.as_of}.")
+            raise TooEarly(f"There are too few past errors for an interval. Give a later {option.as_of}.")
         rows, values = errors.at(nearest)
         known = np.searchsorted(rows, rows - nearest, side="right")
-        widths[at] = _scaled_quantiles(values, known, levels) * (step / nearest) ** growth
+        widths[at] = _scaled_quantiles(values, known, levels, memory) * (step / nearest) ** growth
         guessed += nearest < step
     if guessed:
         notes.append(
@@ -48,7 +50,7 @@ def half_widths(
     return widths
 
 
-def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float]) -> Array:
+def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float], memory: Memory) -> Array:
     """Return for each level the distance within which the next error should fall.
 
     Volatility clusters, so each is divided by the size that was to be expected when its estimate was made,
@@ -56,10 +58,10 @@ def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float]) -> A
     error, those that were known by then.
     """
     squares = errors**2
-    weights = 0.5 ** (np.arange(len(errors))[::-1] / _HALF_LIFE)
+    weights = 0.5 ** (np.arange(len(errors))[::-1] / memory.half_life)
     recent = np.cumsum(weights * squares) / np.cumsum(weights)
     usual = np.cumsum(squares) / np.arange(1, len(errors) + 1)
-    sizes = np.maximum(np.sqrt(_RECENT * recent + (1 - _RECENT) * usual), 1e-300)
+    sizes = np.maximum(np.sqrt(memory.weight * recent + (1 - memory.weight) * usual), 1e-300)
     judged = ahead >= FEWEST_ERRORS
     if judged.sum() < FEWEST_ERRORS:
         ratios = np.abs(errors) / sizes[-1]

@@ -74,6 +74,11 @@ def canvas(width: float, height: float) -> tuple[Figure, Axes]:
     return figure, figure.subplots()
 
 
+def tint(colour: str, white: float) -> Any:
+    """Mix a colour with a share of white."""
+    return tuple(white + (1 - white) * np.array(matplotlib.colors.to_rgb(colour)))
+
+
 def label(text: object, longest: int = 40, lines: int = 1) -> str:
     """Fit a user's text to a figure. Control characters would make an SVG unreadable."""
     clean = " ".join(printable(str(text)).split())

@@ -12,9 +12,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK
 from sqlsel.report import drawing
 from sqlsel.report.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE
+from sqlsel.report.replay import replay_chart
+from sqlsel.results.nowcasts import COVERAGE, stored_nowcasts
 from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import describe_target
+from sqlsel.results.tables import is_logged
 
 _TOKENS = 20
 _LIGHT = "#b9b9b6"
@@ -29,6 +32,7 @@ def drawings(run: Run) -> dict[str, Callable[..., Figure]]:
         "placebo": placebo if record.placebo and record.placebo.draws else None,
         "stability": stability if record.stability else None,
         "epochs": epochs if record.epochs else None,
+        "nowcasts": nowcasts if len(stored_nowcasts(run.models)) else None,
     }
     return {name: draw for name, draw in found.items() if draw}
 
@@ -46,7 +50,10 @@ def fit(run: Run, width: float = PAGE) -> Figure:
     thin = 1.1 if width > COLUMN else 0.75
     alone = set(record.model.coefficients) <= {"const", "index"}
     line = partial(drawing.plot_series, linewidth=thin)
-    name = "Fitted from the index" + ("" if alone else " and controls")
+    name = f"{'Probability' if record.logit else 'Fitted'} from the index" + (
+        "" if alone else " and controls"
+    )
+    fitted = series["probability"] if record.logit else fitted
     lines = [
         (line(top, periods, target, frequency, INK, zorder=3), "Target"),
         (line(top, periods, fitted, frequency, COLOURS[1]), name),
@@ -134,6 +141,18 @@ def cumulative(run: Run, width: float = PAGE) -> Figure:
     axes.set_ylabel("Cumulative squared-error\ndifference")
     drawing.legend(axes, lines, columns)
     return figure
+
+
+def nowcasts(run: Run, width: float = PAGE) -> Figure:
+    record = run.record
+    return replay_chart(
+        stored_nowcasts(run.models),
+        record.target.name,
+        COVERAGE,
+        is_logged=is_logged(record),
+        is_probability=record.logit is not None,
+        width=width,
+    )
 
 
 @drawing.style()

@@ -134,7 +134,7 @@ def _common(run: Run, index: Index) -> dict[str, Any]:
         "filter": record.filter,
         "regime": describe_regime(record),
         "smoothing": describe_smoothing(record),
-        "tables": {name: shown(table) for name, table in displayed(record, run.regression).items()},
+        "tables": {name: shown(table) for name, table in displayed(record, run.tables).items()},
         "parts": [_laid_out(part, record.search.groups if record.search else []) for part in index.parts],
     }
 

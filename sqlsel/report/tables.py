@@ -15,6 +15,12 @@ _HEADINGS = {
     "fixed_own_units": "Fixed, own units",
     "refitted_own_units": "Refitted, own units",
     "comparison": "Test against the index",
+    "auc": "AUC",
+    "brier": "Brier score",
+    "rmse": "RMSE",
+    "rmse_percent": "RMSE, percent",
+    "over_last_published": "Over the last value's",
+    "coverage": "Inside the interval",
     "chosen": "Share chosen",
     "drop_cost": "Rise in RMSE without it",
 }
@@ -54,7 +60,9 @@ def _cell(column: str, value: Any) -> str:
         return plain(value)
     if column == "p_value" and value < 0.001:
         return "<0.001"
-    least = 0.01 if column.endswith("own_units") else 0.001 * (column in ("coefficient", "std_error"))
+    least = (
+        0.01 if column.endswith(("own_units", "rmse")) else 0.001 * (column in ("coefficient", "std_error"))
+    )
     tiny = 0 < abs(value) < least
     return f"{value:.2e}" if tiny else f"{value:z.3f}"
 

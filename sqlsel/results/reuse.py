@@ -12,11 +12,21 @@ _LEVELS_DIFFER = 0.25  # the relative gap between two archives' indices past whi
 
 
 def design_of(
-    record: Record, target: pd.Series | None, controls: Sequence[pd.Series], regime: pd.Series | None
+    record: Record,
+    target: pd.Series | None,
+    controls: Sequence[pd.Series],
+    regime: pd.Series | None,
+    *,
+    may_add: bool = False,
 ) -> DesignSettings:
-    """Return a run's regression. Its folder holds no series, so they are given again, and get its names."""
+    """Return a run's regression. Its folder holds no series, so they are given again, and get its names.
+
+    With `may_add`, further controls may come with those of the run, if these have its names.
+    """
     stored = record.settings
     wanted, names = stored["controls"], [str(control.name) for control in controls]
+    if may_add and len(controls) > len(wanted) and set(wanted) <= set(names):
+        wanted = names
     if len(controls) != len(wanted):
         raise SqlselError(
             f"The run's controls are: {', '.join(wanted) or 'none'}. Give one {option.controls} for each."

@@ -39,12 +39,12 @@ class Run:
 
     @property
     def series(self) -> pd.DataFrame:
-        """By period: window, target, index, fitted, and ensemble where there is one."""
+        """By period: window, target, index, fitted, and perhaps ensemble and probability."""
         return self._series.copy()
 
     @property
     def models(self) -> pd.DataFrame:
-        """By period: each control, and what each benchmark and baseline predicts, fixed and refitted."""
+        """By period: each control, what each benchmark and baseline predicts, and past nowcasts."""
         return self._models.copy()
 
     @property
@@ -80,7 +80,7 @@ class Run:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The summary's tables by name: rmse, accuracy, regression, and those of any further evidence."""
-        return tables(self._record, self.regression)
+        return tables(self._record, self.regression, self._models)
 
     @property
     def regression(self) -> Any:
@@ -97,7 +97,7 @@ class Run:
 
     def summary(self) -> str:
         """Return the verdict, the query, the errors, the regression and the evidence as text."""
-        return _Text(summarize(self._record, self.regression))
+        return _Text(summarize(self._record, self.regression, self.tables))
 
     def _files(self, folder: Path) -> dict[str, str]:
         record = self._record

@@ -28,8 +28,8 @@ _WAYS = {
 }
 
 
-def summarize(record: Record, regression: Any) -> str:
-    found, settings = displayed(record, regression), record.settings
+def summarize(record: Record, regression: Any, tables: dict[str, pd.DataFrame]) -> str:
+    found, settings = displayed(record, tables), record.settings
     windows = [
         (name, f"{w.start} to {w.end}", f"{w.periods} {settings['frequency']}s")
         for name, w in record.windows.items()
@@ -49,6 +49,8 @@ def summarize(record: Record, regression: Any) -> str:
         rmse: _table(found["rmse"]),
         accuracy: _table(found.get("accuracy")),
         fit: f"{_table(found['regression'])}\n{_wrap(describe_fit(record, regression))}",
+        "Logit (Newey-West errors)": _table(found.get("logit")),
+        "Probabilities on the test window, with coefficients fixed": _table(found.get("probabilities")),
     }
     if "stability" in found:
         rows = found["stability"]

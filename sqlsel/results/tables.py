@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sqlsel.design.settings import DesignSettings
 from sqlsel.evaluation.findings import Comparison, Rmse, StoredPart
+from sqlsel.results.nowcasts import stored_nowcasts, track_record
 from sqlsel.results.record import Record
 
 
-def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
+def tables(record: Record, regression: Any, models: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return, by name, every table that the run has rows for."""
     members = record.ensemble.parts if record.ensemble else []
     origins = record.walk_forward.origins if record.walk_forward else []
@@ -28,13 +30,21 @@ def tables(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
         "epochs": _epochs(record),
         "ensemble": pd.DataFrame({"member": at, **queries(*parts)} for at, parts in enumerate(members, 1)),
         "walk_forward": pd.DataFrame({"period": one.period, **queries(*one.parts)} for one in origins),
+        "logit": _logit(record),
+        "probabilities": _probabilities(record),
+        "nowcasts": track_record(
+            stored_nowcasts(models), is_logged=is_logged(record), is_probability=record.logit is not None
+        ),
     }
     return {name: table for name, table in found.items() if not table.empty}
 
 
-def displayed(record: Record, regression: Any) -> dict[str, pd.DataFrame]:
+def is_logged(record: Record) -> bool:
+    return DesignSettings(transform=record.settings["transform"]).of_target.is_logged
+
+
+def displayed(record: Record, found: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Return the tables with one test of each rival: that of its refitted errors, where the run has them."""
-    found = tables(record, regression)
     found = {name: table.drop(columns="is_minus", errors="ignore") for name, table in found.items()}
     if record.accuracy:
         found["rmse"] = found["rmse"].drop(columns=["comparison", "statistic", "p_value"])
@@ -83,6 +93,18 @@ def _regression(results: Any) -> pd.DataFrame:
         "p_value": results.pvalues,
     }
     return pd.DataFrame(columns).rename_axis("term").reset_index()
+
+
+def _logit(record: Record) -> pd.DataFrame:
+    if not (logit := record.logit):
+        return pd.DataFrame()
+    columns = {"coefficient": logit.coefficients, "std_error": logit.std_errors}
+    return pd.DataFrame(columns).rename_axis("term").reset_index()
+
+
+def _probabilities(record: Record) -> pd.DataFrame:
+    rows = [(one.name, one.auc, one.brier) for one in record.logit.scores] if record.logit else []
+    return pd.DataFrame(rows, columns=["model", "auc", "brier"]).astype({"auc": float})
 
 
 def _epochs(record: Record) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from sqlsel.query.given import GivenQuery
 from sqlsel.results.record import CorpusStamp, Record
 from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings
+from sqlsel.workflows.nowcast import with_nowcasts
 
 
 def conclude(
@@ -38,4 +39,5 @@ def conclude(
         has_weights=index.kind.weights is not None,
     )
     sql = index.sql(store, settings.design.frequency)
-    return Run(record, *assessment.tables(series, models), sql, index.kind.weights)
+    run = Run(record, *assessment.tables(series, models), sql, index.kind.weights)
+    return with_nowcasts(run, assessment.design, assessment.counted)

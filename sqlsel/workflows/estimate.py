@@ -2,7 +2,9 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
+from sqlsel.design.ragged import part_known, unfinished
 from sqlsel.design.regressors import Regressors, numbered
 from sqlsel.design.settings import DesignSettings
 from sqlsel.errors import SqlselError, option, warn
@@ -15,7 +17,10 @@ from sqlsel.results.run import Run
 
 
 def estimate(run: Run, counted: Tally, target: pd.Series | None, settings: DesignSettings) -> pd.DataFrame:
-    """Return the index, and the estimate of the target in its own units, after the run's transform."""
+    """Return the index, and the estimate of the target in its own units, after the run's transform.
+
+    For a target of 0 and 1, that is a probability.
+    """
     record, frequency = run.record, settings.frequency
     index = index_of(record).as_fitted(counted, record.model)
     values = settings.of_index.apply(index, counted.totals.sum(axis=1)).copy()
@@ -25,6 +30,10 @@ def estimate(run: Run, counted: Tally, target: pd.Series | None, settings: Desig
     regressors = Regressors.at(numbers + settings.horizon, settings, []).with_calendar(
         record.model.coefficients
     )
+    for series in (*settings.controls, *([] if settings.regime is None else [settings.regime])):
+        for day, why in unfinished(series, frequency).items():
+            if ordinal(day, frequency) in numbers:
+                warn(part_known(series.name, why, day, frequency))
     if unknown := int(np.isnan(regressors.signed(np.ones(len(index)))).sum()):
         warn(f"The regime has no value in {plural(unknown, frequency)}, which get no estimate.")
     predicted = pd.to_datetime([first_day(number, frequency) for number in regressors.numbers.tolist()])
@@ -34,6 +43,8 @@ def estimate(run: Run, counted: Tally, target: pd.Series | None, settings: Desig
     if settings.transform != "none":
         warn(f"The estimate is of {record.target.name} after the run's transform, {settings.transform}.")
     estimates = record.target.mean + record.target.deviation * standardized
+    if record.logit:
+        estimates = expit(sum(columns[name] * slope for name, slope in record.logit.coefficients.items()))
     return counted.table(index).assign(target_period=predicted, estimate=estimates)
 
 
@@ -67,7 +78,11 @@ def _lags(record: Record, target: pd.Series | None, regressors: Regressors) -> l
         return []
     if not settings.lags:
         raise SqlselError(f"The run's model has no lag of the target, so leave {option.target} out.")
-    series = settings.of_target.apply(numbered(target, settings.frequency, []).rename(record.target.name))
+    series = numbered(target, settings.frequency, []).rename(record.target.name)
+    for day, why in unfinished(target, settings.frequency).items():
+        warn(part_known(series.name, why, day, settings.frequency))
+        series = series.iloc[:-1]
+    series = settings.of_target.apply(series)
     lags = regressors.lags((series - record.target.mean) / record.target.deviation)
     # Where the file ends too early, an older value would be a guess.
     return [np.where(regressors.last_known > series.index[-1], np.nan, lag) for lag in lags]

@@ -1,79 +1,83 @@
 """Keep a run's index, refit on all that is known, and estimate the periods that have text but no target."""
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from sqlsel.design.settings import DesignSettings
-from sqlsel.errors import option
+from sqlsel.design.design import Design
+from sqlsel.design.vintage import Vintage
+from sqlsel.errors import SqlselError, SqlselWarning, option
+from sqlsel.evaluation.findings import NOWCAST
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.diagnostics import beaten_by_last_value, lost_track, saw_later_text
-from sqlsel.nowcasting.forecaster import Forecaster, PastErrors
-from sqlsel.nowcasting.inputs import CountsSoFar, history_of
-from sqlsel.nowcasting.intervals import half_widths, out_of_sample
-from sqlsel.periods import first_day, ordinal
-from sqlsel.results.record import search_behind
+from sqlsel.indices.tally import Tally
+from sqlsel.nowcasting import diagnostics
+from sqlsel.nowcasting.documents import Documents
+from sqlsel.nowcasting.estimates import Estimates
+from sqlsel.nowcasting.forecaster import FORECASTERS, Forecasting
+from sqlsel.nowcasting.inputs import Inputs
+from sqlsel.nowcasting.replay import replay
+from sqlsel.periods import days_of, first_day
+from sqlsel.results.nowcasts import COVERAGE, KEPT
 from sqlsel.results.run import Run
+
+_MOST_KEPT = 600  # of a test window's periods, the latest
 
 
 class Outlook(NamedTuple):
-    rows: pd.DataFrame  # period, estimate, documents, under_way, transformed
-    bounds: Array  # by row, level and side
-    past: pd.DataFrame  # period, target, and the estimate that was made one step ahead
+    table: pd.DataFrame
     notes: list[str]
+    is_probability: bool
+    bounds: dict[str, Array]  # for the fan charts, as `past` is; a replay has neither
+    past: pd.DataFrame | None
 
 
-def nowcast(
-    run: Run,
-    so_far: CountsSoFar,
-    target: pd.Series,
-    settings: DesignSettings,
-    forecaster: Forecaster,
-    levels: Sequence[float],
-) -> Outlook:
-    record, transform, notes = run.record, settings.of_target, list[str]()
-    history, text = history_of(run, so_far, target, settings, notes)
-    numbers, known, later = text.index, history.levels.iloc[: history.last + 1], text.iloc[history.last + 1 :]
-    wanted, (seen, _) = (later["documents"] > 0).to_numpy(), search_behind(record)
-    searched = int(numbers.searchsorted(ordinal(seen, settings.frequency), side="right")) if seen else 0
-
-    forecasts = forecaster(history, with_index=True)
-    errors = PastErrors.of(history, forecasts)
-    without = PastErrors.of(history, forecaster(history, with_index=False)) if searched else errors
-    judged, growth = out_of_sample(errors, without, searched), 0.5 * bool(transform.span)  # a random walk's
-    widths = half_widths(judged, np.flatnonzero(wanted) + 1, levels, growth, notes)
-    spread = _sampling_error(later["noise"].fillna(0).to_numpy() * forecasts.slope**2, transform.span)
-    widths = np.hypot(widths, np.outer(spread[wanted], ndtri(0.5 + np.divide(levels, 2))))
-
-    days = pd.Series(pd.to_datetime([first_day(n, settings.frequency) for n in numbers.tolist()]), numbers)
-    path, shown = pd.Series(forecasts.levels[-1], later.index), later[wanted]
-    rows = {
-        "period": days[shown.index],
-        "estimate": transform.unscaled(path[wanted]),
-        "documents": shown["documents"].round().astype(int),
-        "under_way": shown["under_way"].astype(bool),
-        "transformed": transform.change(pd.concat([known.dropna(), path]))[shown.index],
-    }
-    earlier, missed = errors.at(1)
-    guessed = transform.unscaled(known.iloc[earlier] - missed)
-    past = {"period": days[known.index], "target": transform.unscaled(known), "estimate": guessed}
-    notes += lost_track(history, searched, record.model.coefficients["index"])
-    notes += beaten_by_last_value(history, errors) + saw_later_text(record, so_far.today)
-    if shown.empty:
+def nowcast(inputs: Inputs, model: str, levels: Sequence[float]) -> Outlook:
+    record, day, notes = inputs.record, inputs.vintage.day, list[str]()
+    so_far = inputs.documents.until(day)
+    history, text = inputs.history(day, so_far, notes)
+    searched = inputs.searched(history)
+    estimates = Estimates(history, text, FORECASTERS.named(model, "model"), searched)
+    steps = np.flatnonzero(estimates.has_documents[history.last + 1 :]) + 1
+    notes += inputs.late_series(day, int(so_far.counted.numbers[-1]), model == Forecasting.model)
+    table, bounds = estimates.rows(np.full(len(steps), len(history.origins) - 1), steps, levels, notes)
+    notes += diagnostics.lost_track(history, searched, record)
+    if len(steps):
+        notes += diagnostics.beaten_by_last_value(history, estimates.errors[0], int(steps[-1]), model)
+    else:
         notes.append(
             f"There is nothing to estimate: {record.target.name} is known up to "
-            f"{days.iloc[history.last]:%Y-%m-%d}, and the documents end on {max(so_far.by_day)}. "
-            f"Add later ones, or look back with {option.as_of}."
+            f"{first_day(int(history.numbers[history.last]), inputs.frequency)}, and the documents end on "
+            f"{max(so_far.by_day)}. Add later ones, or look back with {option.as_of} or {option.replay}."
         )
-    bounds = transform.unscaled(path[wanted].to_numpy()[:, None, None] + widths[:, :, None] * [-1, 1])
-    return Outlook(pd.DataFrame(rows).reset_index(drop=True), bounds, pd.DataFrame(past), notes)
+    is_probability = estimates.forecasts.is_probability
+    notes += diagnostics.no_probability(record, is_probability) + diagnostics.saw_later_text(record, day)
+    return Outlook(table, notes, is_probability, bounds, estimates.past())
 
 
-def _sampling_error(variances: Array, span: int) -> Array:
-    """Return, by step, the deviation that periods with too few documents add. A change passes its own on."""
-    for step in range(span or len(variances), len(variances)):
-        variances[step] += variances[step - span]
-    return np.sqrt(variances)
+def look_back(inputs: Inputs, model: str, periods: str, level: float) -> Outlook:
+    """`periods` is a range. One with no start begins with the test window."""
+    record, (first, last), notes = inputs.record, days_of(periods), list[str]()
+    first = record.windows["test"].start if first == date.min else first
+    table, is_probability = replay(inputs, FORECASTERS.named(model, "model"), first, last, level, notes)
+    notes += diagnostics.no_probability(record, is_probability)
+    notes += diagnostics.saw_later_text(record, table["as_of"].iloc[0].date())
+    return Outlook(table, list(dict.fromkeys(notes)), is_probability, {}, None)
+
+
+def with_nowcasts(run: Run, design: Design, counted: Tally) -> Run:
+    """Add to a new run's models the replay of its test window, unless it has too little history for one."""
+    periods, settings = design.sample.periods[design.sample.validation :][-_MOST_KEPT:], design.settings
+    documents = Documents.of(counted, design.store.documents_by_day(), settings.frequency)
+    with warnings.catch_warnings(action="ignore", category=SqlselWarning):  # the run has given its own
+        try:
+            inputs = Inputs(run, documents, design.target, settings, Vintage())
+            table, _ = replay(inputs, FORECASTERS[Forecasting.model], periods[0], periods[-1], COVERAGE, [])
+        except SqlselError:
+            return run
+    columns = table.set_index("period")[list(KEPT)].add_prefix(NOWCAST)
+    return replace(run, _models=run.models.join(columns, on="period"))

@@ -85,7 +85,7 @@ def test_it_refits_on_all_that_is_known_as_statsmodels_does(corpus):
     fit = sm.OLS(NOISY[1:118], columns[1:118]).fit().params.to_numpy()
     first = columns.iloc[118] @ fit
     second = np.dot([SHARE.iloc[119], control.iloc[119], first, 1], fit)
-    table = found.nowcast(corpus, NOISY[:118], controls=[control]).table
+    table = found.nowcast(corpus, NOISY[:118], controls=[control], model="regression").table
     assert table["estimate"].tolist() == pytest.approx([first, second])
     assert table["documents"].tolist() == [28, 28]
     with pytest.raises(SqlselError, match="controls are: oil"):
@@ -162,8 +162,3 @@ def test_the_command_prints_a_table_repeats_the_verdict_and_draws(corpus, run, t
     assert list(table)[:5] == ["period", "estimate", "lower", "upper", "documents"]
     assert table["period"].tolist() == ["2009-11-01", "2009-12-01"]
     assert run.record.verdict[0] in printed.err and "90%" in (tmp_path / "fan.svg").read_text()
-
-
-def test_it_says_when_the_last_value_would_have_done_better(corpus, run):
-    with pytest.warns(SqlselWarning, match="as much as the target's last value did.*`lags=1`"):
-        run.nowcast(corpus, (NOISY + np.arange(120) / 3)[:119])

@@ -77,7 +77,7 @@ def to_periods(series: pd.Series, frequency: str) -> tuple[pd.Series, str | None
     """Index a series by each period's first day. A finer one is averaged, and the sentence says so."""
     wanted = check_frequency(frequency)
     days = [moment.date() for moment in series.index]
-    own = _frequency(days)
+    own = frequency_of(series)
     name = series.name or "The target"
     if own and FREQUENCIES.index(own) > FREQUENCIES.index(wanted):
         raise SqlselError(
@@ -109,11 +109,12 @@ def _index(days: list[date]) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.array(days, "datetime64[D]").astype("datetime64[us]"), name="date")
 
 
-def _frequency(days: list[date]) -> Frequency | None:
+def frequency_of(series: pd.Series) -> Frequency | None:
     """Name the longest period that fits the usual gap between dates."""
-    if len(days) < 2:
+    if len(series) < 2:
         return None
-    gap = np.quantile(np.diff(sorted(day.toordinal() for day in days)), 0.5, method="lower")
+    days = np.sort(series.index.to_numpy().astype("datetime64[D]").astype(int))
+    gap = np.quantile(np.diff(days), 0.5, method="lower")
     return next((name for name in reversed(FREQUENCIES) if gap >= _SHORTEST_GAP[name]), "day")
 
 

@@ -1,0 +1,142 @@
+"""What a nowcast returns, and how it reads."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from sqlsel.design.transform import Transform
+from sqlsel.inspection.display import html_table
+from sqlsel.nowcasting.estimates import briefed
+from sqlsel.results.nowcasts import track_record
+from sqlsel.tabletext import layout
+from sqlsel.workflows.nowcast import Outlook
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WIDTH = 120
+_CSV_DIGITS = 7
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Nowcast:
+    """Estimates of the periods that have text but no target, in the target's own units; or past ones."""
+
+    table: pd.DataFrame
+    verdict: str  # the conclusion of the run's
+    warnings: tuple[str, ...]
+    _outlook: Outlook
+    _levels: tuple[float, ...]
+    _name: str
+    _transform: Transform
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """For a replay: the errors of the nowcast, with and without text, and of the last published value."""
+        if "outcome" not in self.table:
+            return pd.DataFrame()
+        is_probability = self._outlook.is_probability
+        return track_record(self.table, is_logged=self._transform.is_logged, is_probability=is_probability)
+
+    def figure(self) -> "Figure":
+        """Draw fan charts of the level and its change, or a replay's estimates beside their outcomes."""
+        from sqlsel.report.fan import Panel, fan_chart
+        from sqlsel.report.replay import replay_chart
+
+        outlook = self._outlook
+        if outlook.past is None:
+            return replay_chart(
+                self.table,
+                self._name,
+                self._levels[-1],
+                is_logged=self._transform.is_logged,
+                is_probability=outlook.is_probability,
+            )
+        past, titles = outlook.past.set_index("period"), self._titles()
+        panels = [
+            Panel(
+                titles[column],
+                past[f"target{suffix}"],
+                past[f"estimate{suffix}"],
+                self.table[column],
+                self.table[f"{column}_" * bool(suffix) + "without_text"],
+                {} if outlook.is_probability else dict(zip(self._levels, bounds.swapaxes(0, 1), strict=True)),
+            )
+            for (column, bounds), suffix in zip(outlook.bounds.items(), ("", "_change"), strict=False)
+        ]
+        return fan_chart(panels, self.table, self._transform.frequency, self.verdict)
+
+    def __repr__(self) -> str:
+        return f"{textwrap.fill(' '.join([self.verdict, *self.warnings]), _WIDTH)}\n\n{self._text()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        tables = (
+            f"<p><b>{escape(title)}</b></p>{html_table(*shown)}" for title, shown in self._sections().items()
+        )
+        heading = escape(" ".join([self.verdict, *self.warnings]))
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{"".join(tables)}</div>'
+
+    def _text(self, *, with_rows: bool = True) -> str:
+        texts = []
+        for title, (table, decimals) in self._sections(with_rows).items():
+            rows = list(table.itertuples(index=False, name=None))
+            texts.append(f"{title}\n{textwrap.indent(layout(list(table), rows, _WIDTH, decimals), '  ')}")
+        return "\n\n".join(texts)
+
+    def _rounded(self) -> pd.DataFrame:
+        """Leave out the digits that only rounding errors fill."""
+        table, needed = self.table.copy(), _decimals(self.table) + 2
+        for name in table.select_dtypes(float):
+            table[name] = [round(value, max(_places(value, _CSV_DIGITS), needed)) for value in table[name]]
+        return table
+
+    def _titles(self) -> dict[str, str]:
+        change, transform = briefed(self._transform)
+        since = (
+            f"{transform.span} {transform.frequency}s" if transform.span > 1 else f"the {transform.frequency}"
+        )
+        unit = ", in percent" * transform.is_logged
+        return {
+            "estimate": f"The probability that {self._name} is 1"
+            if self._outlook.is_probability
+            else self._name,
+            change: f"{change.replace('_', ' ').capitalize()} over {since}{unit}",
+        }
+
+    def _sections(self, with_rows: bool = True) -> dict[str, tuple[pd.DataFrame, int]]:
+        """Return tables by title, with their decimals. Without the rows, only a replay's summary is left."""
+        table, is_replay = self.table, "outcome" in self.table
+        sections: dict[str, tuple[pd.DataFrame, int]] = {}
+        interval = "" if self._outlook.is_probability else f", with a {100 * self._levels[-1]:g}% interval"
+        for column, title in self._titles().items():
+            if table.empty or column not in table or not with_rows or (is_replay and sections):
+                continue
+            prefix, names = f"{column}_" * (column != "estimate"), ["lower", "upper"] * bool(interval)
+            names += ["without_text", "last_published", "outcome", "documents", "under_way"]
+            own = {prefix + name: name for name in names if prefix + name in table}
+            shown = table[["period", column, *own]].rename(columns=own | {column: "estimate"})
+            sections[title + interval] = shown, _decimals(shown) if interval else 2
+        if not (summary := self.summary).empty:
+            first, last = table.dropna(subset="outcome")["period"].iloc[[0, -1]].dt.date
+            sections[f"The record from {first} to {last}"] = (
+                summary,
+                max(3, _places(summary["rmse"].min(), 3)),
+            )
+        return sections
+
+
+def _decimals(table: pd.DataFrame) -> int:
+    """Show two digits of half an interval, and no more than six of the estimate."""
+    if table.empty:
+        return 0
+    half, size = (table["upper"] - table["lower"]).median() / 2, table["estimate"].abs().max()
+    return _places(max(half, 1e-4 * size if half < 1e-9 * size else 0), 2)
+
+
+def _places(value: float, digits: int) -> int:
+    """Count the decimals that give a value so many significant digits."""
+    return max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value and math.isfinite(value) else 0

@@ -54,11 +54,9 @@ class Predictors:
     @cached_property
     def variance(self) -> Array:
         """The square of a change, as it was to be expected after each row."""
-        squares = self.changes**2
-        return (
-            _RECENT * trailing(squares, QUICK)
-            + (1 - _RECENT) * pd.Series(squares).expanding().mean().to_numpy()
-        )
+        sizes = np.abs(self.changes)  # a mean of squares would remember one pandemic for decades
+        usual = pd.Series(sizes).expanding().mean().to_numpy()
+        return np.pi / 2 * (_RECENT * trailing(sizes, QUICK) + (1 - _RECENT) * usual) ** 2
 
     def seasonal_change(self, step: int) -> Array:
         """The change over the same periods a year earlier, or for days a week earlier."""

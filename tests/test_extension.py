@@ -189,7 +189,7 @@ def test_a_forecaster_gets_intervals_from_its_own_errors(mood, tmp_path):
     out, said = commands(
         run="evaluate s.duckdb storm z.csv --out run",
         last="nowcast s.duckdb run z.csv --as-of 2004-12-31 --model last",
-        usual="nowcast s.duckdb run z.csv --as-of 2004-12-31",
+        usual="nowcast s.duckdb run z.csv --as-of 2004-12-31 --model regression",
     )
     [found] = table(out["last"])[["lower", "estimate", "upper"]].to_numpy()
     assert found == pytest.approx(steps[:-1].sum() + np.array([-1, 0, 1]))

@@ -101,9 +101,7 @@ class Nowcast:
         )
         unit = ", in percent" * transform.is_logged
         return {
-            "estimate": f"The probability that {self._name} is 1"
-            if self._outlook.is_probability
-            else self._name,
+            "estimate": f"Probability that {self._name} is 1" if self._outlook.is_probability else self._name,
             change: f"{change.replace('_', ' ').capitalize()} over {since}{unit}",
         }
 

@@ -57,12 +57,14 @@ def register(commands: Commands) -> None:
     parser.add_argument("db", metavar="DB", help="the store, or a file of an aggregator's counts")
     parser.add_argument("folder", metavar="RUN", help="a run's folder")
     parser.add_argument("target", metavar="TARGET", help="the target's whole history, as far as it is known")
-    _add_series(parser)
+    _add_series(parser, "each of the run's controls, and any other series that may help")
     _add_parts(parser)
     parser.add_argument(
         "--level", type=float, default=0.9, metavar="SHARE", help="the interval's coverage (default: 0.9)"
     )
-    parser.add_argument("--plot", metavar="FILE", help="also draw a fan chart, as PNG, SVG or PDF")
+    parser.add_argument(
+        "--plot", metavar="FILE", help="also draw fan charts, or the replay, as PNG, SVG or PDF"
+    )
     parser.settings = lambda: vars(sqlsel.Result.nowcast)["settings"]
 
     summary = "write a run's report.html, and its figures and tables as files"
@@ -77,9 +79,9 @@ def register(commands: Commands) -> None:
         )
 
 
-def _add_series(parser: Parser) -> None:
+def _add_series(parser: Parser, controls: str = "each of the run's controls") -> None:
     how: dict[str, Any] = {"dest": "controls", "action": "append", "default": []}
-    parser.add_argument("--control", metavar="FILE[:COLUMN]", help="each of the run's controls", **how)
+    parser.add_argument("--control", metavar="FILE[:COLUMN]", help=controls, **how)
     parser.add_argument("--regime", metavar="FILE[:COLUMN]", help="the run's regime, if it has one")
 
 

@@ -61,7 +61,8 @@ class RaggedSeries:
 
     def whole(self, edge: Edge) -> pd.Series:
         """Return the values of the whole periods."""
-        return self.series.iloc[: min(edge.out, np.searchsorted(self._units, self._start(edge.last + 1)))]
+        end = edge.out and np.searchsorted(self._units, self._start(edge.last + 1))
+        return self.series.iloc[: min(edge.out, end)]
 
     def carried(self, numbers: Array, share: float) -> tuple[Array, Array]:
         """Take only the first `share` of each of these periods to be known.

@@ -16,7 +16,7 @@ from sqlsel.evaluation import findings as found
 from sqlsel.evaluation.accuracy import accuracy
 from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK, CONTROL, OWN_LAG, REFITTED, stored_parts
-from sqlsel.evaluation.probability import classify
+from sqlsel.evaluation.probability import classify, is_binary
 from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse, slope
 from sqlsel.evaluation.tracking import tracking
 from sqlsel.evaluation.verdict import verdict
@@ -163,6 +163,8 @@ class Assessment:
 
     @cached_property
     def _logit(self) -> tuple[found.Logit, Array] | None:
+        if not is_binary(self.design.target, self.design.settings):
+            return None
         benchmarks = {
             BENCHMARK + name: rival.values * (not rival.section.has_wrong_sign)
             for name, rival in self.benchmarks.items()

@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.design.sample import Sample
+from sqlsel.design.settings import DesignSettings
 from sqlsel.evaluation.findings import OWN_LAG, Logit, Scores
 from sqlsel.evaluation.recursive import softened
 from sqlsel.evaluation.regression import bandwidth, regressors_of, singular_allowed
 from sqlsel.indices.formulas import Array
 
+_MOSTLY = 0.5  # the share of a period from which it counts as one of 1
 
-def is_binary(values: Array) -> bool:
-    """Tell whether every known value is 0 or 1, up to rounding."""
-    return bool(np.isin(values[np.isfinite(values)].round(9), (0, 1)).all())
+
+def is_binary(series: pd.Series, settings: DesignSettings) -> bool:
+    """Tell whether a target is one of 0 and 1. The mean of a finer one is the share of a period that is 1."""
+    return settings.transform == "none" and bool(series.dropna().isin((0, 1)).all())
 
 
 def auc(outcomes: Array, chances: Array) -> float | None:
@@ -30,20 +33,13 @@ def auc(outcomes: Array, chances: Array) -> float | None:
 
 
 def scores(name: str, outcomes: Array, chances: Array) -> Scores:
-    return Scores(name=name, auc=auc(outcomes, chances), brier=np.mean((outcomes - chances) ** 2))
+    return Scores(name=name, auc=auc(outcomes >= _MOSTLY, chances), brier=np.mean((outcomes - chances) ** 2))
 
 
-def classify(
-    sample: Sample, rows: int, index: Array, benchmarks: Mapping[str, Array]
-) -> tuple[Logit, Array] | None:
-    """Fit logits on the first `rows`, and score them on the test window.
-
-    Return the index's probabilities too. A target of any other values gets None.
-    """
+def classify(sample: Sample, rows: int, index: Array, benchmarks: Mapping[str, Array]) -> tuple[Logit, Array]:
+    """Fit logits on the first `rows`. Return their test scores, and the index's probabilities."""
     own = sample.regressors.settings
-    if own.transform != "none" or not is_binary(sample.mean + sample.deviation * sample.history):
-        return None
-    outcomes, controls = (sample.mean + sample.deviation * sample.target).round(), sample.controls
+    outcomes, controls = (sample.mean + sample.deviation * sample.target).round(9), sample.controls
     models = {"index": {"index": index, **controls}, "mean": {}}
     models |= {"controls": controls} if controls else {}
     models |= {name: {"index": values, **controls} for name, values in benchmarks.items()}
@@ -52,12 +48,13 @@ def classify(
         models["own lag and index"] = {"index": index, **models[OWN_LAG]}
     fits = {name: _fit(outcomes, columns, rows, own.horizon) for name, columns in models.items()}
     (results, chances), test = fits["index"], slice(sample.validation, None)
+    events = (outcomes[test] >= _MOSTLY).astype(int)
     section = Logit(
         coefficients=results.params.to_dict(),
         std_errors=results.bse.fillna(0).to_dict(),
         scores=[scores(name, outcomes[test], theirs[test]) for name, (_, theirs) in fits.items()],
-        events=int(outcomes[test].sum()),
-        episodes=int((np.diff(outcomes[test], prepend=0) > 0).sum()),
+        events=int(events.sum()),
+        episodes=int((np.diff(events, prepend=0) > 0).sum()),
     )
     return section, chances
 

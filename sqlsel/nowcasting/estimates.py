@@ -114,7 +114,9 @@ class Estimates:
                 for errors, without in (self.errors, self._change_errors)
             )
             widths[0, own] = half_widths(ours, steps[own], levels, memory, growth, notes)
-            widths[1, own] = half_widths(changes, steps[own], levels, memory, 0, [])
+            widths[1, own] = half_widths(
+                changes, steps[own], levels, memory._replace(never_narrows=False), 0, []
+            )
         noise = self._text["noise"].fillna(0).to_numpy()[history.last + 1 :] * self.forecasts.slope**2
         spread = [
             _passed_on(noise, history.transform.span),

@@ -17,8 +17,10 @@ _MOST_ORIGINS = 600  # whose errors an interval rests on
 class Memory(NamedTuple):
     """How the size of the next error is foreseen."""
 
-    half_life: float = 3  # in errors, of the measure of how large they have been of late
+    half_life: float = 2  # in errors, of the measure of how large they have been of late
     weight: float = 0.7  # of that measure, beside the mean of all
+    power: int = 1  # of the errors in both. Squares would keep intervals wide for years after a pandemic
+    never_narrows: bool = True  # from one step to the next
 
 
 class Forecasts(NamedTuple):

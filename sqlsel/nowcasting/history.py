@@ -44,6 +44,7 @@ class History:
     is_sound: Array  # whether a period's index may be fitted on
     fullness: Array  # 1, or for a period with too few documents their share of the usual number
     first: int  # the earliest row that a model with no index may be fitted on
+    is_binary: bool  # whether the target is 0 or 1, or the share of a period that is 1
     target: Bridge
     controls: Sequence[Bridge]  # each of its own period, whatever the horizon
 

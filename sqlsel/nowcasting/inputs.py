@@ -14,6 +14,7 @@ from sqlsel.design.sample import needed_past
 from sqlsel.design.settings import DesignSettings
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, option
+from sqlsel.evaluation.probability import is_binary
 from sqlsel.indices.formulas import Array
 from sqlsel.nowcasting.documents import CountsSoFar, Documents, by_target_period
 from sqlsel.nowcasting.history import Bridge, History
@@ -81,7 +82,7 @@ class Inputs:
         )
         needed, series = self._past(target, edges[0])
         text = by_target_period(self.index, self.record, self.own, so_far, settings)
-        numbers = _open_periods(series.index.to_numpy(), text.index[-1], self.frequency == "day")
+        numbers = open_periods(series.index.to_numpy(), text.index[-1], self.frequency == "day")
         regressors = Regressors.at(numbers, settings, []).with_calendar(self.record.model.coefficients)
         text, levels = text.reindex(numbers), transform.scaled(series).reindex(numbers)
         index = text["index"]
@@ -99,6 +100,7 @@ class Inputs:
             is_sound=text["is_short"].ne(True).to_numpy() & (numbers >= self.start),
             fullness=text["fullness"].fillna(1).to_numpy(),
             first=int(numbers.searchsorted(self.start)) if self.record.settings["start"] else 0,
+            is_binary=self.is_binary(edges[0]),
             target=_bridge(
                 self.series[0], edges[0], series, numbers, last, np.log if transform.is_logged else np.asarray
             ),
@@ -111,6 +113,11 @@ class Inputs:
                 f"history, or a later {option.as_of}."
             )
         return history, text
+
+    def is_binary(self, edge: Edge) -> bool:
+        """Judge the target by its published values. Where the run's was 0 or 1, they may be its means."""
+        values = self.series[0].series.iloc[: edge.out]
+        return bool(values.between(0, 1).all()) if self.record.logit else is_binary(values, self.settings)
 
     def scale(self, control: RaggedSeries, edge: Edge) -> Callable[[Array], Array]:
         """Beside a target in logarithms, a control that has always been positive is in logarithms too."""
@@ -160,7 +167,7 @@ class Inputs:
         return index.fillna(own)
 
 
-def _open_periods(known: Array, newest: int, are_days: bool) -> Array:
+def open_periods(known: Array, newest: int, are_days: bool) -> Array:
     """Number the periods up to the newest, and one at least after the `known`, less any days of rest."""
     numbers = np.arange(known[0], max(known[-1] + 7, newest) + 1)
     if are_days:

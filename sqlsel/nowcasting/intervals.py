@@ -34,20 +34,21 @@ def half_widths(
     errors: PastErrors, steps: Array, levels: Sequence[float], memory: Memory, growth: float, notes: list[str]
 ) -> Array:
     """Return half of each interval, by step and level. Past the steps ever tried, it grows at that power."""
-    widths, guessed = np.empty((len(steps), len(levels))), 0
-    for at, step in enumerate(steps.tolist()):
+    every = np.arange(1, steps.max() + 1) if memory.never_narrows else np.unique(steps)
+    widths, guessed = np.empty((len(every), len(levels))), 0
+    for at, step in enumerate(every.tolist()):
         nearest = next((k for k in range(step, 0, -1) if len(errors.at(k)[0]) >= FEWEST_ERRORS), 0)
         if not nearest:
             raise TooEarly(f"There are too few past errors for an interval. Give a later {option.as_of}.")
         rows, values = errors.at(nearest)
         known = np.searchsorted(rows, rows - nearest, side="right")
         widths[at] = _scaled_quantiles(values, known, levels, memory) * (step / nearest) ** growth
-        guessed += nearest < step
+        guessed += nearest < step and step in steps
     if guessed:
         notes.append(
             f"No past estimate reached as far as the last {guessed}, so their intervals are extrapolated."
         )
-    return widths
+    return (np.maximum.accumulate(widths) if memory.never_narrows else widths)[every.searchsorted(steps)]
 
 
 def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float], memory: Memory) -> Array:
@@ -57,11 +58,11 @@ def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float], memo
     and the quantile of those ratios is multiplied by the size to be expected now. `ahead` counts, for each
     error, those that were known by then.
     """
-    squares = errors**2
+    powers = np.abs(errors) ** memory.power
     weights = 0.5 ** (np.arange(len(errors))[::-1] / memory.half_life)
-    recent = np.cumsum(weights * squares) / np.cumsum(weights)
-    usual = np.cumsum(squares) / np.arange(1, len(errors) + 1)
-    sizes = np.maximum(np.sqrt(memory.weight * recent + (1 - memory.weight) * usual), 1e-300)
+    recent = np.cumsum(weights * powers) / np.cumsum(weights)
+    usual = np.cumsum(powers) / np.arange(1, len(errors) + 1)
+    sizes = np.maximum((memory.weight * recent + (1 - memory.weight) * usual) ** (1 / memory.power), 1e-300)
     judged = ahead >= FEWEST_ERRORS
     if judged.sum() < FEWEST_ERRORS:
         ratios = np.abs(errors) / sizes[-1]

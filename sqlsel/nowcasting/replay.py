@@ -17,7 +17,7 @@ from sqlsel.errors import option
 from sqlsel.nowcasting.documents import CountsSoFar
 from sqlsel.nowcasting.estimates import Estimates, briefed, in_percent
 from sqlsel.nowcasting.forecaster import Forecaster
-from sqlsel.nowcasting.inputs import OWN_HISTORY, Inputs
+from sqlsel.nowcasting.inputs import OWN_HISTORY, Inputs, open_periods
 from sqlsel.nowcasting.intervals import FEWEST_ERRORS, TooEarly
 from sqlsel.periods import first_day, last_day, moved, ordinal, plural
 
@@ -30,6 +30,8 @@ def replay(
     """
     frequency, horizon, today = inputs.frequency, inputs.settings.horizon, inputs.vintage.day
     so_far = inputs.documents.until(today)
+    if last == date.max and not today:  # later periods have no outcome, and one nowcast gives them all
+        last = first_day(inputs.edges(None)[0].last + 1 + horizon, frequency)
     days = {}
     for number in so_far.counted.numbers.tolist():
         if ordinal(first, frequency) <= number + horizon <= ordinal(last, frequency):
@@ -39,7 +41,9 @@ def replay(
             )
     days = {number: day for number, day in days.items() if min(so_far.by_day) <= day <= so_far.today}
     tables, early, is_probability = [], 0, False
-    for group in _alike(inputs, so_far, days).values():
+    groups = list(_alike(inputs, so_far, days).values())
+    while groups:
+        group = groups.pop()
         try:
             estimates = _estimates(inputs, forecaster, days[max(group)], notes)
         except TooEarly:
@@ -53,7 +57,10 @@ def replay(
         places, origins = history.numbers.searchsorted(numbers), history.origins.searchsorted(rows)
         is_ready = history.complete.searchsorted(rows, side="right") >= history.needed + FEWEST_ERRORS
         early += int((~is_ready).sum())
-        if (kept := is_ready & estimates.has_documents[places] & (places > rows)).any():
+        kept = is_ready & estimates.has_documents[places] & (places > rows)
+        is_farther = places - rows > history.steps  # a stray value on a day of rest lies between
+        groups += [{number: group[number]} for number in numbers[kept & is_farther].tolist()]
+        if (kept := kept & ~is_farther).any():
             table = estimates.rows(origins[kept], (places - rows)[kept], [level], notes).table
             tables.append(
                 table.assign(as_of=pd.to_datetime([days[number] for number in numbers[kept].tolist()]))
@@ -79,14 +86,14 @@ def _alike(inputs: Inputs, so_far: CountsSoFar, days: dict[int, date]) -> dict[H
     """Group the periods that one history can serve. Each comes with the target's last whole period then."""
     frequency, horizon, counted = inputs.frequency, inputs.settings.horizon, so_far.counted.numbers
     unsettled = np.array([ordinal(day, frequency) for day in unsettled_periods(so_far.by_day, frequency)])
-    target, groups = (
-        numbered(inputs.series[0].series, frequency, []),
-        defaultdict[Hashable, dict[int, int]](dict),
-    )
-    graded = next((number for number, value in target.items() if value not in (0, 1)), np.inf)
+    target = numbered(inputs.series[0].series, frequency, [])
+    groups: dict[Hashable, dict[int, int]] = defaultdict(dict)
     shared = np.intersect1d(counted + horizon, target.index[target.index >= inputs.start])
     trained = ordinal(inputs.record.windows["train"].end, frequency)
+    rows = open_periods(target.index.to_numpy(), max(days, default=0), frequency == "day")
     for number, day in days.items():
+        if number >= rows[0] and number not in rows:
+            continue
         try:
             edges = inputs.edges(day)
         except TooEarly:
@@ -99,15 +106,14 @@ def _alike(inputs: Inputs, so_far: CountsSoFar, days: dict[int, date]) -> dict[H
             or shared.searchsorted(last, side="right") <= OWN_HISTORY + inputs.settings.of_target.span
             or (inputs.index.kind.weights is not None and number < trained)  # its gaps get that window's mean
         )
-        key = (
-            *(
-                (edge.last - number, edge.share, inputs.scale(one, edge))
-                for one, edge in zip(inputs.series, edges, strict=True)
-            ),
-            last < graded,
-            number % 7 if frequency == "day" and edges[1:] else 0,
+        lateness: Hashable = tuple(
+            (edge.last - number, edge.share, inputs.scale(one, edge))
+            for one, edge in zip(inputs.series, edges, strict=True)
         )
-        groups[day if is_unlike else key][number] = last
+        if frequency == "day":  # days of rest are no steps
+            steps = np.diff(rows.searchsorted([last, number], side="right")).item()
+            lateness = (lateness, number % 7) if edges[1:] else steps
+        groups[day if is_unlike else (lateness, inputs.is_binary(edges[0]))][number] = last
     return groups
 
 

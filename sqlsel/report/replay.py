@@ -36,7 +36,7 @@ def replay_chart(
     figure, axes = canvas(width, 2.9)
     days, thin, entries = rows["period"], 1 if width > COLUMN else 0.7, list[tuple[Any, str]]()
     if is_probability:
-        axes.set(ylabel=label(f"The probability that {name} is 1", 34, lines=2), ylim=(-0.04, 1.04))
+        axes.set(ylabel=label(f"Probability that {name} is 1", 34, lines=2), ylim=(-0.04, 1.04))
     else:
         values = 100 * values.div(last, axis=0) - 100 if is_logged else values.sub(last, axis=0)
         axes.fill_between(days, values["lower"], values["upper"], color=tint(COLOURS[1], 0.85), linewidth=0)

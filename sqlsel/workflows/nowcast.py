@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.design.design import Design
+from sqlsel.design.ragged import RaggedSeries
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, SqlselWarning, option
 from sqlsel.evaluation.findings import NOWCAST
@@ -22,6 +23,7 @@ from sqlsel.nowcasting.forecaster import FORECASTERS, Forecasting
 from sqlsel.nowcasting.inputs import Inputs
 from sqlsel.nowcasting.replay import replay
 from sqlsel.periods import days_of, first_day
+from sqlsel.readers.tables.series import to_periods
 from sqlsel.results.nowcasts import COVERAGE, KEPT
 from sqlsel.results.run import Run
 
@@ -70,12 +72,24 @@ def look_back(inputs: Inputs, model: str, periods: str, level: float) -> Outlook
 
 
 def with_nowcasts(run: Run, design: Design, counted: Tally) -> Run:
-    """Add to a new run's models the replay of its test window, unless it has too little history for one."""
+    """Add to a new run's models the replay of its test window, unless it has too little history for one.
+
+    Finer series are averaged first. On a period's last day, a daily target would leave nothing to guess.
+    """
+
+    def averaged(series: pd.Series) -> pd.Series:
+        ragged = RaggedSeries(series, settings.frequency)
+        if not ragged.is_finer:
+            return series
+        return to_periods(ragged.whole(ragged.edge()), settings.frequency)[0]
+
     periods, settings = design.sample.periods[design.sample.validation :][-_MOST_KEPT:], design.settings
+    regime = None if settings.regime is None else averaged(settings.regime)
+    settings = replace(settings, controls=tuple(map(averaged, settings.controls)), regime=regime)
     documents = Documents.of(counted, design.store.documents_by_day(), settings.frequency)
     with warnings.catch_warnings(action="ignore", category=SqlselWarning):  # the run has given its own
         try:
-            inputs = Inputs(run, documents, design.target, settings, Vintage())
+            inputs = Inputs(run, documents, averaged(design.target), settings, Vintage())
             table, _ = replay(inputs, FORECASTERS[Forecasting.model], periods[0], periods[-1], COVERAGE, [])
         except SqlselError:
             return run

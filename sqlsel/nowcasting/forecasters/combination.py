@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from sqlsel.evaluation.probability import is_binary
 from sqlsel.evaluation.recursive import least_squares, logit
 from sqlsel.indices.formulas import Array
 from sqlsel.nowcasting.forecaster import Forecasts
@@ -31,7 +30,7 @@ Member = tuple[Array, float]  # its estimate from each origin, and the last one'
 def combination(history: History, *, with_index: bool) -> Forecasts:
     history = _steadied(history)
     given = Predictors(history)
-    if is_binary(history.levels.to_numpy()) and not (history.transform.is_logged or history.transform.span):
+    if history.is_binary:
         return _probabilities(given, with_index)
     own = iterated_regression(history, with_index=with_index)
     levels, slopes = np.empty_like(own.levels), np.empty(history.steps)

@@ -8,7 +8,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.nowcasting.forecaster import Forecasts, Memory
 from sqlsel.nowcasting.history import History, of_steps
 
-_MEMORY = Memory(half_life=6, weight=0.5)  # as released
+_MEMORY = Memory(half_life=6, weight=0.5, power=2, never_narrows=False)  # as released
 
 
 def iterated_regression(history: History, *, with_index: bool) -> Forecasts:

@@ -8,34 +8,9 @@ import statsmodels.api as sm
 import sqlsel
 from sqlsel import SqlselError, SqlselWarning
 from sqlsel.cli import main
+from tests.nowcasting.wages import HITS, MONTHS, NOISY, SHARE, articles, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore:Read .* articles")
-
-MONTHS = pd.date_range("2000-01-01", periods=120, freq="MS")
-HITS = np.random.default_rng(0).integers(2, 15, len(MONTHS))
-SHARE = pd.Series(HITS / 28, MONTHS)
-NOISY = (2 + 5 * SHARE + np.random.default_rng(1).normal(0, 0.2, len(MONTHS))).rename("rate")
-
-
-def articles(hits=HITS):
-    """One on each of a month's first 28 days, of which so many, spread evenly, are about wages."""
-    rows = [
-        (month.replace(day=day + 1), "wage" if day * 11 % 28 < count else "tax" if day % 2 else "rent")
-        for month, count in zip(MONTHS, hits, strict=True)
-        for day in range(28)
-    ]
-    return pd.DataFrame(rows, columns=["date", "text"])
-
-
-@pytest.fixture(scope="module")
-def corpus(tmp_path_factory):
-    with sqlsel.ingest(tmp_path_factory.mktemp("nowcast") / "news.duckdb", articles()) as made:
-        yield made
-
-
-@pytest.fixture(scope="module")
-def run(corpus):
-    return sqlsel.evaluate(corpus, "wage", NOISY[:100])
 
 
 def exact_target(transform, horizon):
@@ -79,7 +54,7 @@ def test_growth_is_annualized_over_the_horizon_and_its_lag_does_not_overlap_it(c
 
 
 def test_it_refits_on_all_that_is_known_as_statsmodels_does(corpus):
-    control = pd.Series(np.random.default_rng(2).normal(size=len(MONTHS)), MONTHS, name="oil")
+    control = noise(2, name="oil")
     found = sqlsel.evaluate(corpus, "wage", NOISY[:80], lags=1, controls=[control])
     columns = pd.concat([SHARE, control, NOISY.shift()], axis=1).assign(one=1)
     fit = sm.OLS(NOISY[1:118], columns[1:118]).fit().params.to_numpy()
@@ -93,15 +68,16 @@ def test_it_refits_on_all_that_is_known_as_statsmodels_does(corpus):
 
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+@pytest.mark.parametrize("model", ["combination", "regression"])
 @pytest.mark.parametrize("delay", [0, 2, "20d"])
-def test_nothing_after_the_date_changes_an_estimate(corpus, tmp_path, delay):
-    oil, mood = (pd.Series(np.random.default_rng(n).normal(size=120), MONTHS, name=f"s{n}") for n in (2, 3))
+def test_nothing_after_the_date_changes_an_estimate(corpus, tmp_path, delay, model):
+    oil, mood = noise(2), noise(3)
     found = sqlsel.evaluate(corpus, "wage", NOISY[:80], lags=1, controls=[oil], regime=mood, transform="diff")
     unknown = {0: "2008-06", 2: "2008-04", "20d": "2008-05"}[delay]
     target, control, regime = (one.mask(one.index >= unknown, -7 * one) for one in (NOISY, oil, mood))
     changed = articles()
     changed.loc[changed["date"] > "2008-06-15", "text"] = "wage"
-    given = {"as_of": "2008-06-15", "delay": delay}
+    given = {"as_of": "2008-06-15", "delay": delay, "model": model}
     with sqlsel.ingest(tmp_path / "changed.duckdb", changed[:-70]) as other:
         theirs = found.nowcast(other, target, controls=[control], regime=regime, **given)
     ours = found.nowcast(corpus, NOISY, controls=[oil], regime=mood, **given)
@@ -162,3 +138,78 @@ def test_the_command_prints_a_table_repeats_the_verdict_and_draws(corpus, run, t
     assert list(table)[:5] == ["period", "estimate", "lower", "upper", "documents"]
     assert table["period"].tolist() == ["2009-11-01", "2009-12-01"]
     assert run.record.verdict[0] in printed.err and "90%" in (tmp_path / "fan.svg").read_text()
+
+
+def test_a_persistent_target_gets_the_gain_from_text_whatever_transform_the_run_had(corpus):
+    walk = (
+        (10 * (SHARE - SHARE.mean()) + 0.5 * noise(4)).cumsum().rename("walk")
+    )  # text explains 88% of a change
+    found = sqlsel.evaluate(corpus, "wage", walk, sign="any")
+    ours, plain = (
+        found.nowcast(corpus, walk, replay=":", model=one) for one in ("combination", "regression")
+    )
+    with_text, without, _ = ours.summary["over_last_published"]
+    assert with_text < 0.6 and 0.9 < without < 1.15 and plain.summary["over_last_published"][0] > 1
+
+
+@pytest.mark.parametrize(
+    ("transform", "name", "change"),
+    [
+        ("none", "change", lambda now, before: now - before),
+        ("log-diff", "growth", lambda now, before: 100 * (now / before - 1)),
+        ("growth", "annualized_growth", lambda now, before: 1200 * np.log(now / before)),
+    ],
+)
+def test_the_change_has_its_own_columns(corpus, transform, name, change):
+    prices = 100 * np.exp(NOISY.cumsum() / 1000)
+    found = sqlsel.evaluate(corpus, "wage", prices, transform=transform).nowcast(corpus, prices[:117])
+    table, last = found.table, prices.iloc[116]
+    assert table["last_published"].tolist() == pytest.approx([last] * 3)
+    for level, own in (("estimate", name), ("without_text", f"{name}_without_text")):
+        assert table[own].tolist() == pytest.approx(change(table[level], table[level].shift(fill_value=last)))
+    assert table[f"{name}_upper"][0] == pytest.approx(change(table["upper"][0], last))
+    assert (
+        table["upper"] / table["lower"] if name != "change" else table["upper"] - table["lower"]
+    ).diff().min() > -1e-9
+    assert len(found.figure().axes) == 2
+
+
+def test_the_estimate_without_text_is_the_same_for_any_query(corpus):
+    tables = [
+        sqlsel.evaluate(corpus, word, NOISY, sign="any").nowcast(corpus, NOISY[:117]).table
+        for word in ("wage", "rent")
+    ]
+    assert tables[0]["without_text"].tolist() == pytest.approx(tables[1]["without_text"].tolist())
+    assert tables[0]["estimate"].tolist() != pytest.approx(tables[1]["estimate"].tolist(), rel=1e-3)
+
+
+def test_the_last_value_is_as_late_as_the_target(corpus):
+    """The index follows a wave with errors of about two months' change, so it wins only with a late target."""
+    wave = np.sin(np.arange(120) / 4)
+    hits = (14 + 12 * wave).round().astype(int)
+    target = pd.Series(wave + 0.45 * np.sin(np.arange(120) / 2.3), MONTHS, name="wave")
+    counts = pd.DataFrame({"period": MONTHS, "selected": hits, "total": 28})
+    found, given = (
+        sqlsel.evaluate(corpus, "wage", target, sign="any"),
+        {"as_of": "2009-12-31", "model": "regression"},
+    )
+    with pytest.warns(
+        SqlselWarning, match="1 month ahead .* as the target's last value did. Leave `model` out"
+    ):
+        found.nowcast(counts, target, **given)
+    assert found.nowcast(counts, target, delay=4, **given).warnings == ()
+
+
+@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+def test_only_an_index_that_tracked_can_stop_tracking(corpus, run):
+    quiet = NOISY.mask(MONTHS >= "2007-06", 3.0)
+    unrelated = [noise(seed).cumsum() if seed % 2 else noise(seed) for seed in range(10, 30)]
+    for target in (quiet, *unrelated):
+        assert not any("stopped tracking" in one for one in run.nowcast(corpus, target[:119]).warnings)
+
+
+def test_scales_from_later_text_are_no_true_replay(corpus):
+    found = sqlsel.evaluate(corpus, "wage", NOISY, index="standardized", base="2007:2008")
+    with pytest.warns(SqlselWarning, match="scales from text up to 2008-12-31, so this is no true replay"):
+        found.nowcast(corpus, NOISY, as_of="2006-06-30")
+    assert found.nowcast(corpus, NOISY, as_of="2009-06-30").warnings == ()

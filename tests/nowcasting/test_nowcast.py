@@ -184,7 +184,7 @@ def test_the_estimate_without_text_is_the_same_for_any_query(corpus):
 
 
 def test_the_last_value_is_as_late_as_the_target(corpus):
-    """The index follows a wave with errors of about two months' change, so it wins only with a late target."""
+    """The index errs by about two months' change, so it wins only with a late target."""
     wave = np.sin(np.arange(120) / 4)
     hits = (14 + 12 * wave).round().astype(int)
     target = pd.Series(wave + 0.45 * np.sin(np.arange(120) / 2.3), MONTHS, name="wave")

@@ -4,8 +4,10 @@ import os
 import sys
 import tempfile
 import warnings
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -55,6 +57,28 @@ def suite(cut, corpus=None):
 
 def holds_up(result):
     return result.verdict.startswith("The index holds up")
+
+
+def lacks_only_placebos(result):
+    return "does well on the test window, but its search" in result.verdict
+
+
+def judged(search, placebos=39):
+    """Run a search, and again with its placebos only where they decide whether it holds up."""
+    result = search(placebos=0, ensemble=0)
+    return search(placebos=placebos, ensemble=0) if lacks_only_placebos(result) else result
+
+
+@contextmanager
+def verdict_only():
+    """Skip the slow evidence that has no part in whether an index holds up."""
+    with (
+        patch("sqlsel.evaluation.evidence.stability", lambda *_: []),
+        patch("sqlsel.workflows.conclude.robustness", lambda *_: []),
+        patch("sqlsel.workflows.conclude.spellings", lambda *_: {}),
+        patch("sqlsel.workflows.conclude.with_nowcasts", lambda run, *_: run),
+    ):
+        yield
 
 
 def geometric_mean(values):

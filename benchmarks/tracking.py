@@ -9,6 +9,7 @@ alone. It and `late` are the halves of `both`, and run only when they are named.
 from collections import defaultdict
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -23,31 +24,33 @@ from benchmarks.real import (
     geometric_mean,
     holds_up,
     ingested,
+    judged,
     real_target,
     run_parts,
     suite,
+    verdict_only,
 )
 from sqlsel.api.arguments import read_design, read_settings
 from sqlsel.evaluation.accuracy import accuracy
 from sqlsel.search.space import Space
 
 SEARCHES = {
-    "`paper`": {"method": "paper"},
-    "`guided`": {"method": "guided", "ensemble": 0},
-    "the default": {"ensemble": 0},
+    "`paper`": {"method": "paper", "placebos": 0},
+    "`guided`": {"method": "guided"},
+    "the default": {},
     "a list AND a list": {"method": "list", "dimensions": 2, **BARE},
-    "`--index net`": {"index": "net", "ensemble": 0},
-    "`--index direction`": {"index": "direction", "ensemble": 0},
-    "`--index blend`": {"index": "blend", "ensemble": 0},
+    "`--index net`": {"index": "net"},
+    "`--index direction`": {"index": "direction"},
+    "`--index blend`": {"index": "blend"},
 }
 PRICES = ("inflation_expectations", "consumer_prices", "wages", "oil_price", "copper_price")
 
 
 def figures(result):
-    """Return the test correlation, refitted RMSE over the mean's, and whether it holds up if it could."""
+    """Return the test correlation, refitted RMSE over the mean's, and whether it holds up."""
     record = result.record
     ratio = record.accuracy.index.refitted / record.accuracy.rivals[0].refitted
-    return record.tracking.plain_correlation, ratio, np.nan if record.luck == "untested" else holds_up(result)
+    return record.tracking.plain_correlation, ratio, holds_up(result)
 
 
 def ridge(corpus, target, keywords):
@@ -93,7 +96,12 @@ def compare(cuts, corpus=None, searches=SEARCHES, others=OTHERS):
                 expert = sqlsel.evaluate(corpus, row.expert, target, **settings)
                 found["the expert's query"].append(figures(expert))
             for name, own in searches.items():
-                found[name].append(figures(sqlsel.optimize(corpus, target, **settings, **own)))
+                search, is_bare = (
+                    partial(sqlsel.optimize, corpus, target, **settings, **own),
+                    "placebos" in own,
+                )
+                *measures, verdict = figures(search() if is_bare else judged(search))
+                found[name].append((*measures, np.nan if is_bare else verdict))
             for name, other in others.items():
                 found[name].append(other(corpus, target, settings))
             is_price += [row.target in PRICES] * (cut == cuts[0])
@@ -147,4 +155,5 @@ def risk():
 
 
 if __name__ == "__main__":
-    run_parts(both, minutes, risk, on_request=[early, late])
+    with verdict_only():
+        run_parts(both, minutes, risk, on_request=[early, late])

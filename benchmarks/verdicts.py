@@ -7,13 +7,22 @@ The parts print the figures of docs/evidence.md. Together they take about two ho
 
 from functools import partial
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 
 import sqlsel
 from benchmarks.measuring import header, show
-from benchmarks.real import BARE, beige_book, frequent_words, holds_up, real_target, run_parts
+from benchmarks.real import (
+    BARE,
+    beige_book,
+    frequent_words,
+    holds_up,
+    judged,
+    lacks_only_placebos,
+    real_target,
+    run_parts,
+    verdict_only,
+)
 from benchmarks.unrelated import KINDS, unrelated
 
 PAIRS, BLENDS, SEARCHES = 400, 100, 25
@@ -55,7 +64,6 @@ def searches():
         show(kind, sum(map(holds_up, results)), sum(one.record.luck == "passed" for one in results))
 
 
-@patch("sqlsel.evaluation.evidence.stability", lambda *_: [])  # it is slow, and no conclusion rests on it
 def blends():
     """Do both for a blend, with and without smoothing. Each blend to evaluate comes from a real target."""
     corpus, months = beige_book(5), real_target("MICH").index
@@ -65,17 +73,13 @@ def blends():
     ]
     windows = {"start": "1980", "train_end": "2000-06", "validation_end": "2007-09", "end": "2020-02"}
 
-    def lacks_only_placebos(result):
-        return "does well on the test window, but its search" in result.verdict
-
     def given(kind, n, smooth):
         target = unrelated(kind, months, n)
         return lacks_only_placebos(sqlsel.evaluate(corpus, found[n % 5], target, smooth=smooth, **windows))
 
     def searched(kind, n, smooth):
         target, settings = unrelated(kind, months, PAIRS + n), {"index": "blend", "smooth": smooth, "seed": n}
-        search = partial(sqlsel.optimize, corpus, target, ensemble=0, **settings)
-        return lacks_only_placebos(search(placebos=0)) and holds_up(search(placebos=19))
+        return holds_up(judged(partial(sqlsel.optimize, corpus, target, **settings), placebos=19))
 
     header("unrelated series", "`evaluate`", "`optimize`", "`evaluate`, smoothed", "`optimize`, smoothed")
     for kind in KINDS:
@@ -98,4 +102,5 @@ def power():
 
 
 if __name__ == "__main__":
-    run_parts(queries, searches, blends, power)
+    with verdict_only():
+        run_parts(queries, searches, blends, power)

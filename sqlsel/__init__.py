@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sqlsel.errors import SqlselError, SqlselWarning
 
 if TYPE_CHECKING:
+    from sqlsel.api.comparison import compare
     from sqlsel.api.corpus import Corpus, open
     from sqlsel.api.counts import from_counts
     from sqlsel.api.horizons import horizons
@@ -23,6 +24,7 @@ __all__ = [
     "SelectionMatrix",
     "SqlselError",
     "SqlselWarning",
+    "compare",
     "evaluate",
     "from_counts",
     "horizons",
@@ -36,6 +38,7 @@ __all__ = [
 
 # Each name is imported when first used, so that `import sqlsel` and the command line start at once.
 _HOMES = {
+    "api.comparison": ("compare",),
     "api.corpus": ("Corpus", "open"),
     "api.counts": ("from_counts",),
     "api.horizons": ("horizons",),

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
+COMMAND = ContextVar("command", default="")  # as it was typed, for a run's folder
 IN_FILE_NAME = ContextVar("in_file_name", default="")  # of a file whose options follow its name
 # A flag is repeated where a keyword holds several values.
 _SINGULAR = {"benchmarks": "benchmark", "controls": "control", "parts": "part"}

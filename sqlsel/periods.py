@@ -94,3 +94,14 @@ def span(text: str | date) -> tuple[date, date]:
         except (ValueError, OverflowError):
             pass
     raise SqlselError(f'"{written}" is not a date. Write it like 2008, 2008Q4, 2008-10 or 2008-10-15.')
+
+
+def short_name(day: date, frequency: Frequency) -> str:
+    """Name a period as `span` reads it.
+
+    >>> short_name(date(2008, 10, 1), "quarter"), short_name(date(2008, 10, 1), "month")
+    ('2008Q4', '2008-10')
+    """
+    if frequency == "quarter":
+        return f"{day.year}Q{(day.month + 2) // 3}"
+    return day.isoformat()[: {"year": 4, "month": 7}.get(frequency)]

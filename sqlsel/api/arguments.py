@@ -1,7 +1,6 @@
 """A run's settings, from keywords, a config file, and the run that its query comes from."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sqlsel import declarations as forms
+from sqlsel.api.config import read_config
 from sqlsel.api.filters import read_weights, warn_of_lost_filters, with_run
 from sqlsel.api.indices import kind_defaults
 from sqlsel.api.queries import Selection, read_tokens, select, select_one, select_start, stored_benchmark
@@ -38,7 +38,7 @@ def read_settings(
     store: Store, keywords: Mapping[str, Any], config: PathLike | None, query: Selection | None = None
 ) -> Settings:
     """`query` is the one to evaluate or change, or None for a search. Keywords win, then the file."""
-    given, filed = known_only(keywords, search_groups()), known_only(_read_config(config), search_groups())
+    given, filed = known_only(keywords, search_groups()), known_only(read_config(config), search_groups())
     if query is not None:
         for name in sorted(search_only() & set(given)):
             raise SqlselError(f"{Option(name)} applies only to a search. Leave it out.")
@@ -53,7 +53,7 @@ def read_settings(
         given["start_from"] = select_start(store, source)
     readers: dict[Any, Any] = {
         forms.QUERY: partial(select_one, store),
-        forms.QUERIES: lambda queries: tuple(select(store, one) for one in _listed(queries)),
+        forms.QUERIES: lambda queries: tuple(select(store, one) for one in listed(queries)),
         forms.TOKENS: partial(read_tokens, store),
         forms.SERIES: partial(read_controls, shared=given),
         forms.ONE_SERIES: partial(read_named, shared=given),
@@ -95,10 +95,10 @@ def prior_search(
 
 def read_horizons(given: Any, config: PathLike | None) -> list[Any]:
     """List the horizons that a keyword names, or else the file. Each is checked by its own run."""
-    named = _read_config(config).get("horizon") if given is None else given
-    listed = comma_list([] if named is None else named)
-    listed = list(listed) if hasattr(listed, "__iter__") else [listed]
-    return list(dict.fromkeys(int(one) if str(one).isdecimal() else one for one in listed))
+    named = read_config(config).get("horizon") if given is None else given
+    each = comma_list([] if named is None else named)
+    each = list(each) if hasattr(each, "__iter__") else [each]
+    return list(dict.fromkeys(int(one) if str(one).isdecimal() else one for one in each))
 
 
 def read_design(store: Store, target: SeriesLike, settings: Settings) -> Design:
@@ -116,7 +116,7 @@ def read_design(store: Store, target: SeriesLike, settings: Settings) -> Design:
 
 def named_files(config: PathLike | None, *given: Any) -> list[Path]:
     """List the files that some arguments, or a file of settings, may name."""
-    files, pending = [], [config, _read_config(config), *given]
+    files, pending = [], [config, read_config(config), *given]
     while pending:
         if isinstance(value := pending.pop(), Mapping | list | tuple):
             pending += value.values() if isinstance(value, Mapping) else value
@@ -127,16 +127,9 @@ def named_files(config: PathLike | None, *given: Any) -> list[Path]:
     return files
 
 
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index) else [value]
-
-
-def _read_config(path: PathLike | None) -> dict[str, Any]:
-    try:
-        stored = {} if path is None else tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise SqlselError(f"{path} cannot be read as TOML settings: {error}") from None
-    return {name.replace("-", "_"): value for name, value in stored.items()}
+def listed(value: Any) -> list[Any]:
+    is_several = isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index)
+    return list(value) if is_several else [value]
 
 
 def _inherited(store: Store, query: Selection | None, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from datetime import date
 from html import escape
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 
 import duckdb
 
@@ -31,7 +31,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from sqlsel.api import keywords
-    from sqlsel.api.types import QueryLike
+    from sqlsel.api.audit import Audit
+    from sqlsel.api.types import PathLike, QueryLike, Sheets
     from sqlsel.ingestion.upkeep import Removal
     from sqlsel.inspection.compare import Overlap
     from sqlsel.inspection.explain import Explanation
@@ -206,6 +207,46 @@ class Corpus:
             warn("The runs filter the documents in different ways, so they are compared on all documents.")
             stores = {self.store}
         return compare(stores.pop(), one.query, other.query, longest)
+
+    @overload
+    def audit(
+        self,
+        query: QueryLike,
+        *,
+        sample: int | None = None,
+        seed: int = 0,
+        out: PathLike | None = None,
+        **settings: Unpack[keywords.ShareKeywords],
+    ) -> pd.DataFrame: ...
+
+    @overload
+    def audit(
+        self, query: QueryLike, *, labels: Sheets, **settings: Unpack[keywords.ShareKeywords]
+    ) -> Audit: ...
+
+    @takes(_SHARES, OF_SERIES)
+    def audit(
+        self,
+        query: QueryLike,
+        *,
+        sample: int | None = None,
+        seed: int = 0,
+        out: PathLike | None = None,
+        labels: Sheets | None = None,
+        **settings: Unpack[keywords.ShareKeywords],
+    ) -> pd.DataFrame | Audit:
+        """Draw a blind `sample` for people to label, and write it to `out`; or say what their `labels` show.
+
+        The labels are filled sheets, as files or DataFrames. Given a run's folder, they join its report.
+
+        >>> sheet = corpus.audit("wage", sample=50)
+        >>> sheet["label"] = sheet["text"].str.contains("(?i)wage|rent")
+        >>> corpus.audit("wage", labels=sheet).table["measure"].tolist()[:2]
+        ['precision', 'recall']
+        """
+        from sqlsel.api.audit import audit
+
+        return audit(self.store, query, labels, {"sample": sample, "seed": seed, "out": out}, settings)
 
     def save_view(self, name: str, query: QueryLike, *, overwrite: bool = False) -> None:
         """Keep a selection in the store as a view, for any DuckDB client. It takes in later articles too.

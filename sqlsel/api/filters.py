@@ -20,6 +20,8 @@ def read_weights(store: Store, source: Any) -> Lexicon:
     from sqlsel.readers.naming import read_by_name
     from sqlsel.readers.tables.lexicon import read_lexicon
 
+    if isinstance(source, Lexicon):  # from a run's own settings
+        return source
     name = path.basename(source) if isinstance(source, str | PathLike) else "a table"
     return Lexicon(name, token_weights(store, read_by_name(source, partial(read_lexicon, split=store.split))))
 

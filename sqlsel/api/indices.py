@@ -110,9 +110,14 @@ def index_rows(
     by_source: bool,
     spark: Any,
     plot: str | None,
+    xlabel: Any = None,
+    ylabel: Any = None,
+    shade: str | None = None,
     **settings: Any,
 ) -> IndexRows:
     """Return `index_table` as plain rows, and draw it into the file `plot`."""
+    if not plot and (xlabel or ylabel or shade):
+        raise SqlselError(f"Labels and shading are for a figure. Add {Option('plot')}.")
     selection = read_index(store, query, settings, of_shares=by_source)
     length = selection.frequency(frequency)
     if not (selection.record or settings or plot or spark is not None):
@@ -123,11 +128,14 @@ def index_rows(
         return IndexRows(columns, [(*row, row[-2] / row[-1]) for row in cursor.fetchall()], length)
     table = index_table(store, selection.index, length, by_source, spark)
     if plot:
+        from sqlsel.api.series import read_optional
+        from sqlsel.report.annotation import Annotation
         from sqlsel.report.drawing import save
         from sqlsel.report.figures import index_figure
 
         is_plain = not selection.record and len(selection.index.parts) == 1
-        save(index_figure(table, length, selection.name if is_plain else str(selection.index)), plot)
+        figure = index_figure(table, length, selection.name if is_plain else str(selection.index))
+        save(Annotation.of(["index"], xlabel, ylabel, read_optional(shade)).applied("index", figure), plot)
     return IndexRows(list(table), list(table.itertuples(index=False, name=None)), length)
 
 

@@ -161,6 +161,7 @@ class SearchKeywords(ModelKeywords, total=False):
     empty_penalty: float | None
     placebos: int | None
     walk_forward: int | None
+    repeats: int | None
     ensemble: int | None
     folds: int | None
     start_from: QueryLike | None

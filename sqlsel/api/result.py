@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
@@ -9,18 +10,22 @@ from sqlsel.api.briefing import Nowcast
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import NowcastKeywords
 from sqlsel.api.nowcast import make_nowcast
+from sqlsel.api.series import read_optional
 from sqlsel.api.signatures import takes
-from sqlsel.api.types import Controls, Counts, SeriesLike
+from sqlsel.api.types import AxisLabels, Controls, Counts, SeriesLike
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import Option, SqlselError, warn
 from sqlsel.nowcasting.forecaster import Forecasting
 from sqlsel.readers.options import SeriesReading
+from sqlsel.results.annexes import stale
 from sqlsel.results.folder import MARKS, claim, refuse_foreign_file, write_files
+from sqlsel.results.looks import with_looks
 from sqlsel.results.run import Run
-from sqlsel.tabletext import frame_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from sqlsel.report.annotation import Annotation
 
 _REPORT = "report.html"
 _Image = Literal["png", "svg", "pdf"]
@@ -60,14 +65,31 @@ class Result(Run):
         """
         return make_nowcast(self, corpus, target, controls, regime, minus, parts, level, settings)
 
-    def figures(self) -> "dict[str, Figure]":
+    def figures(
+        self, *, xlabel: AxisLabels = None, ylabel: AxisLabels = None, shade: SeriesLike | None = None
+    ) -> "dict[str, Figure]":
         """Draw the report's figures, by name: fit, cumulative, and any others that it has evidence for.
 
-        >>> sqlsel.load("run").figures()["fit"].savefig("fit.png")
+        A label is the first figure's, or in a dictionary any panel's. `shade` is a series of 0 and 1.
+
+        >>> sqlsel.load("run").figures(ylabel={"fit": "Percent", "index": "Share"})["fit"].savefig("fit.png")
         """
         from sqlsel.report.evidence import drawings
 
-        return {name: draw(self) for name, draw in drawings(self).items()}
+        added = self._annotation(xlabel, ylabel, shade)
+        return {name: added.applied(name, draw(self)) for name, draw in drawings(self).items()}
+
+    def _annotation(self, xlabel: AxisLabels, ylabel: AxisLabels, shade: SeriesLike | None) -> "Annotation":
+        from sqlsel.report.annotation import Annotation
+        from sqlsel.report.evidence import drawings
+
+        return Annotation.of(list(drawings(self)), xlabel, ylabel, read_optional(shade))
+
+    def _beside(self, folder: Path) -> "Result":
+        """Count the other tries that stand beside the folder that a new run is to go in."""
+        if not self._is_new:
+            return self
+        return replace(self, _record=with_looks(self._record, self._series, folder), _is_new=False)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False, text: bool = True) -> Path:
         """Write the run's folder. One that holds a run is replaced only with `overwrite`.
@@ -79,15 +101,18 @@ class Result(Run):
         """
         folder = Path(folder)
         claim(folder, overwrite=overwrite)
-        files = self._files(folder)
+        saved = self._beside(folder)
+        if saved._record.looks != self._record.looks:
+            warn(f"The saved verdict counts the other runs on this target that stand beside {folder}.")
+        files = saved._files(folder)
         try:
             from sqlsel.report.page import report_html
 
-            files[_REPORT] = report_html(self, text=text)
+            files[_REPORT] = report_html(saved, text=text)
         except Exception as error:  # whatever goes wrong in drawing, a finished search must not be lost
             failure = f"{type(error).__name__}: {error}"
         finally:
-            write_files(folder, files)
+            write_files(folder, files, stale(folder))
         if _REPORT not in files:
             warn(f"The run is saved, but not its report ({failure}). Try again with: sqlsel report {folder}")
         return folder
@@ -100,28 +125,31 @@ class Result(Run):
         text: bool = True,
         figures: _Image | Iterable[_Image] = (),
         tables: _Table | Iterable[_Table] = (),
+        xlabel: AxisLabels = None,
+        ylabel: AxisLabels = None,
+        shade: SeriesLike | None = None,
     ) -> list[Path]:
         """Write report.html into `folder`, and return the files written.
 
         `corpus` is the store, if it has moved.
         `figures` (png, svg, pdf) and `tables` (tex, csv) name formats to write those in as files too.
+        `xlabel`, `ylabel` and `shade` are as for `figures`.
 
         >>> [path.name for path in sqlsel.load("run").report("paper", tables="tex")][:2]
         ['report.html', 'table-rmse.tex']
         """
         from sqlsel.report.drawing import FORMATS, save
         from sqlsel.report.page import report_html
-        from sqlsel.report.tables import latex
+        from sqlsel.report.tables import WRITERS
 
-        writers = {"tex": latex, "csv": frame_csv}
-        image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, writers)
+        image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, WRITERS)
         folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
         refuse_foreign_file(folder / _REPORT, MARKS[_REPORT])
-        texts = {_REPORT: report_html(self, path, text=text)}
-        for name, table in self.tables.items():
-            texts |= {f"table-{name}.{kind}": writers[kind](table) for kind in table_kinds}
+        texts = {_REPORT: report_html(self, path, text=text, added=self._annotation(xlabel, ylabel, shade))}
+        for kind in table_kinds:
+            texts |= {f"table-{name}.{kind}": content for name, content in WRITERS[kind](self).items()}
         write_files(folder, texts)
-        drawn = self.figures() if image_kinds else {}
+        drawn = self.figures(xlabel=xlabel, ylabel=ylabel, shade=shade) if image_kinds else {}
         images = {f"figure-{name}.{kind}": figure for name, figure in drawn.items() for kind in image_kinds}
         for name, figure in images.items():
             save(figure, folder / name)

@@ -11,9 +11,11 @@ from typing import Any, Unpack
 import pandas as pd
 
 from sqlsel.api.arguments import named_files, prior_search, read_design, read_settings
+from sqlsel.api.config import run_table
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import ModelKeywords, SearchKeywords
 from sqlsel.api.queries import read_tokens, select, select_one
+from sqlsel.api.replication import replication
 from sqlsel.api.result import Result, load
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
@@ -22,6 +24,7 @@ from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.query.given import tokens_named
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.folder import CHECKPOINT, RECORD, claim
+from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings, model_groups, search_groups, search_only
 from sqlsel.search.plan import refuse_unused
 from sqlsel.store.store import Store
@@ -71,12 +74,13 @@ def optimize(
         checked = read_settings(store, settings if spark is None else {**settings, "engine": "spark"}, config)
         checked = replace(checked, computing=replace(checked.computing, spark=spark))
         design = read_design(store, target, checked)
+        annexes = replication(design, checked, {"target": target}, settings, config)
         if out is None:
-            return Result(**vars(run_search(design, checked)))
+            return _result(run_search(design, checked), annexes, None)
         if resume and (folder / RECORD).exists() and not (folder / CHECKPOINT).exists():
             return _finished(folder, design, checked)
         with Checkpoint(folder, design, checked, resume=resume) as checkpoint:
-            result = Result(**vars(run_search(design, checked, checkpoint)))
+            result = _result(run_search(design, checked, checkpoint), annexes, out)
             result.save(folder, overwrite=True, text=text)
         return result
 
@@ -104,7 +108,9 @@ def evaluate(
     >>> list(sqlsel.evaluate("news.duckdb", "wage OR rent", "target.csv", lags=1).regression.params.index)
     ['const', 'index', 'lag 1']
     """
-    if not isinstance(walk_forward, Integral) or not 0 <= walk_forward <= _MOST:
+    filed = run_table(config)
+    walk: Any = walk_forward or filed.get("walk_forward", 0)
+    if not (hasattr(walk, "__index__") and 0 <= walk <= _MOST):
         raise SqlselError(f"{option.walk_forward} is a number of periods, such as 12, up to {_MOST:,}; or 0.")
     if out is not None:
         claim(Path(out), overwrite=overwrite, inputs=named_files(config, target, settings))
@@ -112,10 +118,13 @@ def evaluate(
         selection = select(store, query)
         checked = read_settings(store, settings, config, selection)
         refuse_unused(checked.candidates, checked.kind)
-        dropped = tokens_named(read_tokens(store, drop))
-        prior = prior_search(store, selection, checked, dropped, again=walk_forward > 0)
+        terms = read_tokens(store, drop) or read_tokens(store, filed.get("drop", ()))
+        dropped = tokens_named(terms)
+        prior = prior_search(store, selection, checked, dropped, again=walk > 0)
         design = read_design(store, target, checked)
-        result = Result(**vars(run_evaluation(design, checked, selection, dropped, prior, walk_forward)))
+        own = {"drop": [one.name for one in terms], "walk_forward": int(walk) or None}
+        annexes = replication(design, checked, {"query": query, "target": target, **own}, settings, config)
+        result = _result(run_evaluation(design, checked, selection, dropped, prior, walk), annexes, out)
     if out is not None:
         result.save(out, overwrite=overwrite, text=text)
     return result
@@ -154,6 +163,11 @@ def suggest(
             )
         checked.kind.check_settled(f"Its weights change with the query, so add {option.index:attention}.")
         return rank_changes(read_design(store, target, checked), checked, selection, top)
+
+
+def _result(run: Run, annexes: dict[str, str], out: PathLike | None) -> Result:
+    result = Result(**vars(replace(run, _annexes={**run._annexes, **annexes})))
+    return result if out is None else result._beside(Path(out))
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import atexit
 import gc
 import io
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -15,10 +16,10 @@ from typing import Any
 import sqlsel
 from sqlsel.cli.command import Parser
 from sqlsel.cli.interrupts import clean_interrupts
-from sqlsel.errors import ON_COMMAND_LINE, SqlselError, SqlselWarning
+from sqlsel.errors import COMMAND, ON_COMMAND_LINE, SqlselError, SqlselWarning
 
 # Each module adds its commands in `register`, and imports what is slow only when one runs.
-_MODULES = ("demo", "corpus", "inspection", "runs", "export")
+_MODULES = ("demo", "corpus", "inspection", "runs", "audit", "export")
 _OUT_OF_MEMORY = "sqlsel ran out of memory. Close other programs, or use a shorter query or fewer documents."
 
 
@@ -52,6 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     shown: set[str] = set()
     spoken = copy_context()
     spoken.run(ON_COMMAND_LINE.set, True)
+    spoken.run(COMMAND.set, shlex.join(["sqlsel", *(sys.argv[1:] if arguments is None else arguments)]))
 
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:

@@ -31,6 +31,14 @@ class Parser(argparse.ArgumentParser):
     def add_frequency(self) -> None:
         self.add_argument("--frequency", choices=FREQUENCIES, help="the length of a period (default: month)")
 
+    def add_annotation(self) -> None:
+        for axis, way in (("x", "horizontal"), ("y", "vertical")):
+            help = f"the {way} axis's label; NAME= in front names another panel than the first figure's"
+            self.add_argument(f"--{axis}label", metavar="TEXT", action="append", help=help)
+        self.add_argument(
+            "--shade", metavar="FILE[:COLUMN]", help="shade where this series is 1, as in recessions"
+        )
+
     def _add_settings(self) -> None:
         settings, self.settings = self.settings() if self.settings else {}, None
         titles = dict.fromkeys(one.title for one in settings.values())

@@ -50,6 +50,7 @@ def register(commands: Commands) -> None:
         parser.settings = index_settings
         if run is index:
             parser.add_argument("--plot", metavar="FILE", help="also draw the index, as PNG, SVG or PDF")
+            parser.add_annotation()
             parser.add_argument(
                 "--spark", metavar="MASTER", help="count in Spark SQL, in a store that Spark made"
             )

@@ -3,12 +3,14 @@
 import shutil
 import sys
 import textwrap
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import sqlsel
 from sqlsel.cli.command import Commands, Parser, add_command, document_settings
 from sqlsel.cli.output import print_frame, print_sql, print_table
 from sqlsel.errors import SqlselError
+from sqlsel.results.folder import RECORD
 from sqlsel.sqltext import identifier
 from sqlsel.tabletext import layout, printable
 
@@ -43,9 +45,12 @@ def register(commands: Commands) -> None:
     parser.add_argument("--plot", metavar="FILE", help="also draw the topics' parts, as PNG, SVG or PDF")
     _add_tables(parser, "series", "documents")
 
-    summary = "compare two queries' indices and documents"
-    parser = add(compare, summary, "inflation 'inflation OR price'", "first", "second")
-    _add_tables(parser, "series", "only-first", "only-second")
+    summary = "compare two queries' indices and documents, or put runs in one table"
+    parser = add(compare, summary, "inflation 'inflation OR price'", "first")
+    help = "a second query, or further runs' folders; for a table of runs, DB may be a run too"
+    parser.add_argument("others", metavar="SECOND", nargs="*", help=help)
+    parser.add_argument("--out", metavar="FILE", help="also write the table of runs, as .csv or .tex")
+    _add_tables(parser, "series", "only-first", "only-second", "runs")
 
     parser = add(
         query, "run a SELECT on the store, read-only", '"SELECT source, count(*) FROM documents GROUP BY 1"'
@@ -86,12 +91,40 @@ def topics(db: str, table: str | None, plot: str | None, **options: Any) -> None
     _print_findings(found, table, "table")
 
 
-def compare(db: str, table: str | None, **options: Any) -> None:
-    found = sqlsel.open(db).compare(**options)
+def compare(
+    db: str, first: str, others: list[str], table: str | None, out: str | None, **options: Any
+) -> None:
+    runs = [db] * Path(db, RECORD).is_file() + [first, *others]
+    if runs[2:] or runs[0] == db or table == "runs" or out:
+        if table not in (None, "runs") or options["frequency"]:
+            raise SqlselError(
+                "--table and --frequency are for two queries. Leave them out for a table of runs."
+            )
+        _print_runs(sqlsel.compare(*runs, out=out))
+        return
+    if not others:
+        raise SqlselError("Give a second query to compare the first with.")
+    found = sqlsel.open(db).compare(first, others[0], **options)
     if table in ("only-first", "only-second"):
         _print_articles(found.only_first if table == "only-first" else found.only_second)
     else:
         _print_findings(found, table, "table")
+    if all(Path(one, RECORD).is_file() for one in runs):
+        print("note: add --table runs for these runs' test results side by side.", file=sys.stderr)
+
+
+def _print_runs(table: Any) -> None:
+    """A terminal gets a column for each run, and then the verdicts."""
+    if not sys.stdout.isatty():
+        print_frame(table)
+        return
+    width, figures = shutil.get_terminal_size().columns, table.drop(columns=["run", "verdict", "query"])
+    print(
+        layout(["", *table["run"]], [(name, *own) for name, own in figures.items()], width, decimals=3),
+        end="\n\n",
+    )
+    for row in table.itertuples():
+        print(textwrap.fill(printable(f"{row.run}: {row.verdict}"), width, subsequent_indent="  "))
 
 
 def query(db: str, sql: str) -> None:

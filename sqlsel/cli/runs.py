@@ -21,6 +21,9 @@ def register(commands: Commands) -> None:
         if "--out" in example:
             parser.add_argument("--out", metavar="DIR", required=True, help="the folder to write the run to")
             parser.add_argument("--overwrite", action="store_true", help="replace a run that is there")
+            parser.add_argument(
+                "--full", action="store_true", help="print all the evidence, and not one screen"
+            )
             _add_no_text(parser)
         return parser
 
@@ -77,6 +80,7 @@ def register(commands: Commands) -> None:
         parser.add_argument(
             f"--{name}", type=comma_list, action="extend", default=[], metavar=formats, help=help
         )
+    parser.add_annotation()
 
 
 def _add_series(parser: Parser, controls: str = "each of the run's controls") -> None:
@@ -123,8 +127,9 @@ def evaluate(db: str, out: str, **options: Any) -> None:
 def _run(function: Any, db: str, out: str, options: dict[str, Any]) -> None:
     from sqlsel.api.arguments import read_horizons
 
+    full = options.pop("full")
     if len(read_horizons(options.get("horizon"), options["config"])) < 2:
-        show(function(db, out=out, **options), out)
+        show(function(db, out=out, **options), out, full)
     else:
         print(sqlsel.horizons(db, out=out, **options))
         print(f"\nSaved in {out}: horizons.csv, and a folder with a report for each run.", file=sys.stderr)
@@ -147,8 +152,11 @@ def nowcast(db: str, folder: str, plot: str | None, parts: list[str] | None, **o
         print(summary, file=sys.stderr)
 
 
-def show(result: "sqlsel.Result", folder: str | Path) -> None:
-    print(result.summary())
+def show(result: "sqlsel.Result", folder: str | Path, full: bool = False) -> None:
+    from sqlsel.results.screen import screen
+
+    is_whole = full or not result.record.accuracy  # the first format has too little for the screen
+    print(result.summary() if is_whole else screen(result.record, "see summary.txt, or add --full"))
     report = Path(folder, "report.html")
     print(f"\nSaved in {folder}. Open {report} to read it with its figures.", file=sys.stderr)
 

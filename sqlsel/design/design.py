@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,12 @@ class Design:
     @property
     def within(self) -> Query | None:
         return self.settings.within.query if self.settings.within else None
+
+    @property
+    def digest(self) -> str:
+        """A hash of the target's dates and values, whatever file they came in."""
+        days = self.target.index.to_numpy().astype("datetime64[D]").astype("<i8")
+        return sha256(days.tobytes() + (self.target.to_numpy("<f8") + 0.0).tobytes()).hexdigest()
 
     def query(self, free: Query) -> Query:
         """Return all that selects a document: a query, inside the fixed one if there is one."""

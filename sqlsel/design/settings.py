@@ -14,6 +14,7 @@ from sqlsel.periods import Frequency
 from sqlsel.query.given import GivenQuery
 
 Sign = Literal["positive", "negative", "any"]
+SIGNS = {"positive": 1, "negative": -1, "any": 0}
 
 
 def _one_horizon(value: Any) -> Any:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from sqlsel.declarations import stored
 from sqlsel.design.design import Design
+from sqlsel.design.settings import SIGNS
 from sqlsel.design.windows import WINDOWS
 from sqlsel.evaluation import findings as found
 from sqlsel.evaluation.accuracy import accuracy
@@ -47,7 +48,7 @@ class Assessment:
         self.design, self.free, self.index = design, free, design.confined(free)
         self.settings, self.sample = settings, sample = design.settings, design.sample
         self.rows = sample.training if settings.fit_on == "train" else sample.validation
-        self.direction = {"positive": 1, "negative": -1, "any": 0}[settings.sign]
+        self.direction = SIGNS[settings.sign]
         self.counted = design.count(self.index)
         self.values = design.regressor(self.counted, free.kind).values(self.counted.counts)[:, 0]
         self.is_constant, self.fitted = self._is_constant(self.values), self.fit(self.values)
@@ -68,6 +69,20 @@ class Assessment:
     def values_of(self, free: Index) -> Array:
         return self.design.values(self.design.confined(free))
 
+    def rescaled(self, free: Index) -> Array:
+        """Return the values of an index that has lost a term, and may have no part left."""
+        return self.values_of(self.design.scaled(free)) if free.parts else 0 * self.values
+
+    @cached_property
+    def wanted(self) -> int:
+        """The sign that the slope should have, or 0. Fitted weights carry the direction themselves."""
+        return 0 if self._ablations else self.direction
+
+    @cached_property
+    def orientation(self) -> int:
+        """The sign that turns the index so that it should rise with the target."""
+        return self.wanted or (1 if self.slope(self.values) >= 0 else -1)
+
     def fit_signed(self, values: Array, direction: int, rows: int | None = None) -> Array:
         """A slope of the wrong sign is set to zero, as a search would have refused it."""
         return self.fit(values * (self.slope(values, rows) * direction >= 0), rows)
@@ -80,12 +95,13 @@ class Assessment:
         test, rows = clark_west if nested else diebold_mariano, slice(self.sample.validation, None)
         return test(self.sample.target[rows], ours[rows], theirs[rows])
 
-    def findings(self, sources: Sequence[GivenQuery], **evidence: Any) -> found.Findings:
-        """`sources` are the user's queries behind this index. `evidence` holds further sections."""
+    def findings(
+        self, sources: Sequence[GivenQuery], more: Sequence[str] = (), **evidence: Any
+    ) -> found.Findings:
+        """`sources` are the user's queries behind this index. `more` are notes on the `evidence`."""
         sample, seen = self.sample, [given.searched_until for given in sources if given.searched_until]
         if "search" in evidence or self._ablations:
             seen.append(last_day(sample.periods[sample.validation - 1], sample.frequency))
-        wanted = 0 if self._ablations else self.direction  # fitted weights carry the direction themselves
         days, edges = sample.periods, pairwise([0, sample.training, sample.validation, len(sample.periods)])
         windows = (found.Window(start=days[at], end=days[end - 1], periods=end - at) for at, end in edges)
         matrix = SelectionMatrix.from_query(self.free.query)
@@ -98,19 +114,21 @@ class Assessment:
             matrix=None if matrix is None else [list(tokens) for tokens in matrix.dimensions],
             within=None if self.design.within is None else str(self.design.within),
             rmse=self.rmse(self.fitted),
-            tracking=tracking(sample, self.values, wanted or (1 if self.slope(self.values) >= 0 else -1)),
+            tracking=tracking(sample, self.values, self.orientation),
             accuracy=self._accuracy[0],
             logit=self._logit[0] if self._logit else None,
             earlier_search=worst_luck(given.luck for given in sources),
             benchmarks=[rival.section for rival in self.benchmarks.values()],
             baselines=[baseline for baseline, _ in self._baselines],
             windows=dict(zip(WINDOWS, windows, strict=True)),
-            target=found.Target(name=sample.name, mean=sample.mean, deviation=sample.deviation),
+            target=found.Target(
+                name=sample.name, mean=sample.mean, deviation=sample.deviation, digest=self.design.digest
+            ),
             model=model,
-            notes=[*sample.notes, *notes],
+            notes=[*sample.notes, *notes, *more],
             **evidence,
         )
-        return findings.model_copy(update={"verdict": verdict(findings, wanted)})
+        return findings.model_copy(update={"verdict": verdict(findings, self.wanted)})
 
     def tables(
         self, series: Mapping[str, Array], models: Mapping[str, Array]

@@ -12,6 +12,7 @@ from sqlsel.evaluation.findings import stored_parts
 from sqlsel.evaluation.regression import predict, rmse
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
+from sqlsel.indices.pruning import without_each
 from sqlsel.query.matrix import SelectionMatrix
 
 _NO_INDEX = "the model with no index"
@@ -27,12 +28,7 @@ def stability(assessment: Assessment, members: Sequence[Index]) -> list[found.To
     lists = {
         name: matrix for name, query in free.lists.items() if (matrix := SelectionMatrix.from_query(query))
     }
-    pruned = {}
-    for name, matrix in lists.items():
-        for token in matrix.tokens:  # an empty first part selects everything, and any other goes
-            rest = matrix.without(token)
-            stays = rest.tokens or name == free.parts[0].name
-            pruned[name, token] = free.with_lists({name: rest.query if stays else None})
+    pruned = {key: rest for key, rest in without_each(free).items() if key[0] in lists}
     count_topics(assessment.design, list(pruned.values()))
     whole = error(assessment.values)
     for name, matrix in lists.items():
@@ -40,14 +36,8 @@ def stability(assessment: Assessment, members: Sequence[Index]) -> list[found.To
         chosen = [token for one in theirs if one for token in one.tokens]
         own = []
         for token in sorted({*matrix.tokens, *chosen}):
-            cost = None
-            if left := pruned.get((name, token)):
-                values = (
-                    assessment.values_of(assessment.design.scaled(left))
-                    if left.parts
-                    else 0 * assessment.values
-                )
-                cost = error(values) - whole
+            rest = pruned.get((name, token))
+            cost = error(assessment.rescaled(rest)) - whole if rest else None
             share = chosen.count(token) / len(members) if members else None
             row: dict[str, Any] = {"in_query": cost is not None, "chosen": share, "drop_cost": cost}
             own.append(found.TokenEvidence(token=token, part=name, **row))

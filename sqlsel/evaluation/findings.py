@@ -84,6 +84,35 @@ class Tracking(Section):
     p_opposite: float  # for a correlation of the other sign
     plain_correlation: float
     is_tested: bool = True  # False where the window is too short
+    needed: float | None = None  # the `correlation` that would have been more than chance
+    untestable: Literal["constant", "shifts"] | None = None  # a target that is flat, or flat but for those
+
+
+class Check(Section):
+    """The test window's plain correlation: in a part of it, or without an episode, a term or a source."""
+
+    kind: Literal["part", "episode", "term", "source"]
+    name: str
+    periods: int
+    correlation: float | None  # None where the index or the target does not vary
+    part: str | None = None  # a term's list, where the index has several
+
+
+class Repeat(Queries):
+    """The search with another seed, and perhaps another split."""
+
+    seed: int
+    test: Window
+    correlation: float  # plain, in that window
+    p_value: float  # of the tracking test
+    agreement: float | None  # its correlation with the run's own index, over all periods
+
+
+class Looks(Section):
+    """Other runs on the same target and overlapping test periods, which stood beside this one's folder."""
+
+    runs: list[str]
+    p_value: float  # of the tracking test, after Bonferroni's adjustment for all these tries
 
 
 class Errors(Section):
@@ -142,6 +171,7 @@ class Target(Section):
     name: str
     mean: float
     deviation: float
+    digest: str | None = None  # of its dates and values
 
 
 class Model(Section, extra="allow"):
@@ -261,6 +291,10 @@ class Findings(Queries):
     walk_forward: WalkForward | None = None
     without_weights: Benchmark | None = None  # for a joint index: attention, from the first search
     without_selection: Benchmark | None = None  # for a joint index: weights fitted on all documents
+    robustness: list[Check] = []
+    repeats: list[Repeat] = []
+    looks: Looks | None = None
+    spellings: dict[str, str] = {}  # by token, where the corpus writes it otherwise
     verdict: list[str] = []
     notes: list[str] = []
 

@@ -3,18 +3,26 @@
 import numpy as np
 from scipy.special import ndtri
 
-from sqlsel.design.calendar import every_term, seasonal_terms, years
+from sqlsel.design.calendar import A_YEAR, every_term, seasonal_terms, years
 from sqlsel.design.sample import Sample
-from sqlsel.evaluation.findings import Tracking
+from sqlsel.evaluation.findings import LEVEL, Tracking
 from sqlsel.evaluation.surrogates import DRAWS, FEWEST, Surrogates, p_value, residuals
 from sqlsel.indices.formulas import Array
 
 _ORDER = 3  # of the surrogates' autoregression
 _PERIODS_A_TERM = 2.5  # a shorter window cannot fit its own season
+_YEARS, _FEWEST_SMOOTHED = (
+    2,
+    8,
+)  # the deviation of the local mean's Gaussian weights, and its least in periods
+_BY_SHIFTS = (
+    0.9  # of a correlation: if the surrogates reach so much, the level shifts that they keep explain it
+)
+_STRONG = 0.3  # the correlation from which that is worth saying
 
 
 def tracking(sample: Sample, index: Array, direction: int) -> Tracking:
-    """Correlate the ranks of index and target, net of a trend, the season and the controls.
+    """Correlate the ranks of index and target, net of a trend, slow swings, the season and the controls.
 
     Null hypothesis: given those and its level shifts, the target is unrelated to the index. `direction` is
     the sign that the index's slope should have.
@@ -24,16 +32,43 @@ def tracking(sample: Sample, index: Array, direction: int) -> Tracking:
     plain = float(_correlations(signed, target[:, None], terms[:, :1])[0])
     if len(target) < max(FEWEST, np.linalg.matrix_rank(terms) + 4):
         return Tracking(correlation=0, p_value=1, p_opposite=1, plain_correlation=plain, is_tested=False)
+    if np.ptp(target) < 1e-12:
+        return Tracking(correlation=0, p_value=1, p_opposite=1, plain_correlation=0, untestable="constant")
     fakes = Surrogates(target, terms, _ORDER).draw(np.random.default_rng(0), DRAWS)
-    found = _correlations(normal_scores(signed), normal_scores(np.column_stack([target, fakes])), terms)
+    series = np.column_stack([signed, target, fakes])
+    if sample.lags or sample.observed.controls:  # no linear term takes a strong control out of ranks
+        series = residuals(series, terms)
+    ranks = normal_scores(series)
+    ranks, swings = (_less_local_mean(one, sample) for one in (ranks, terms[:, 1:]))
+    real, *others = _correlations(ranks[:, 0], ranks[:, 1:], np.column_stack([terms[:, 0], swings]))
+    by_chance = _by_chance(np.array(others))
+    p, is_shifts = p_value(real, by_chance), real >= _STRONG and np.mean(others) >= _BY_SHIFTS * real
     return Tracking(
-        correlation=found[0], p_value=_p_value(found), p_opposite=_p_value(-found), plain_correlation=plain
+        correlation=real,
+        p_value=p,
+        p_opposite=p_value(-real, _by_chance(-np.array(others))),
+        plain_correlation=plain,
+        needed=np.quantile(by_chance, 1 - LEVEL, method="higher"),
+        untestable="shifts" if is_shifts and p > LEVEL else None,
     )
 
 
-def _p_value(correlations: Array) -> float:
-    """The real one is first. Level shifts that run against the index must not make a weak one look strong."""
-    return p_value(correlations[0], correlations[1:] - min(correlations[1:].mean(), 0))
+def _by_chance(correlations: Array) -> Array:
+    """Level shifts that run against the index must not make a weak correlation look strong."""
+    return correlations - min(correlations.mean(), 0)
+
+
+def _less_local_mean(columns: Array, sample: Sample) -> Array:
+    """A window holds so few slow swings that they make any correlation likely, and hide the real ones."""
+    from scipy.signal import fftconvolve
+
+    places = (numbers := sample.observed.numbers[sample.validation :]) - numbers[0]
+    grid = np.zeros((places[-1] + 1, 1 + columns.shape[1]))
+    grid[places] = np.column_stack([np.ones(len(places)), columns])
+    width = max(_YEARS * A_YEAR[sample.frequency], _FEWEST_SMOOTHED)
+    kernel = np.exp(-0.5 * (np.arange(-places[-1], places[-1] + 1) / width) ** 2)
+    sums = fftconvolve(grid, kernel[:, None], "same", axes=0)[places]
+    return (columns - sums[:, 1:] / sums[:, :1]) * (np.ptp(columns, axis=0) > 0)
 
 
 def normal_scores(values: Array) -> Array:

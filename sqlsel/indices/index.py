@@ -224,12 +224,42 @@ class Index:
         counted = Tally.from_table(table, frequency, self.columns)
         if self.kind.weights is None:
             return counted
+        return counted.scored(dict(self._scores(store, frequency, False, route).fetchall()))
+
+    def without_sources(
+        self, store: Store, frequency: Frequency, most: int, known: Known
+    ) -> "dict[str, Tally]":
+        """Count it without each of the largest sources in turn, if there are several."""
+        from sqlsel.indices.tally import Tally
+
+        kept = self.filter.apply(store)
+        [(sources,)] = kept.connection.execute(
+            "SELECT count(*) FROM (SELECT DISTINCT source FROM calendar)"
+        ).fetchall()
+        if sources < 2:
+            return {}
+        table, found = self.table(store, frequency, True, known=known).fillna({"source": ""}), {}
+        scores = None if self.kind.weights is None else self._scores(store, frequency, True, str).df()
+        sizes = table.groupby("source")["total"].sum()
+        for source in sorted(sizes.nlargest(most).index) if len(sizes) > 1 else ():
+            rest = table[table["source"] != source]
+            rest = rest if self.kind.by_source else rest.drop(columns="source")
+            found[source] = Tally.from_table(rest, frequency, self.columns)
+            if scores is not None:
+                theirs = scores[scores["source"].fillna("") != source]
+                found[source] = found[source].scored(theirs.groupby(theirs["period"].dt.date)["score"].sum())
+        return found
+
+    def _scores(self, store: Store, frequency: Frequency, by_source: bool, route: Route) -> Any:
         store = self.filter.apply(store)
-        scores = scores_sql(store, self.kind.weights, longest=self.kind.longest_wins)
         sql = sql_file("scores").format(
-            frequency=frequency, scores=scores, selection=selection_sql(store, self.any_part)
+            frequency=frequency,
+            source=" source," * by_source,
+            groups="1, 2" if by_source else "1",
+            scores=scores_sql(store, self.kind.weights or {}, longest=self.kind.longest_wins),
+            selection=selection_sql(store, self.any_part),
         )
-        return counted.scored(dict(store.connection.execute(route(sql)).fetchall()))
+        return store.connection.execute(route(sql))
 
     def from_counts(self, table: "pd.DataFrame", frequency: Frequency | None) -> "Tally":
         """Take the same from an aggregator's table."""

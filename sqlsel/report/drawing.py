@@ -59,7 +59,7 @@ _STYLE: dict[Any, Any] = {
     "savefig.dpi": 300,
 }
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_BRIDGED = 3  # missing periods that a hairline may cross
+_BRIDGED = 3  # missing periods that a line may cross
 
 
 @contextmanager
@@ -88,29 +88,17 @@ def label(text: object, longest: int = 40, lines: int = 1) -> str:
 
 
 def plot_series(axes: Axes, periods: Any, values: Any, frequency: Frequency, colour: str, **line: Any) -> Any:
-    """Draw a line that breaks at missing periods, and return it for a legend.
-
-    A faint line crosses short gaps, or a series with many would fall apart into specks. Such a series
-    gets a dot at each period that it has.
-    """
+    """Draw one plain line that breaks at long gaps, and return it. A period with no neighbour is a dot."""
     values = np.asarray(values, float)
     known = np.isfinite(values)
     days, values = pd.DatetimeIndex(periods)[known], values[known]
     x = matplotlib.dates.date2num(days)
-    missing = np.diff([ordinal(day, frequency) for day in days]) - 1
-
-    def broken(at: Any) -> tuple[Any, Any]:
-        after = np.flatnonzero(at) + 1
-        return np.insert(x, after, np.nan), np.insert(values, after, np.nan)
-
-    patchy = np.count_nonzero(missing) > 0.1 * len(x)
-    width = line.pop("linewidth", 1.1) * (0.7 if patchy else 1)
-    [drawn] = axes.plot(*broken(missing > 0), color=colour, linewidth=width, **line)
-    order = drawn.get_zorder()
-    if missing.any():
-        axes.plot(*broken(missing > _BRIDGED), color=colour, linewidth=0.8 * width, alpha=0.5, zorder=order)
-    dotted = patchy | (np.append(True, missing > 0) & np.append(missing > 0, True))[: len(x)]
-    axes.plot(x[dotted], values[dotted], "o", color=colour, markersize=2.1 * width, mew=0, zorder=order)
+    is_gap = np.diff([ordinal(day, frequency) for day in days]) - 1 > _BRIDGED
+    after = np.flatnonzero(is_gap) + 1
+    [drawn] = axes.plot(np.insert(x, after, np.nan), np.insert(values, after, np.nan), color=colour, **line)
+    if (alone := (np.append(True, is_gap) & np.append(is_gap, True))[: len(x)]).any():
+        size, order = 2.1 * drawn.get_linewidth(), drawn.get_zorder()
+        axes.plot(x[alone], values[alone], "o", color=colour, markersize=size, mew=0, zorder=order)
     return drawn
 
 

@@ -9,9 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from sqlsel.compiler.spelling import spelled
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK
+from sqlsel.evaluation.wording import rival_name
 from sqlsel.report import drawing
 from sqlsel.report.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE
+from sqlsel.report.figures import audit_figure
 from sqlsel.report.replay import replay_chart
 from sqlsel.results.nowcasts import COVERAGE, stored_nowcasts
 from sqlsel.results.record import index_of
@@ -21,6 +24,12 @@ from sqlsel.results.tables import is_logged
 
 _TOKENS = 20
 _LIGHT = "#b9b9b6"
+_CHECKS = {
+    "part": "Each part of the window",
+    "without episode": "Without the largest episode",
+    "without term": "Without each term",
+    "without source": "Without each source",
+}
 
 
 def drawings(run: Run) -> dict[str, Callable[..., Figure]]:
@@ -32,6 +41,8 @@ def drawings(run: Run) -> dict[str, Callable[..., Figure]]:
         "placebo": placebo if record.placebo and record.placebo.draws else None,
         "stability": stability if record.stability else None,
         "epochs": epochs if record.epochs else None,
+        "robustness": robustness if record.robustness else None,
+        "audit": audit if run._audit and run._audit.years else None,
         "nowcasts": nowcasts if len(stored_nowcasts(run.models)) else None,
     }
     return {name: draw for name, draw in found.items() if draw}
@@ -135,12 +146,39 @@ def cumulative(run: Run, width: float = PAGE) -> Figure:
         line = drawing.plot_series(
             axes, gains.index, values, run.record.settings["frequency"], colour, linestyle=dashes
         )
-        rival = name.replace(BASELINE, "the ") if plain else name.removeprefix(BENCHMARK)
+        rival = rival_name(run.record, name.removeprefix(BASELINE)) if plain else name.removeprefix(BENCHMARK)
         lines.append((line, drawing.label(f"Against {rival}", 32 if columns > 1 else 46)))
     drawing.time_axis(axes, gains.index, width)
     axes.set_ylabel("Cumulative squared-error\ndifference")
     drawing.legend(axes, lines, columns)
     return figure
+
+
+@drawing.style()
+def robustness(run: Run, width: float = PAGE) -> Figure:
+    """Draw a row of dots for each kind of check, and name the lowest of each."""
+    table = run.tables["robustness"]
+    whole, groups = table["correlation"].iloc[0], table[1:].dropna().groupby("check", sort=False)
+    figure, axes = drawing.canvas(width, 0.7 + 0.42 * max(len(groups), 1))
+    axes.axvline(whole, color=COLOURS[1], linewidth=1)
+    axes.axvline(0, color=GREY, linewidth=0.6)
+    names = []
+    for at, (check, rows) in enumerate(groups):
+        axes.plot(
+            rows["correlation"], [-at] * len(rows), "o", color=COLOURS[0], alpha=0.65, markersize=4.5, mew=0
+        )
+        lowest = drawing.label(rows["name"][rows["correlation"].idxmin()], 30 if width > COLUMN else 20)
+        names.append(f"{_CHECKS[check]}\n{'lowest: ' * (len(rows) > 1)}{lowest}")
+    axes.set_yticks(-np.arange(len(names)), names, fontsize=7.5)
+    axes.set(ylim=(0.5 - max(len(names), 1), 0.5), xlabel="Test correlation")
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x")
+    return figure
+
+
+def audit(run: Run, width: float = PAGE) -> Figure:
+    assert run._audit is not None
+    return audit_figure(run._audit, width)
 
 
 def nowcasts(run: Run, width: float = PAGE) -> Figure:
@@ -180,9 +218,9 @@ def placebo(run: Run, width: float = COLUMN) -> Figure:
 def stability(run: Run, width: float = COLUMN) -> Figure:
     """Draw how often repeated searches chose each token; with no such searches, what each is worth."""
     rows, taken = run.record.stability, {part.name for part in run.record.parts if part.weight < 0}
-    repeated = any(row.chosen is not None for row in rows)
+    repeated, spellings = any(row.chosen is not None for row in rows), run.record.spellings
     rows = rows[: max(_TOKENS, min(2 * _TOKENS, sum(row.in_query for row in rows)))]
-    named = (("less " * (row.part in taken) + row.token, row) for row in rows)
+    named = (("less " * (row.part in taken) + spelled(row.token, spellings), row) for row in rows)
     bars = sorted(((row.chosen if repeated else row.drop_cost) or 0, row.in_query, n) for n, row in named)
     figure, axes = drawing.canvas(width, max(1.4, 0.65 + 0.2 * repeated + 0.135 * len(bars)))
     drawn = axes.barh(range(len(bars)), [value for value, *_ in bars], height=0.68)
@@ -191,9 +229,7 @@ def stability(run: Run, width: float = COLUMN) -> Figure:
         bar.set_color(COLOURS[0] if in_query else _LIGHT)
         bar.set_linewidth(0)
         kinds["In the query" if in_query else "Not in it"] = bar
-    axes.set_yticks(
-        range(len(bars)), [drawing.label(token.replace("_", " "), 22) for *_, token in bars], fontsize=7.5
-    )
+    axes.set_yticks(range(len(bars)), [drawing.label(token, 22) for *_, token in bars], fontsize=7.5)
     axes.set_ylim(-0.7, len(bars) - 0.3)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sqlsel.errors import SqlselError
 from sqlsel.inspection.topics import Topics
 from sqlsel.periods import Frequency
 from sqlsel.report import drawing
 from sqlsel.report.drawing import COLOURS, PAGE
+from sqlsel.results.audit import Audited
 
 _PANELS = 24
 _SHARE = "Share of documents"
@@ -48,6 +51,26 @@ def topics_figure(topics: Topics) -> Figure:
     return _panels(
         panels, "contribution", topics.frequency, topics.query, columns=2 if len(panels) > 3 else 1
     )
+
+
+@drawing.style()
+def audit_figure(audit: Audited, width: float = PAGE) -> Figure:
+    if not audit.years:
+        raise SqlselError("Too few documents have labels for a figure. Label more.")
+    table = audit.tables()["years"]
+    years = pd.to_datetime([date(year, 7, 1) for year in table["year"]])
+    figure, axes = drawing.canvas(width, 2.7)
+    bars = axes.vlines(
+        years, table["lower"], table["upper"], color=drawing.tint(COLOURS[1], 0.65), linewidth=1.2
+    )
+    [dots] = axes.plot(years, table["estimate"], "o", color=COLOURS[1], markersize=3.5, mew=0)
+    line = drawing.plot_series(axes, years, table["selected"], "year", COLOURS[0])
+    drawing.time_axis(axes, [years[0] - pd.Timedelta(days=181), years[-1] + pd.Timedelta(days=183)], width)
+    drawing.share_axis(axes)
+    axes.set_ylabel(_SHARE)
+    entries = [(line, "Selected"), (dots, "Labelled relevant"), (bars, "95% interval")]
+    drawing.legend(axes, entries, 3 if width > drawing.COLUMN else 2)
+    return figure
 
 
 def _panels(

@@ -1,14 +1,12 @@
 """report.html: one file that needs no network. Users' text enters it escaped, or as data for its script."""
 
 import base64
-import hashlib
 import os
 import warnings
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,6 +15,7 @@ from sqlsel.aggregators.dialect import DIALECTS
 from sqlsel.aggregators.export import export
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.focus import focused
+from sqlsel.compiler.spelling import as_written
 from sqlsel.errors import SqlselError, SqlselWarning, warn
 from sqlsel.indices.index import Index, weight_in_words
 from sqlsel.indices.part import Part
@@ -25,14 +24,15 @@ from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import ordinal
 from sqlsel.query.matrix import query_token
 from sqlsel.query.nodes import Query, Term, alternatives, conjuncts, leaves
-from sqlsel.report import evidence
+from sqlsel.report import evidence, templating
+from sqlsel.report.annotation import Annotation
 from sqlsel.report.drawing import COLUMN, PAGE, render
 from sqlsel.report.excerpts import cap_reached, period_name, periods_of, with_documents
 from sqlsel.report.tables import shown
-from sqlsel.results.record import index_of
+from sqlsel.results.captions import captions, sample_note
+from sqlsel.results.record import Record, index_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import (
-    describe_fit,
     describe_regime,
     describe_search,
     describe_smoothing,
@@ -41,7 +41,6 @@ from sqlsel.results.summary import (
 from sqlsel.results.tables import displayed
 from sqlsel.store.store import Store
 
-_TEMPLATES = Path(__file__).parent / "templates"
 _WEIGHTS = 10  # shown at each end
 
 
@@ -51,7 +50,13 @@ class Export(NamedTuple):
     notes: list[str]
 
 
-def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text: bool = True) -> str:
+def report_html(
+    run: Run,
+    corpus: str | os.PathLike[str] | None = None,
+    *,
+    text: bool = True,
+    added: Annotation | None = None,
+) -> str:
     """Return the report. `corpus` is the store, if it is no longer where the run found it."""
     record, periods = run.record, periods_of(run)
     frequency, days = record.settings["frequency"], run.series["period"]
@@ -84,69 +89,66 @@ def report_html(run: Run, corpus: str | os.PathLike[str] | None = None, *, text:
                     kept, [part.query for part in index.parts], frequency, periods, text=text
                 )
                 found = _from_store(kept, index, index.export_options(frequency))
-    (figures, chart), names = _figures(run), [part.name for part in index.parts]
-    script = (_TEMPLATES / "report.js").read_text(encoding="utf-8")
-    return _template("report.html").render(
+    (figures, chart), names = _figures(run, added or Annotation()), [part.name for part in index.parts]
+    return templating.render(
+        "report.html",
+        script="report.js",
         **_common(run, index),
         **found,
         notice=notice,
         text=text,
         corpus=path.name,
         figures=figures,
-        fit=describe_fit(record, run.regression),
-        lags=run.regression.cov_kwds["maxlags"],
+        captions=captions(record, run.regression),
+        fit=sample_note(record, run.regression),
+        audit=run._audit,
         search=describe_search(record),
         weights=_weights(run),
         sql=run.sql,
         has_gaps=ordinal(days.iloc[-1], frequency) - ordinal(days.iloc[0], frequency) >= len(days),
         capped=cap_reached(periods),
         data={"periods": periods, "chart": chart, "parts": names, "start": int(run.series["index"].argmax())},
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
 def notebook_html(run: Run) -> str:
-    return _template("notebook.html").render(
-        **_common(run, index_of(run.record)), figure=_image(evidence.fit(run))
+    return templating.render(
+        "notebook.html", **_common(run, index_of(run.record)), figure=_image(evidence.fit(run))
     )
 
 
-def _template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    return environment.get_template(
-        name, globals={"period_name": period_name, "weight_in_words": weight_in_words}
-    )
+def quotes_text(report: Path) -> bool:
+    """Tell whether a report that was written before holds the documents' text."""
+    page = report.read_text(encoding="utf-8", errors="replace") if report.is_file() else ""
+    return 'id="period-sql"' in page and "Titles and text were left out." not in page
 
 
 def _common(run: Run, index: Index) -> dict[str, Any]:
     record = run.record
     return {
+        "period_name": period_name,
+        "weight_in_words": weight_in_words,
         "record": record,
         "target": describe_target(record),
         "filter": record.filter,
         "regime": describe_regime(record),
         "smoothing": describe_smoothing(record),
         "tables": {name: shown(table) for name, table in displayed(record, run.tables).items()},
-        "parts": [_laid_out(part, record.search.groups if record.search else []) for part in index.parts],
+        "parts": [_laid_out(part, record) for part in index.parts],
     }
 
 
-def _laid_out(part: Part, groups: list[list[str]]) -> dict[str, Any]:
+def _laid_out(part: Part, record: Record) -> dict[str, Any]:
     """Lay out a part: each list as groups of like terms, those in no group last, and other conditions."""
+    groups = record.search.groups if record.search else []
     places = {token: at for at, group in enumerate(groups) if len(group) > 1 for token in group}
     query, lists = part.topic or part.query, []
     for dimension in dimensions(query):
         grouped = defaultdict(list)
         for term in alternatives(dimension):
-            grouped[places.get(query_token(term), len(groups))].append((query_token(term), _readable(term)))
+            grouped[places.get(query_token(term), len(groups))].append(
+                (query_token(term), _readable(as_written(term, record.spellings)))
+            )
         lists.append([grouped[at] for at in sorted(grouped)])
     conditions = [str(one) for one in conjuncts(query) if one not in dimensions(query)]
     near = None
@@ -189,13 +191,13 @@ def _export(store: Store, query: Query, name: str, counting: dict[str, Any], lab
     return Export(title, written, list(dict.fromkeys(notes)))
 
 
-def _figures(run: Run) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:
+def _figures(run: Run, added: Annotation) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:
     """Return each figure for a wide screen and a narrow one, and where the main chart's axes lie in each."""
     images: dict[str, list[str]] = {}
     chart = []
     for name, draw in evidence.drawings(run).items():
         for width in (COLUMN,) if name in ("placebo", "stability") else (PAGE, COLUMN):
-            figure = draw(run, width)
+            figure = added.applied(name, draw(run, width))
             images.setdefault(name, []).append(_image(figure))
             if name == "fit":  # drawing has settled the layout
                 top, bottom, test = figure.axes

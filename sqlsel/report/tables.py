@@ -5,7 +5,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sqlsel.tabletext import plain, printable
+from sqlsel.compiler.spelling import spelled
+from sqlsel.results.captions import captions, sample_note
+from sqlsel.results.run import Run
+from sqlsel.results.tables import readable
+from sqlsel.tabletext import frame_csv, plain, printable
 
 _HEADINGS = {
     "train": "Training",
@@ -14,6 +18,12 @@ _HEADINGS = {
     "t": "t",
     "fixed_own_units": "Fixed, own units",
     "refitted_own_units": "Refitted, own units",
+    "fixed_transformed": "Fixed, transformed",
+    "refitted_transformed": "Refitted, transformed",
+    "n": "N",
+    "r_squared": "R²",
+    "placebo_p": "Placebo p",
+    "rmse_ratio": "RMSE ratio",
     "comparison": "Test against the index",
     "auc": "AUC",
     "brier": "Brier score",
@@ -34,6 +44,7 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
+    "²": "$^2$",
 }
 _LONG_CELL = 45  # characters, past which a column of LaTeX wraps
 
@@ -61,14 +72,44 @@ def _cell(column: str, value: Any) -> str:
     if column == "p_value" and value < 0.001:
         return "<0.001"
     least = (
-        0.01 if column.endswith(("own_units", "rmse")) else 0.001 * (column in ("coefficient", "std_error"))
+        0.01
+        if column.endswith(("own_units", "transformed", "rmse"))
+        else 0.001 * (column in ("coefficient", "std_error"))
     )
     tiny = 0 < abs(value) < least
     return f"{value:.2e}" if tiny else f"{value:z.3f}"
 
 
-def latex(table: pd.DataFrame) -> str:
-    """Return a tabular environment, which needs the booktabs package."""
+def _notes(run: Run) -> dict[str, str]:
+    record, regression = run.record, run.regression
+    sample = sample_note(record, regression)
+    return {name: f"{note} {sample}" for name, note in captions(record, regression, with_tests=True).items()}
+
+
+def _as_latex(run: Run) -> dict[str, str]:
+    notes = _notes(run)
+    return {name: latex(table, notes[name]) for name, table in readable(run.record, run.tables).items()}
+
+
+def _as_csv(run: Run) -> dict[str, str]:
+    """Programs read these, so names and tokens stay, and what a reader needs is in further columns."""
+    notes, regression, spellings = _notes(run), run.regression, run.record.spellings
+    sizes = {
+        "n": int(regression.nobs),
+        "r_squared": regression.rsquared,
+        "test_n": run.record.windows["test"].periods,
+    }
+    tables = run.tables
+    for table in (table for table in tables.values() if "token" in table):
+        table["written"] = [spelled(token, spellings) for token in table["token"]]
+    return {name: frame_csv(table.assign(**sizes, note=notes[name])) for name, table in tables.items()}
+
+
+WRITERS = {"tex": _as_latex, "csv": _as_csv}  # each gives the text of every table, by name
+
+
+def latex(table: pd.DataFrame, note: str = "") -> str:
+    """Return a tabular environment with its note below, which needs the booktabs package."""
     headings, numeric, rows = shown(table)
 
     def line(cells: list[str], numbers: list[bool]) -> str:
@@ -83,9 +124,9 @@ def latex(table: pd.DataFrame) -> str:
         for number, length in zip(numeric, longest, strict=True)
     )
     head = [rf"\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule", line(headings, [False] * len(headings))]
-    return "\n".join(
-        [*head, r"\midrule", *(line(row, numeric) for row in rows), r"\bottomrule", "\\end{tabular}\n"]
-    )
+    body = [*head, r"\midrule", *(line(row, numeric) for row in rows), r"\bottomrule", r"\end{tabular}"]
+    foot = [r"\par\smallskip", rf"\parbox{{\linewidth}}{{\footnotesize Note: {_text(note)}}}"] * bool(note)
+    return "\n".join([*body, *foot, ""])
 
 
 def _number(cell: str) -> str:

@@ -15,7 +15,7 @@ FORMAT_VERSION = 4
 RECORD = "result.json"
 CHECKPOINT = "checkpoint.json"
 WEIGHTS = "weights.csv"
-# All that sqlsel writes there. Replacing a run removes these and nothing else.
+# Replacing a run removes these, and those of `annexes` that it wrote.
 FILES = (RECORD, "series.csv", "models.csv", WEIGHTS, "index.sql", "summary.txt", "report.html")
 # What each holds near its start.
 MARKS = {
@@ -49,7 +49,7 @@ def find_run(text: str | os.PathLike[str]) -> tuple[Path, str | None] | None:
     return Path(name), part
 
 
-def read_versioned(path: Path) -> dict[str, Any]:
+def read_versioned(path: Path, latest: int = FORMAT_VERSION) -> dict[str, Any]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
     except (OSError, ValueError, RecursionError) as error:
@@ -57,9 +57,9 @@ def read_versioned(path: Path) -> dict[str, Any]:
     version = content.get("format_version") if isinstance(content, dict) else None
     if not isinstance(version, int):
         raise SqlselError(f"{path} was not written by sqlsel: it has no format_version.")
-    if version > FORMAT_VERSION:
+    if version > latest:
         raise SqlselError(
-            f"{path} has format {version}, and this sqlsel reads up to {FORMAT_VERSION}. Upgrade sqlsel."
+            f"{path} has format {version}, and this sqlsel reads up to {latest}. Upgrade sqlsel."
         )
     return dict(content)
 
@@ -102,19 +102,22 @@ def _has_weights(folder: Path) -> bool:
     return True
 
 
+def has_mark(path: Path, mark: str) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return mark.encode() in file.read(4096)
+    return False
+
+
 def refuse_foreign_file(path: Path, mark: str | None) -> None:
     """Refuse to go on if a file that is to be replaced lacks the `mark` of those that sqlsel writes."""
-    if not path.exists():
+    if not path.exists() or (mark and has_mark(path, mark)):
         return
-    with suppress(OSError), path.open("rb") as file:
-        if mark and mark.encode() in file.read(4096):
-            return
     raise SqlselError(
         f"{path} was not written by sqlsel, and is never replaced. Move it, or choose another folder."
     )
 
 
-def write_files(folder: Path, files: dict[str, str]) -> None:
+def write_files(folder: Path, files: dict[str, str], stale: Collection[str] = ()) -> None:
     """Write every file beside its place before moving any, so that a full disk spoils nothing."""
     drafts = {name: folder / f".{name}.draft" for name in files}
     try:
@@ -122,7 +125,7 @@ def write_files(folder: Path, files: dict[str, str]) -> None:
         for name, text in files.items():
             drafts[name].write_text(text, encoding="utf-8", newline="")
         if RECORD in files:  # the record goes first and comes last: where it is, the folder is whole
-            for name in FILES:
+            for name in (*FILES, *stale):
                 (folder / name).unlink(missing_ok=True)
         for name in sorted(files, key=lambda name: name == RECORD):
             drafts[name].replace(folder / name)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from sqlsel.compiler.filters import Filter
 from sqlsel.declarations import LEXICON, QUERY, Given, declared
+from sqlsel.design.settings import SIGNS
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.findings import Definition, Findings, Section
 from sqlsel.indices.index import Index
@@ -51,6 +52,11 @@ class Record(Definition, Findings, Heading):
 
 def kind_class(record: Definition) -> type[Kind]:
     return KINDS.named(record.settings["index"], "kind of index")
+
+
+def wanted_sign(record: Record) -> int:
+    """Return 1, -1, or 0 for either. Fitted weights carry the direction themselves."""
+    return 0 if record.without_weights else SIGNS[record.settings["sign"]]
 
 
 def search_behind(record: Record) -> tuple[date | None, Luck | None]:

@@ -1,8 +1,9 @@
 """A finished run: its record, its series, and the files that hold them."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +14,9 @@ from sqlsel.evaluation.findings import CONTROL
 from sqlsel.evaluation.regression import newey_west, regressors_of
 from sqlsel.indices.kind import Weights
 from sqlsel.query.matrix import SelectionMatrix
-from sqlsel.results.folder import RECORD, WEIGHTS
+from sqlsel.results.annexes import AUDIT, place, placed, read_annexes
+from sqlsel.results.audit import AUDIT_FORMAT, Audited
+from sqlsel.results.folder import RECORD, WEIGHTS, read_versioned
 from sqlsel.results.record import Record, damage_explained, read_record
 from sqlsel.results.summary import summarize
 from sqlsel.results.tables import tables
@@ -31,6 +34,8 @@ class Run:
     _models: pd.DataFrame
     sql: str
     _weights: Weights | None = None
+    _annexes: Mapping[str, str] = field(default_factory=dict)  # further files' text, by name
+    _is_new: bool = False  # whether it was never saved, and so has not been counted among other tries
 
     @property
     def record(self) -> Record:
@@ -80,7 +85,14 @@ class Run:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The summary's tables by name: rmse, accuracy, regression, and those of any further evidence."""
-        return tables(self._record, self.regression, self._models)
+        audited = self._audit.tables() if self._audit else {}
+        return tables(self._record, self.regression, self._models) | {
+            f"audit_{n}": t for n, t in audited.items()
+        }
+
+    @property
+    def _audit(self) -> Audited | None:
+        return Audited.model_validate_json(self._annexes[AUDIT]) if AUDIT in self._annexes else None
 
     @property
     def regression(self) -> Any:
@@ -113,7 +125,7 @@ class Run:
         }
         if self._weights is not None:
             files[WEIGHTS] = frame_csv(pd.DataFrame(self._weights.items(), columns=["token", "weight"]))
-        return files
+        return files | placed(folder, self._annexes)
 
     @classmethod
     def _load(cls, folder: Path) -> Self:
@@ -124,7 +136,10 @@ class Run:
             if not len(series) == len(models) == periods or list(series)[:5] != _SERIES:
                 raise ValueError(f"series.csv should have {periods} rows of {', '.join(_SERIES)}")
             sql = (folder / "index.sql").read_text(encoding="utf-8").rstrip(";\n")
-        return cls(record, series, models, sql, weights)
+            annexes = read_annexes(folder)
+            if AUDIT in annexes:
+                Audited.model_validate(read_versioned(place(folder, AUDIT), AUDIT_FORMAT))
+        return cls(record, series, models, sql, weights, annexes)
 
 
 def _read_table(path: Path) -> pd.DataFrame:

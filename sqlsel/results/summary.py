@@ -5,13 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from sqlsel.compiler.spelling import as_written, spelled
 from sqlsel.evaluation.findings import StoredPart
 from sqlsel.indices.index import weight_in_words
+from sqlsel.periods import short_name
+from sqlsel.query.parser import parse
 from sqlsel.results.record import Record
-from sqlsel.results.tables import displayed
+from sqlsel.results.tables import displayed, units
 from sqlsel.tabletext import layout
 
-_WIDTH = 100
+WIDTH = 100
 _STABILITY_ROWS = 20
 _LISTS_ONLY = "Only lists were tried, as the guided search keeps to no topic and has no second query."
 _TRANSFORMS = {
@@ -35,20 +38,25 @@ def summarize(record: Record, regression: Any, tables: dict[str, pd.DataFrame]) 
         for name, w in record.windows.items()
     ]
     rmse = f"RMSE, in standard deviations of the training window (fitted on {settings['fit_on']})"
-    accuracy = "Test RMSE with coefficients fixed, and refitted each period (own units: the target's)"
+    accuracy = f"Test RMSE with coefficients fixed, and refitted each period (then in {units(record)})"
     fit = f"Regression (Newey-West errors, {regression.cov_kwds['maxlags']} lags)"
     sections = {
-        "Verdict": "\n".join(map(_wrap, record.verdict)),
-        "Topic": _wrap(describe_topic(record)),
-        **{describe_part(record, part): _wrap(part.query) for part in record.parts},
-        "Smoothing": _wrap(describe_smoothing(record)),
-        "Among the documents with": _wrap(record.filter),
-        "Regime": _wrap(describe_regime(record)),
+        "Verdict": "\n".join(map(wrap, record.verdict)),
+        "Topic": wrap(describe_topic(record)),
+        **{describe_part(record, part): wrap(part.query) for part in record.parts},
+        "Smoothing": wrap(describe_smoothing(record)),
+        "Among the documents with": wrap(record.filter),
+        "Regime": wrap(describe_regime(record)),
         "Its words, by meaning": _groups(record),
         f"Target: {describe_target(record)}": "\n".join("{:<11} {}  {}".format(*row) for row in windows),
         rmse: _table(found["rmse"]),
         accuracy: _table(found.get("accuracy")),
-        fit: f"{_table(found['regression'])}\n{_wrap(describe_fit(record, regression))}",
+        fit: f"{_table(found['regression'])}\n{wrap(describe_fit(record, regression))}",
+        "The test correlation in parts, and without an episode, a term or a source": _table(
+            found.get("robustness")
+        ),
+        "The search with other seeds and splits": _table(found.get("repeats")),
+        "Audit, with 95% intervals": _table(found.get("audit_measures")),
         "Logit (Newey-West errors)": _table(found.get("logit")),
         "Probabilities on the test window, with coefficients fixed": _table(found.get("probabilities")),
     }
@@ -66,11 +74,11 @@ def summarize(record: Record, regression: Any, tables: dict[str, pd.DataFrame]) 
     if record.walk_forward:
         errors = {"index": record.walk_forward.rmse, **record.walk_forward.rivals}
         line = "Test RMSE: " + "; ".join(f"{name} {error:.3f}" for name, error in errors.items())
-        sections["Walk-forward"] = f"{_table(found['walk_forward'])}\n{_wrap(line)}"
+        sections["Walk-forward"] = f"{_table(found['walk_forward'])}\n{wrap(line)}"
     if record.search:
-        sections["Search"] = _wrap(describe_search(record))
+        sections["Search"] = wrap(describe_search(record))
     if record.notes:
-        sections["Notes"] = "\n".join(map(_wrap, record.notes))
+        sections["Notes"] = "\n".join(map(wrap, record.notes))
     return "\n\n".join(f"{title}\n{textwrap.indent(body, '  ')}" for title, body in sections.items() if body)
 
 
@@ -84,7 +92,8 @@ def describe_topic(record: Record) -> str:
     if not (parts := [part for part in record.parts if part.topic]):
         return ""
     adds, subtracts = (part.name for part in sorted(parts, key=lambda part: -part.weight))
-    return f"{parts[0].topic}: near a word of {adds}, less near one of {subtracts}."
+    topic = as_written(parse(parts[0].topic or ""), record.spellings)
+    return f"{topic}: near a word of {adds}, less near one of {subtracts}."
 
 
 def describe_target(record: Record) -> str:
@@ -92,6 +101,11 @@ def describe_target(record: Record) -> str:
     transform = _TRANSFORMS.get(settings["transform"], "")
     ahead = f", at a horizon of {settings['horizon']}" if settings["horizon"] else ""
     return f"{transform}{record.target.name}{ahead}"
+
+
+def describe_test(record: Record) -> str:
+    test = record.windows["test"]
+    return " to ".join(short_name(day, record.settings["frequency"]) for day in (test.start, test.end))
 
 
 def describe_regime(record: Record) -> str:
@@ -174,20 +188,28 @@ def _groups(record: Record) -> str:
     for part in record.parts:
         mark = ("- " if part.weight < 0 else "+ ") * (len(record.parts) > 1)
         side = [group for group in groups if parts.get(group[0], record.parts[0].name) == part.name]
+        side = [[spelled(token, record.spellings) for token in group] for group in side]
         alone = [group[0] for group in side if len(group) == 1]
         texts = [", ".join(group) for group in side if len(group) > 1]
         texts += [f"on their own: {', '.join(alone)}"] * bool(alone)
-        lines += [_wrap(mark + text.replace("_", " ")) for text in texts]
+        lines += [wrap(mark + text) for text in texts]
     return "\n".join(lines)
 
 
 def _table(frame: pd.DataFrame | None) -> str:
     if frame is None:
         return ""
-    small = [name for name in frame if name.endswith("own_units") and frame[name].max() < 0.1]
+    small = [
+        name for name in frame if name.endswith(("own_units", "transformed")) and frame[name].max() < 0.1
+    ]
     frame = frame.assign(**{name: frame[name].map("{:.2e}".format) for name in small})
-    return layout(list(frame.columns), list(frame.itertuples(index=False, name=None)), _WIDTH, decimals=3)
+    return layout(list(frame.columns), list(frame.itertuples(index=False, name=None)), WIDTH, decimals=3)
 
 
-def _wrap(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+def wrap(text: str) -> str:
+    """A p-value stays on one line."""
+    whole = text.replace("p = ", "p\0=\0")
+    filled = textwrap.fill(
+        whole, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return filled.replace("\0", " ")

@@ -1,14 +1,27 @@
 """A run's tables, as DataFrames. The summary and the report both show these."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sqlsel.compiler.spelling import as_written, spelled
 from sqlsel.design.settings import DesignSettings
 from sqlsel.evaluation.findings import Comparison, Rmse, StoredPart
+from sqlsel.evaluation.wording import without_index
+from sqlsel.query.parser import parse
 from sqlsel.results.nowcasts import stored_nowcasts, track_record
 from sqlsel.results.record import Record
+
+_UNITS = {
+    "none": "the target's own units",
+    "log": "logarithms of the target",
+    "diff": "changes of the target",
+    "log-diff": "changes of the target's logarithm",
+    "growth": "points of annualized growth",
+}
 
 
 def tables(record: Record, regression: Any, models: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -30,6 +43,13 @@ def tables(record: Record, regression: Any, models: pd.DataFrame) -> dict[str, p
         "epochs": _epochs(record),
         "ensemble": pd.DataFrame({"member": at, **queries(*parts)} for at, parts in enumerate(members, 1)),
         "walk_forward": pd.DataFrame({"period": one.period, **queries(*one.parts)} for one in origins),
+        "robustness": _robustness(record),
+        "repeats": pd.DataFrame(
+            {"seed": one.seed, "test_start": one.test.start, "periods": one.test.periods}
+            | {"correlation": one.correlation, "p_value": one.p_value, "agreement": one.agreement}
+            | queries(*one.parts)
+            for one in record.repeats
+        ),
         "logit": _logit(record),
         "probabilities": _probabilities(record),
         "nowcasts": track_record(
@@ -43,12 +63,60 @@ def is_logged(record: Record) -> bool:
     return DesignSettings(transform=record.settings["transform"]).of_target.is_logged
 
 
-def displayed(record: Record, found: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Return the tables with one test of each rival: that of its refitted errors, where the run has them."""
+def units(record: Record) -> str:
+    """Name the units of the target after its transform."""
+    return _UNITS[record.settings["transform"]]
+
+
+def model_name(record: Record, name: str) -> str:
+    """Say what a model holds, where a record's short name for it would mislead."""
+    others = without_index(record)
+    has_others = bool(set(record.model.coefficients) - {"const", "index"})
+    return {"controls": others, "index": f"index and {others}" if has_others else name}.get(name, name)
+
+
+def readable(record: Record, found: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Return the tables with words as the corpus writes them, and models by what they hold."""
     found = {name: table.drop(columns="is_minus", errors="ignore") for name, table in found.items()}
+    queries = ["query", *(part.name for part in record.parts[1:])]
+    changes: dict[str, Callable[[str], str]] = {
+        "model": partial(model_name, record),
+        "token": lambda token: spelled(token, record.spellings),
+        **dict.fromkeys(queries, lambda text: str(as_written(parse(text), record.spellings))),
+    }
+    for table in found.values():
+        for column in changes.keys() & set(table):
+            table[column] = table[column].map(changes[column], na_action="ignore")
+    if "accuracy" in found and record.settings["transform"] != "none":
+        found["accuracy"] = found["accuracy"].rename(
+            columns=lambda name: name.replace("own_units", "transformed")
+        )
+    return found
+
+
+def displayed(record: Record, found: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Return them with one test of each rival too: that of its refitted errors, where the run has them."""
+    found = readable(record, found)
     if record.accuracy:
         found["rmse"] = found["rmse"].drop(columns=["comparison", "statistic", "p_value"])
     return found
+
+
+def _robustness(record: Record) -> pd.DataFrame:
+    if not (record.robustness and record.tracking):
+        return pd.DataFrame()
+    whole: float | None = record.tracking.plain_correlation
+    rows = [("whole window", "", record.windows["test"].periods, whole)]
+    for one in record.robustness:
+        name = one.name
+        if one.kind == "term":
+            name = spelled(name, record.spellings) + f" (#{one.part})" * bool(one.part)
+        rows.append(
+            ("part" if one.kind == "part" else f"without {one.kind}", name, one.periods, one.correlation)
+        )
+    return pd.DataFrame(rows, columns=["check", "name", "periods", "correlation"]).astype(
+        {"correlation": float}
+    )
 
 
 def _accuracy(record: Record) -> pd.DataFrame:

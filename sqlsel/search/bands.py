@@ -41,6 +41,11 @@ class Bands:
             )
         return total / len(self._targets)
 
+    @property
+    def spread(self) -> float:
+        """How much the target moves in the bands."""
+        return float(np.mean([np.linalg.norm(target) for target in self._targets]))
+
     def _split(self, values: Array) -> list[Array]:
         sums, sizes = (np.add.reduceat(one, self._starts) for one in (values * self._weights, self._weights))
         kernels = (np.exp(-0.5 * (self._gaps / width) ** 2) for width in self._widths)

@@ -27,13 +27,15 @@ class Contender(NamedTuple):
 class HeldOut(NamedTuple):
     errors: Array  # squared, of each observation
     r2: float
-    correlation: float  # inside the blocks, over the bands
+    correlation: (
+        float  # inside the blocks, over the bands; a block in which the target is quiet counts for less
+    )
 
 
 def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequence[Pick]) -> HeldOut:
     """Fit each fold's pick without its block, and see how it does in the block."""
     objective, regressor = problem.objective, problem.counts.regressor
-    errors, correlations, no_index = np.empty(len(objective.target)), [], 0.0
+    errors, correlations, spreads, no_index = np.empty(len(objective.target)), [], [], 0.0
     for (weights, held), pick in zip(folds, picks, strict=True):
         counts = problem.counts.of(pick)
         index = problem.counts.index(pick, counts, weights)
@@ -45,8 +47,9 @@ def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequ
         sign = {"positive": 1, "negative": -1}.get(objective.sign, np.sign(slopes[0]))
         block = Bands(problem, objective.window(held[0], held[-1] + 1))
         correlations.append(sign * block.correlations(index[:, None])[0])
+        spreads.append(block.spread + 1e-12)
     r2 = 1 - errors.sum() / max(no_index, 1e-12)
-    return HeldOut(errors, round(float(r2), 10), round(float(np.mean(correlations)), 10))
+    return HeldOut(errors, round(float(r2), 10), round(float(np.average(correlations, weights=spreads)), 10))
 
 
 def winner(errors: Mapping[str, Array]) -> str:

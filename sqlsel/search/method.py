@@ -78,6 +78,13 @@ class Method:
     walk_forward: int = setting(
         0, "Search again every so many test periods; the flag alone means 12.", ge=0, le=100_000, bare=12
     )
+    repeats: int = setting(
+        0,
+        "Repeat the search so often with other seeds and splits; the flag alone means 5.",
+        ge=0,
+        le=1000,
+        bare=5,
+    )
 
     def __post_init__(self) -> None:
         if not self.feasible_dimensions:

@@ -4,14 +4,22 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
+from sqlsel.compiler.spelling import spellings
 from sqlsel.evaluation import evidence
 from sqlsel.evaluation.assessment import Assessment
+from sqlsel.evaluation.robustness import robustness
 from sqlsel.indices.index import Index
 from sqlsel.query.given import GivenQuery
+from sqlsel.query.matrix import token_query
+from sqlsel.query.nodes import any_of, leaves
+from sqlsel.results.annexes import OWN_UNITS
+from sqlsel.results.own_units import own_units
 from sqlsel.results.record import CorpusStamp, Record
 from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings
+from sqlsel.tabletext import frame_csv
 from sqlsel.workflows.nowcast import with_nowcasts
+from sqlsel.workflows.repeats import repeats
 
 
 def conclude(
@@ -28,7 +36,12 @@ def conclude(
         sections["ensemble"], series["ensemble"] = evidence.ensemble(assessment, members)
     if walked:
         sections["walk_forward"], models["walk-forward"] = evidence.walk_forward(assessment, walked)
-    findings = assessment.findings(sources, stability=evidence.stability(assessment, members), **sections)
+    notes, tokens = list[str](), evidence.stability(assessment, members)
+    sections |= {"stability": tokens, "robustness": robustness(assessment, notes)}
+    if settings.method:
+        sections["repeats"] = repeats(assessment, settings, notes)
+    terms = [*leaves(any_of(index.lists.values())), *(token_query(row.token) for row in tokens)]
+    findings = assessment.findings(sources, notes, spellings=spellings(store, terms), **sections)
     documents = int(assessment.counted.totals.sum())
     record = Record(
         **dict(findings),
@@ -39,5 +52,7 @@ def conclude(
         has_weights=index.kind.weights is not None,
     )
     sql = index.sql(store, settings.design.frequency)
-    run = Run(record, *assessment.tables(series, models), sql, index.kind.weights)
+    tables = assessment.tables(series, models)
+    annexes = {OWN_UNITS: frame_csv(own_units(assessment.design, tables[0]))}
+    run = Run(record, *tables, sql, index.kind.weights, annexes, _is_new=True)
     return with_nowcasts(run, assessment.design, assessment.counted)

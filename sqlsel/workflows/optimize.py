@@ -8,13 +8,12 @@ from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.evaluation import evidence
 from sqlsel.evaluation.assessment import Assessment
+from sqlsel.evaluation.cautions import is_too_short
 from sqlsel.evaluation.findings import Cache, Search
-from sqlsel.evaluation.verdict import is_too_short
 from sqlsel.periods import plural
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings
-from sqlsel.search.searching import ablations
 from sqlsel.workflows.conclude import conclude
 from sqlsel.workflows.searches import Searched, origins, search_at
 
@@ -36,12 +35,9 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
-    space, (found, kind, unweighted), placebo = searches[design.sample.validation]
-    halves = (
-        ablations(design, space.index((unweighted,), design.kind), settings.candidates) if unweighted else []
-    )
+    space, (found, kind, _), placebo = main = searches[design.sample.validation]
     chosen, *members = space.indices([found.pick, *found.members], kind)
-    assessment = Assessment(design, chosen, halves)
+    assessment = Assessment(design, chosen, main.halves(design, settings))
     uses = [each.cache_use for each, *_ in searches.values()]
     lookups, hits = sum(use.lookups for use in uses), sum(use.hits for use in uses)
     cache = Cache(lookups=lookups, hits=hits, hit_rate=hits / max(lookups, 1))

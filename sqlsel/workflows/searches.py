@@ -1,6 +1,6 @@
 """The searches of one run: the main one, and one at each later origin of a walk forward."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.settings import Settings
 from sqlsel.search.method import Method
 from sqlsel.search.problem import Objective, Problem
-from sqlsel.search.searching import Outcome, Searcher, count_steps
+from sqlsel.search.searching import Outcome, Searcher, ablations, count_steps
 from sqlsel.search.space import Space
 from sqlsel.search.tasks import Tasks
 
@@ -27,6 +27,12 @@ class Searched(NamedTuple):
     @property
     def chosen(self) -> Index:
         return self.space.indices([self.outcome.found.pick], self.outcome.kind)[0]
+
+    def halves(self, design: Design, settings: Settings) -> Sequence[Index]:
+        """For an index with fitted weights, return its selection alone and its weights alone."""
+        if not (unweighted := self.outcome.unweighted):
+            return []
+        return ablations(design, self.space.index((unweighted,), design.kind), settings.candidates)
 
 
 def origins(design: Design, every: int) -> range:

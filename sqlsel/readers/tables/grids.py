@@ -108,11 +108,16 @@ class Grid:
             warn(f'{self.where(number)} ("{text}") was left out as a note{more}.')
 
 
+Delimited = Callable[[File, str | None, bool], Grid]  # reads a text file, given its encoding and `words`
+
+
 def is_filled(cell: object) -> bool:
     return cell is not None and not (isinstance(cell, str) and not cell.strip())
 
 
-def read_grids(source: Any, options: Reading, *, words: bool) -> list[list[Grid]]:
+def read_grids(
+    source: Any, options: Reading, *, words: bool, delimited: Delimited | None = None
+) -> list[list[Grid]]:
     """Return, for each file that `source` names, its sheets. `words` says whether its text matters."""
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         with reading("DataFrame"):
@@ -127,7 +132,7 @@ def read_grids(source: Any, options: Reading, *, words: bool) -> list[list[Grid]
             if not file.within or not (
                 file.kind in ("hidden", "other", "unknown") or format_of(file).document
             ):
-                found.append(_sheets(file, options, words))
+                found.append(_sheets(file, options, words, delimited or _text_grid))
             elif file.kind != "hidden":
                 warn(f"{file.name} is not a table and was passed over.")
     if not found:
@@ -157,7 +162,7 @@ def choose_sheet(grids: Sequence[Grid], find: Callable[[Grid], Found]) -> Found:
     return next(iter(found.values()))
 
 
-def _sheets(file: File, options: Reading, words: bool) -> list[Grid]:
+def _sheets(file: File, options: Reading, words: bool, delimited: Delimited) -> list[Grid]:
     own = format_of(file)
     if file.kind == "other" or own.document:
         raise unsupported(file)
@@ -172,7 +177,7 @@ def _sheets(file: File, options: Reading, words: bool) -> list[Grid]:
         with reading(file.name):
             grids = [_typed_grid(file.name, list(own.chunks(file, options)))]
     else:
-        grids = [_text_grid(file, options.encoding, words)]
+        grids = [delimited(file, options.encoding, words)]
     if not any(grid.rows for grid in grids):
         raise SqlselError(f"{file.name} has no rows. Check that it was saved or downloaded whole.")
     return grids

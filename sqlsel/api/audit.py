@@ -1,0 +1,125 @@
+"""Draw an audit's sheet, or read its labels back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from sqlsel.api.indices import read_documents
+from sqlsel.api.queries import Selection
+from sqlsel.api.types import PathLike
+from sqlsel.auditing.sheet import sheet
+from sqlsel.auditing.strata import SELECTED, Strata
+from sqlsel.errors import Option, SqlselError, option, warn
+from sqlsel.inspection.display import Printable
+from sqlsel.inspection.hits import check_count
+from sqlsel.readers.tables.labels import read_labels
+from sqlsel.report.sheets import claim_sheet, write_sheet
+from sqlsel.results.audit import Audited
+from sqlsel.results.folder import find_run
+from sqlsel.store.store import Store
+from sqlsel.workflows.audit import add_to_run
+from sqlsel.workflows.audit import audit as judge
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SAMPLE, _MOST = 400, 100_000
+_TITLES = {
+    "measures": "The query, with 95% intervals",
+    "strata": "The sample (relevant: the share labelled 1)",
+    "terms": "Precision among the selected documents with each term",
+    "changes": "The rise in F1 from dropping or adding a term (check one on a new sample)",
+    "years": "The share of each year's documents that is relevant, and that is selected",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Audit(Printable):
+    """What coders' labels say of a query."""
+
+    _found: Audited
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By name: measures, strata, terms, changes and years."""
+        return self._found.tables()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Every estimate in one table of measure, estimate, lower and upper."""
+        tables, parts = self.tables, []
+        names = {
+            "measures": "{measure}",
+            "terms": "precision of {term}",
+            "changes": "f1 gain if you {action} {term} in {list}",
+            "years": "relevant share in {year}",
+        }
+        for name in (name for name in names if name in tables):
+            measures = [names[name].format(**row) for row in tables[name].to_dict("records")]
+            parts.append(tables[name].assign(measure=measures))
+        years = [{"measure": f"index in {one.year}", "estimate": one.index} for one in self._found.years]
+        columns = ["measure", "estimate", "lower", "upper"]
+        return pd.concat([*parts, pd.DataFrame(years)], ignore_index=True)[columns]
+
+    def figure(self) -> "Figure":
+        """Draw the relevant share of each year beside the share that the query selects."""
+        from sqlsel.report.figures import audit_figure
+
+        return audit_figure(self._found)
+
+    def _heading(self) -> str:
+        return self._found.sentence
+
+    def _sections(self) -> dict[str, pd.DataFrame]:
+        return {_TITLES[name]: table.round(3) for name, table in self.tables.items()}
+
+
+def audit(
+    store: Store, query: Any, labels: Any, drawing: Mapping[str, Any], settings: Mapping[str, Any]
+) -> pd.DataFrame | Audit:
+    """`drawing` holds the keywords sample, seed and out."""
+    if labels is None:
+        return _draw(store, read_documents(store, query, settings), **drawing)
+    if drawing["out"] is not None:
+        raise SqlselError(f"{option.out} is for a new sheet. Leave it out where you give {Option('labels')}.")
+    selection = read_documents(store, query, settings)
+    found = judge(store, selection, read_labels(labels))
+    if selection.record:
+        _keep_with_run(store, query, found, any(value is not None for value in settings.values()))
+    return Audit(found)
+
+
+def _draw(
+    store: Store, selection: Selection, sample: int | None, seed: int, out: PathLike | None
+) -> pd.DataFrame:
+    sample = _SAMPLE if sample is None else sample
+    check_count("sample", sample, 1)
+    check_count("seed", seed, 0)
+    if sample > _MOST:
+        raise SqlselError(f"{Option('sample')} may be at most {_MOST:,}.")
+    if not store.has_text:
+        raise SqlselError(
+            "This store was made from a table of tokens, so it has no text to read. Ingest the text."
+        )
+    if out is not None:
+        claim_sheet(out)
+    kept = selection.index.filter.apply(store)
+    strata = Strata.of(kept, selection.index.any_part)
+    if not strata.sizes[SELECTED]:
+        raise SqlselError(f"{selection.name} selects no document, so there is nothing to audit. Change it.")
+    if sample > len(strata.documents):
+        warn(f"There are only {len(strata.documents):,} documents, so the sheet holds them all.")
+    table = sheet(kept, strata, int(sample), int(seed))
+    if out is not None:
+        write_sheet(table, out)
+    return table
+
+
+def _keep_with_run(store: Store, query: Any, found: Audited, is_changed: bool) -> None:
+    place = None if hasattr(query, "record") else find_run(query)
+    if place and place[1] is None and not is_changed:
+        add_to_run(place[0], found, store.path)
+    else:
+        warn("To have the audit in the run's report, give the run's folder alone as the query.")

@@ -1,0 +1,148 @@
+"""An audit's sheets as coders save them: in any order, partly filled, a file or a column for each coder."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from sqlsel import limits
+from sqlsel.errors import SqlselError, warn
+from sqlsel.readers.cells.columns import NoColumnError, as_text, key, listing, shorten
+from sqlsel.readers.cells.numbers import is_missing, is_number, read_number
+from sqlsel.readers.decoding import read_whole
+from sqlsel.readers.files import File
+from sqlsel.readers.formats.csv import HEADER_LINES, find_header
+from sqlsel.readers.options import Reading
+from sqlsel.readers.rows import Rows
+from sqlsel.readers.tables.grids import Grid, is_filled, read_grids
+
+# Spreadsheets write their truth values in the user's language.
+_YES = ("y", "yes", "true", "ja", "wahr", "oui", "vrai", "si", "sí", "sì", "sim", "vero", "verdadero", "waar")
+_NO = ("n", "no", "false", "nein", "falsch", "non", "faux", "não", "falso", "nee", "onwaar")
+_WORDS = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
+_UNSURE = ("?", "??", "unsure", "skip")
+_LABEL = re.compile(r"(?i)(^|[\W_])labels?($|[\W_\d])")
+
+
+class Labels(NamedTuple):
+    table: pd.DataFrame  # by doc, with a column for each coder; NaN is no label
+    codes: set[str]  # of the designs that the sheets name
+
+
+class NoLabelsError(SqlselError):
+    """A sheet is as it was drawn."""
+
+
+def read_labels(sources: Any) -> Labels:
+    coders: dict[str, dict[int, int]] = {}
+    codes, listed = set[str](), set[int]()
+    for grid in _tables(sources if isinstance(sources, list | tuple) else [sources]):
+        names, own = list(map(key, grid.header or [])), dict[str, dict[int, int]]()
+        for number, doc, cells in _rows(grid, names.index("doc")):
+            listed.add(doc)
+            named = {name: as_text(cell).strip() for name, cell in zip(names, cells, strict=True)}
+            codes |= {named.get("sheet", "").lower()} - {""}
+            for column, label in _labels(grid, number, cells):
+                coder = " ".join(filter(None, (named.get("coder"), column))) or _stem(grid)
+                if own.setdefault(coder, {}).setdefault(doc, label) != label:
+                    raise SqlselError(
+                        f"{grid.where(number)}: doc {doc} has both 0 and 1. If these are two coders' labels, "
+                        'give each a file, or name them in a column "coder".'
+                    )
+        if not own:
+            warn(f"{grid.name} has no label yet.")
+        for coder, labels in own.items():
+            coders[
+                next(name for n in range(1, 10**6) if (name := coder + f" {n}" * (n > 1)) not in coders)
+            ] = labels
+    if not coders:
+        raise NoLabelsError('No document has a label. Put 1 or 0 in the column "label", and save the file.')
+    table = pd.DataFrame(coders, dtype=float).sort_index()
+    if blank := len(listed) - len(table):
+        warn(f"{blank:,} of the {len(listed):,} documents have no label, and were left out.")
+    return Labels(table, codes)
+
+
+def _tables(sources: Sequence[Any]) -> Iterator[Grid]:
+    """Give each sheet that has the two columns, under its header."""
+    paths = [Path(one).resolve() for one in sources if isinstance(one, str | os.PathLike)]
+    for path in (path for path in paths if paths.count(path) > 1):
+        raise SqlselError(f"{path.name} is given twice, and would agree with itself. Give each file once.")
+    for source in sources:
+        if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in (".html", ".htm"):
+            raise SqlselError(
+                f"{source} holds no labels. Press Download in it, and give the file that it saves."
+            )
+        for grids in read_grids(source, Reading(), words=False, delimited=_long_cells):
+            if not (found := [one for grid in grids if (one := _under_header(grid))]):
+                first = grids[0].header or [as_text(cell) for cell in grids[0].rows[0][1]]
+                raise NoColumnError(
+                    f'{grids[0].name} needs the columns "doc" and "label". Its columns are {listing(first)}.'
+                )
+            yield from found
+
+
+def _score(names: Sequence[Any]) -> int:
+    return ("doc" in map(key, names)) + any(_LABEL.search(as_text(name)) for name in names)
+
+
+def _long_cells(file: File, encoding: str | None, words: bool) -> Grid:
+    """The header sets the separator, since the documents' text holds every kind."""
+    csv.field_size_limit(max(csv.field_size_limit(), 4 * limits.DOCUMENT_BYTES))
+    separator, rows, line = find_header(file, encoding, _score).separator, Rows(), 1
+    text = read_whole(file, encoding, words_matter=words).rstrip("\x1a\0")
+    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True, skipinitialspace=True)
+    try:
+        for cells in reader:
+            rows += [(line, list(cells))] * any(map(is_filled, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise SqlselError(f"{file.name}, line {line}: a quotation mark is not closed. Correct it.") from None
+    return Grid(file.name, rows, separator=separator)
+
+
+def _under_header(grid: Grid) -> Grid | None:
+    if grid.header is not None:
+        return grid if _score(grid.header) == 2 else None
+    at = next((at for at, (_, cells) in enumerate(grid.rows[:HEADER_LINES]) if _score(cells) == 2), None)
+    return None if at is None else grid.under(at)
+
+
+def _rows(grid: Grid, column: int) -> Iterator[tuple[int, int, list[Any]]]:
+    """Give each row's number, doc and cells. A repeated header is passed over, and so is a line of notes."""
+    rows = [row for row in grid.rows if _score(row[1]) < 2 or is_number(row[1][column])]
+    is_note = [not is_number(cells[column]) and sum(map(is_filled, cells)) <= 2 for _, cells in rows]
+    grid.report_notes([row for row, note in zip(rows, is_note, strict=True) if note])
+    rows = [row for row, note in zip(rows, is_note, strict=True) if not note]
+    for (number, cells), doc in zip(rows, grid.numbers(column, rows, None, whole=True), strict=True):
+        if doc is None or doc % 1 or not 0 <= doc < 2**31:
+            raise SqlselError(f'{grid.where(number)} has no document\'s number under "doc". Put it back.')
+        yield number, int(doc), cells
+
+
+def _labels(grid: Grid, number: int, cells: list[Any]) -> Iterator[tuple[str, int]]:
+    """Give a row's labels, each with its column's name if there are several such columns."""
+    columns = {at: name for at, name in enumerate(grid.header or []) if _LABEL.search(name)}
+    for at, name in columns.items():
+        word = as_text(cells[at]).strip().casefold()
+        if word not in _WORDS and (is_missing(cells[at]) or word in _UNSURE):
+            continue
+        value = _WORDS.get(word, read_number(word.replace(",", "."), "."))
+        if value not in (0, 1):
+            raise SqlselError(
+                f'{grid.where(number)}: "{shorten(cells[at])}" under "{name}" is no label. Write 1 or 0, or '
+                "leave the cell empty."
+            )
+        is_repeated = list(columns.values()).count(name) > 1
+        yield (name + f" {at + 1}" * is_repeated) * (len(columns) > 1), int(value or 0)
+
+
+def _stem(grid: Grid) -> str:
+    return Path(grid.name.removesuffix(f', sheet "{grid.sheet}"')).stem + f" {grid.sheet}" * (
+        ", sheet " in grid.name
+    )

@@ -1,0 +1,97 @@
+"""An audit's sheet as a file: CSV, a workbook, or a page to label it in."""
+
+import io
+import os
+import warnings
+from collections.abc import Callable
+from datetime import datetime
+from hashlib import sha256
+from pathlib import Path
+
+import pandas as pd
+
+from sqlsel.errors import SqlselError, SqlselWarning, option, warn
+from sqlsel.readers.tables.labels import NoLabelsError, read_labels
+from sqlsel.report.templating import render
+from sqlsel.tabletext import frame_csv, plain
+
+_CELL = 32_767  # the most UTF-16 units that a spreadsheet's cell holds
+_WIDTHS = {"date": 11, "source": 16, "title": 30, "text": 100, "sheet": 18}
+_PAGE_MARK = b"<title>Label documents</title>"
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    if long := int((table["text"].str.len() > _CELL).sum()):
+        warn(
+            f"{long:,} texts are too long for a spreadsheet's cell. To label in one, ask for .xlsx or .html."
+        )
+    return frame_csv(table).encode("utf-8-sig")  # without the mark, Excel takes it for a legacy encoding
+
+
+def _workbook(table: pd.DataFrame) -> bytes:
+    """A text that no cell can hold goes on in further columns, after the others."""
+    from xlsxwriter import Workbook
+
+    texts, piece = table["text"].fillna(""), _CELL // 2
+    more = range(1, -(-int(texts.str.len().max()) // piece))
+    table = table.assign(
+        text=texts.str[:piece], **{f"text {n + 1}": texts.str[n * piece :].str[:piece] for n in more}
+    )
+    stream = io.BytesIO()
+    with Workbook(stream, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # one seed, one file
+        sheet, top = book.add_worksheet("sheet"), {"valign": "top"}
+        number, text = book.add_format(top), book.add_format(top | {"text_wrap": True, "num_format": "@"})
+        for column, name in enumerate(table):
+            is_number = name in ("item", "doc", "label")
+            sheet.set_column(column, column, _WIDTHS.get(name.split()[0], 8), number if is_number else text)
+            sheet.write_string(0, column, name, book.add_format({"bold": True}))
+            for row, value in enumerate(table[name], start=1):
+                if written := plain(value):
+                    # XlsxWriter would take a text of this shape for its own markup.
+                    written += " " * (written.startswith("<r>") and written.endswith("</r>"))
+                    (sheet.write_number if is_number else sheet.write_string)(
+                        row, column, value if is_number else written
+                    )
+        label = table.columns.get_loc("label")
+        rule = {"validate": "list", "source": [1, 0], "error_message": "Write 1 or 0, or leave it empty."}
+        sheet.data_validation(1, label, len(table), label, rule)
+        sheet.freeze_panes(1, 0)
+    return stream.getvalue()
+
+
+def _page(table: pd.DataFrame) -> bytes:
+    rows = [{name: plain(value) for name, value in row.items()} for row in table.to_dict("records")]
+    name = sha256(" ".join(row["sheet"] + row["doc"] for row in rows).encode()).hexdigest()[:16]
+    return render("sheet.html", script="sheet.js", data={"rows": rows, "key": f"sqlsel {name}"}).encode()
+
+
+_WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {".csv": _csv, ".xlsx": _workbook, ".html": _page}
+
+
+def claim_sheet(path: str | os.PathLike[str]) -> None:
+    """Refuse a name of no known format, and any file there but a sheet that has no label yet."""
+    file = Path(path)
+    if file.suffix.lower() not in _WRITERS:
+        raise SqlselError(f"{option.out:{file}} names no format for a sheet. End it in .csv, .xlsx or .html.")
+    if file.exists() and not _is_blank_sheet(file):
+        raise SqlselError(f"{file} holds labels or other work, and is never replaced. Choose another name.")
+
+
+def _is_blank_sheet(file: Path) -> bool:
+    if file.suffix.lower() == ".html":  # the browser keeps its labels, under the sample's own key
+        return file.is_file() and _PAGE_MARK in file.read_bytes()[:4096]
+    try:
+        with warnings.catch_warnings(action="ignore", category=SqlselWarning):
+            read_labels(file)
+    except SqlselError as error:
+        return isinstance(error, NoLabelsError)
+    return False
+
+
+def write_sheet(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    content = _WRITERS[Path(path).suffix.lower()](table)
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise SqlselError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None

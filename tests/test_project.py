@@ -79,7 +79,7 @@ def test_a_message_names_an_option_through_the_one_helper_and_names_a_real_one()
         getattr(sqlsel, name) for name in ("optimize", "evaluate", "suggest", "ingest", "from_counts")
     ]
     functions += [getattr(sqlsel.Corpus, name) for name in ("index", "topics", "remove", "export")]
-    functions.append(sqlsel.Result.nowcast)
+    functions += [sqlsel.Result.nowcast, sqlsel.Result.report, sqlsel.Corpus.audit]
     keywords = {name for function in functions for name in inspect.signature(function).parameters}
     for path in ROOT.glob("sqlsel/**/*.py"):
         source = path.read_text(encoding="utf-8")

@@ -11,7 +11,7 @@ from sqlsel.api.queries import Selection
 from sqlsel.api.types import PathLike
 from sqlsel.auditing.sheet import sheet
 from sqlsel.auditing.strata import SELECTED, Strata
-from sqlsel.errors import Option, SqlselError, option, warn
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import check_count
 from sqlsel.readers.tables.labels import read_labels
@@ -83,7 +83,7 @@ def audit(
     if labels is None:
         return _draw(store, read_documents(store, query, settings), **drawing)
     if drawing["out"] is not None:
-        raise SqlselError(f"{option.out} is for a new sheet. Leave it out where you give {Option('labels')}.")
+        raise SqlselError(f"{option.out} is for a new sheet. Leave it out where you give {option.labels}.")
     selection = read_documents(store, query, settings)
     found = judge(store, selection, read_labels(labels))
     if selection.record:
@@ -98,7 +98,7 @@ def _draw(
     check_count("sample", sample, 1)
     check_count("seed", seed, 0)
     if sample > _MOST:
-        raise SqlselError(f"{Option('sample')} may be at most {_MOST:,}.")
+        raise SqlselError(f"{option.sample} may be at most {_MOST:,}.")
     if not store.has_text:
         raise SqlselError(
             "This store was made from a table of tokens, so it has no text to read. Ingest the text."

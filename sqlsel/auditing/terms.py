@@ -51,23 +51,23 @@ class Terms:
 
     def _additions(self) -> Iterator[Change | None]:
         for name, query in self.free.lists.items():
-            for number, dimension in enumerate(groups := dimensions(query), start=1):
+            for dimension in (groups := dimensions(query)):
                 others = [one for one in conjuncts(query) if one != dimension]
                 missed = self.labelled[~self.is_selected & self._holds(all_of(others))]
-                place = f"{name} {number}" if groups[1:] else name
-                for token in self._promising(missed, _TRIED * (2 if name == TOPIC else 1)):
+                place = f"{name}, beside {leaves(dimension)[0]}" if groups[1:] else name
+                for token in self._promising(missed, query, _TRIED * (2 if name == TOPIC else 1)):
                     wider = all_of([any_of([dimension, token_query(token)]), *others])
                     yield self._change("add", token, place, self.free.with_lists({name: wider}))
 
-    def _promising(self, missed: pd.DataFrame, most: int) -> list[str]:
-        """Rank the tokens of these documents by the least that each would add to F1."""
+    def _promising(self, missed: pd.DataFrame, query: Query, most: int) -> list[str]:
+        """Rank these documents' tokens that the query lacks by the least that each would add to F1."""
         if len(missed) < _FEWEST:
             return []
         held = self.store.connection.execute(
             f"""SELECT token, doc FROM doc_tokens JOIN vocabulary USING (token)
             WHERE doc IN ({_listed(missed.index)}) AND kind IN ('word', 'collocation') ORDER BY ALL"""
         ).df()
-        held = held.join(missed, on="doc")
+        held = held[~held["token"].isin(list(map(query_token, leaves(query))))].join(missed, on="doc")
         gains = {
             token: self._gain(rows, 1).lower or 0
             for token, rows in held[held.groupby("token")["label"].transform("sum") >= _FEWEST].groupby(

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sqlsel.errors import Option, SqlselError
+from sqlsel.errors import Option, SqlselError, option
 from sqlsel.periods import last_day, period_of
 from sqlsel.readers.tables.series import frequency_of
 from sqlsel.report.drawing import label, style
@@ -75,7 +75,7 @@ def _spans(series: pd.Series) -> tuple[tuple[date, date], ...]:
     """Return the first and last day of each unbroken run of 1."""
     if len(other := series[~series.isin((0, 1))]):
         raise SqlselError(
-            f"{Option('shade')} takes a series of 0 and 1, and {series.name} is {other.iloc[0]:g} on "
+            f"{option.shade} takes a series of 0 and 1, and {series.name} is {other.iloc[0]:g} on "
             f"{other.index[0]:%Y-%m-%d}. Give 1 for the periods to shade, and 0 for the rest."
         )
     frequency, days = frequency_of(series) or "month", series.index.date

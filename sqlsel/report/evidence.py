@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sqlsel.compiler.spelling import spelled
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK
-from sqlsel.evaluation.wording import rival_name
+from sqlsel.evaluation.wording import rival_name, without_index
 from sqlsel.report import drawing
 from sqlsel.report.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE
 from sqlsel.report.figures import audit_figure
@@ -62,7 +62,7 @@ def fit(run: Run, width: float = PAGE) -> Figure:
     alone = set(record.model.coefficients) <= {"const", "index"}
     line = partial(drawing.plot_series, linewidth=thin)
     name = f"{'Probability' if record.logit else 'Fitted'} from the index" + (
-        "" if alone else " and controls"
+        "" if alone else f" and {without_index(record)}"
     )
     fitted = series["probability"] if record.logit else fitted
     lines = [

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from sqlsel.compiler.spelling import spelled
+from sqlsel.evaluation.wording import has_lags, without_index
 from sqlsel.results.captions import captions, sample_note
 from sqlsel.results.run import Run
 from sqlsel.results.tables import readable
@@ -47,6 +48,7 @@ _LATEX = {
     "²": "$^2$",
 }
 _LONG_CELL = 45  # characters, past which a column of LaTeX wraps
+_NOTE = (40, 76)  # characters: the least width of a note, and that from which it takes the line's
 
 
 class Shown(NamedTuple):
@@ -99,7 +101,11 @@ def _as_csv(run: Run) -> dict[str, str]:
         "r_squared": regression.rsquared,
         "test_n": run.record.windows["test"].periods,
     }
-    tables = run.tables
+    tables, alias = (
+        run.tables,
+        f' The model "controls" is the {without_index(run.record)}.' * has_lags(run.record),
+    )
+    notes |= {name: notes[name] + alias for name in ("rmse", "accuracy")}
     for table in (table for table in tables.values() if "token" in table):
         table["written"] = [spelled(token, spellings) for token in table["token"]]
     return {name: frame_csv(table.assign(**sizes, note=notes[name])) for name, table in tables.items()}
@@ -124,9 +130,14 @@ def latex(table: pd.DataFrame, note: str = "") -> str:
         for number, length in zip(numeric, longest, strict=True)
     )
     head = [rf"\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule", line(headings, [False] * len(headings))]
-    body = [*head, r"\midrule", *(line(row, numeric) for row in rows), r"\bottomrule", r"\end{tabular}"]
-    foot = [r"\par\smallskip", rf"\parbox{{\linewidth}}{{\footnotesize Note: {_text(note)}}}"] * bool(note)
-    return "\n".join([*body, *foot, ""])
+    # The note is about as wide as the table, or it would stretch the last column.
+    width = sum(max(length, len(heading)) + 2 for length, heading in zip(longest, headings, strict=True))
+    side = rf"p{{{max(width, _NOTE[0])}ex}}" if width < _NOTE[1] else r"p{0.95\linewidth}"
+    foot = [rf"\multicolumn{{{len(headings)}}}{{{side}}}{{\footnotesize Note: {_text(note)}}} \\"] * bool(
+        note
+    )
+    body = (line(row, numeric) for row in rows)
+    return "\n".join([*head, r"\midrule", *body, r"\bottomrule", *foot, "\\end{tabular}\n"])
 
 
 def _number(cell: str) -> str:

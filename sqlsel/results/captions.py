@@ -70,8 +70,7 @@ def captions(record: Record, regression: Any, *, with_tests: bool = False) -> di
     unit, fit_on = record.settings["frequency"], record.settings["fit_on"]
     windows = fit_on.replace("train", "training").replace("+", " and ") + " window" + "s" * ("+" in fit_on)
     lags, others = plural(regression.cov_kwds["maxlags"], "lag"), without_index(record)
-    alias = ', or "controls"' * (has_lags(record) and with_tests)  # as exported CSV names them
-    joined = f" The index and any benchmark enter beside the {others}{alias}."
+    joined = f" The index and any benchmark enter beside the {others}."
     joined *= len(record.model.coefficients) > 2
     tests = (_FIXED_TESTS + _OTHER_TESTS) * with_tests if record.accuracy else _FIXED_TESTS
     return _PLAIN | {

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
+import statsmodels.api as sm
 from scipy import stats
 
 from benchmarks.unrelated import KINDS, unrelated
@@ -17,17 +17,36 @@ def track(target, index, direction=1, **settings):
     return tracking(sample, np.asarray(index)[: len(sample.periods)], direction)
 
 
-def test_the_correlation_is_that_of_the_residuals_in_statsmodels():
+@pytest.mark.parametrize("has_control", [False, True])
+def test_the_correlation_is_that_of_the_residuals_in_statsmodels(has_control):
     target, noise, control = (unrelated(kind, MONTHS, 1) for kind in ("season", "walk", "white"))
-    index = (target + noise + control).round()  # with ties
-    test = pd.DataFrame({"y": target, "x": index, "control": control})[-89:]
-    test = test.assign(t=range(89), month=test.index.month)
-    test[["y", "x"]] = stats.norm.ppf((test[["y", "x"]].rank() - 0.5) / 89)
-    left, right = (smf.ols(f"{name} ~ t + C(month) + control", test).fit().resid for name in "yx")
-    found = track(target, index, controls=(control,))
-    assert found.correlation == pytest.approx(left.corr(right))
+    index, time = (target + noise + control).round(), np.arange(89)  # with ties
+    terms = pd.get_dummies(MONTHS[-89:].month, dtype=float).assign(
+        time=time, control=control.to_numpy()[-89:] * has_control
+    )
+    weights = np.exp(-0.5 * ((time[:, None] - time) / 24) ** 2)
+    passed = np.eye(89) - weights / weights.sum(axis=1, keepdims=True)
+
+    def rest(series):
+        values = sm.OLS(series.to_numpy()[-89:], terms).fit().resid if has_control else series[-89:]
+        scores = stats.norm.ppf((stats.rankdata(values) - 0.5) / 89)
+        return (
+            sm.OLS(passed @ scores, sm.add_constant(passed @ terms.to_numpy(), has_constant="add"))
+            .fit()
+            .resid
+        )
+
+    given = {"controls": (control,) * has_control}
+    found = track(target, index, **given)
+    assert found.correlation == pytest.approx(np.corrcoef(rest(target), rest(index))[0, 1])
     assert found.plain_correlation == pytest.approx(target[-89:].corr(index[-89:]))
-    assert track(target, -index, -1, controls=(control,)) == found
+    assert track(target, -index, -1, **given) == found
+
+
+def test_with_a_lag_an_index_of_the_news_in_a_walk_passes():
+    shocks = (unrelated("white", MONTHS, seed) for seed in range(10))
+    pairs = ((np.exp(news.cumsum() / 8), news + 2 * unrelated("white", MONTHS, 99)) for news in shocks)
+    assert sum(track(target, index[1:], lags=1).p_value <= 0.05 for target, index in pairs) >= 8
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -10,6 +10,7 @@ from benchmarks.unrelated import unrelated
 from sqlsel import SqlselWarning
 from sqlsel.api.demo import PLANTED, synthetic_articles
 from sqlsel.evaluation.comparisons import diebold_mariano
+from sqlsel.evaluation.findings import Looks
 from sqlsel.evaluation.verdict import verdict
 
 QUICK = {"method": "guided", "population": 3, "iterations": 12, "placebos": 0, "ensemble": 0}
@@ -54,8 +55,9 @@ def test_holding_up_takes_a_yes_to_every_question(good):
             edited(record, earlier_search="untested"),
             with_rival(record, "benchmark: inflation", record.accuracy.index.refitted),
         ],
+        "The data cannot say": [edited(record, tracking={"p_value": 0.3})],
         "Do not rely on this index": [
-            edited(record, tracking={"p_value": 0.3}),
+            edited(record, tracking={"p_value": 0.3, "correlation": 0.1}),
             edited(record, tracking={"p_value": 0.1}, earlier_search="failed"),
         ],
     }
@@ -63,6 +65,28 @@ def test_holding_up_takes_a_yes_to_every_question(good):
         assert [verdict(one, 1)[0][: len(opening)] for one in records] == [opening] * len(records)
     assert "own lag is more accurate" in verdict(with_rival(record, "own lag", 1e-3), 1)[2]
     assert "more accurate than the target's own lag" in record.verdict[2]
+
+
+@pytest.mark.parametrize(
+    ("error", "p_value", "words"),
+    [
+        (0.995, 0.001, "makes next to no difference: the error is less than 1% lower."),
+        (0.85, 0.001, "helps: the error is 15% lower (p = 0.001, Clark-West)."),
+        (0.85, 0.2, "15% lower, but the data cannot tell that from chance (p = 0.200, Clark-West)."),
+        (1.1, 0.001, "does not help: the error is 10% higher."),
+    ],
+)
+def test_a_gain_over_the_lag_is_put_by_its_size_and_its_test(good, error, p_value, words):
+    both = good.record.accuracy.with_lag.model_copy(update={"refitted": error, "p_value": p_value})
+    record = edited(with_rival(good.record, "own lag", 1), accuracy={"with_lag": both})
+    assert verdict(record, 1)[2].endswith(words) and "Holm's adjustment for 4 rivals" in good.verdict
+
+
+def test_a_p_value_that_other_tries_undo_qualifies_the_conclusion(good):
+    first, second = (
+        verdict(edited(good.record, looks=Looks(runs=["a", "b"], p_value=p)), 1)[0] for p in (0.01, 0.13)
+    )
+    assert first == good.record.verdict[0] and second.endswith("but as one of 3 tries it could be chance.")
 
 
 @pytest.mark.parametrize("horizon", [0, 3])

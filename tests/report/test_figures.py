@@ -30,11 +30,30 @@ def stretches(line):
     return [[round(value) for value in part if not np.isnan(value)] for part in parts]
 
 
-def test_a_line_breaks_at_every_gap_and_only_a_short_one_is_bridged():
-    solid, faint, dots = index_figure(table_of(1, 2, 4, 5, 11), "month", "").axes[0].lines
-    assert stretches(solid) == [[1, 2], [4, 5], [11]]
-    assert stretches(faint) == [[1, 2, 4, 5], [11]] and faint.get_alpha() < 1
-    assert stretches(dots) == [[1, 2, 4, 5, 11]]
+def test_one_plain_line_crosses_short_gaps_and_only_a_lone_period_is_a_dot():
+    line, dots = index_figure(table_of(1, 2, 4, 5, 11), "month", "").axes[0].lines
+    assert stretches(line) == [[1, 2, 4, 5], [11]] and stretches(dots) == [[11]]
+
+
+def test_axes_take_a_users_labels_and_a_series_shades_its_periods(result):
+    periods = result.series["period"]
+    slump = pd.Series(np.isin(range(len(periods)), [3, 4, 5, 9]) * 1, periods)
+    plain, figures = (
+        result.figures(),
+        result.figures(ylabel=["$a=b$", "index=Mine"], xlabel="Year", shade=slump),
+    )
+    top, middle, bottom = figures["fit"].axes
+    assert (top.get_ylabel(), middle.get_ylabel(), bottom.get_xlabel()) == ("$a=b$", "Mine", "Year")
+    added = top.patches[len(plain["fit"].axes[0].patches) :]
+    edges = [edge for one in added for edge in (one.get_x(), one.get_x() + one.get_width())]
+    assert edges == pytest.approx(top.convert_xunits(periods[[3, 6, 9, 10]].to_numpy()))
+    assert top.get_xlim() == plain["fit"].axes[0].get_xlim()
+    for given, words in (
+        ({"shade": 2 * slump}, "a series of 0 and 1"),
+        ({"ylabel": {"fat": ""}}, "fit, index"),
+    ):
+        with pytest.raises(sqlsel.SqlselError, match=words):
+            result.figures(**given)
 
 
 @pytest.mark.filterwarnings("error")

@@ -83,6 +83,12 @@ def test_figures_and_tables_are_written_as_files(result, folder, tmp_path):
         assert (run / f"figure-fit.{kind}").read_bytes().startswith(start)
     assert pd.read_csv(run / "table-rmse.csv")["test"][0] == pytest.approx(result.rmse["test"], rel=1e-12)
     assert f"${result.regression.params['index']:.3f}$" in (run / "table-regression.tex").read_text()
+    fit = result.regression
+    for name in result.tables:
+        first, page = pd.read_csv(run / f"table-{name}.csv").iloc[0], (run / f"table-{name}.tex").read_text()
+        assert (first["n"], first["r_squared"]) == pytest.approx((fit.nobs, fit.rsquared))
+        assert f"N = {fit.nobs:.0f} and R$^2$ = {fit.rsquared:.3f}" in page and first["note"][:20] in page
+    assert "which differ" in (run / "table-rmse.tex").read_text()
 
 
 def test_latex_keeps_text_as_text():

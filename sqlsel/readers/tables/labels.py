@@ -114,9 +114,13 @@ def _under_header(grid: Grid) -> Grid | None:
 
 
 def _rows(grid: Grid, column: int) -> Iterator[tuple[int, int, list[Any]]]:
-    """Give each row's number, doc and cells. A repeated header is passed over, and so is a line of notes."""
+    """Give each row's number, doc and cells. A row with neither a doc nor a label is a header or a note."""
+    places = list(_label_columns(grid))
     rows = [row for row in grid.rows if _score(row[1]) < 2 or is_number(row[1][column])]
-    is_note = [not is_number(cells[column]) and sum(map(is_filled, cells)) <= 2 for _, cells in rows]
+    is_note = [
+        not is_number(cells[column]) and all(_value(cells[at]) not in (0, 1) for at in places)
+        for _, cells in rows
+    ]
     grid.report_notes([row for row, note in zip(rows, is_note, strict=True) if note])
     rows = [row for row, note in zip(rows, is_note, strict=True) if not note]
     for (number, cells), doc in zip(rows, grid.numbers(column, rows, None, whole=True), strict=True):
@@ -125,14 +129,21 @@ def _rows(grid: Grid, column: int) -> Iterator[tuple[int, int, list[Any]]]:
         yield number, int(doc), cells
 
 
+def _label_columns(grid: Grid) -> dict[int, str]:
+    return {at: name for at, name in enumerate(grid.header or []) if _LABEL.search(name)}
+
+
+def _value(cell: object) -> float | None:
+    word = as_text(cell).strip().casefold()
+    return _WORDS.get(word, read_number(word.replace(",", "."), "."))
+
+
 def _labels(grid: Grid, number: int, cells: list[Any]) -> Iterator[tuple[str, int]]:
     """Give a row's labels, each with its column's name if there are several such columns."""
-    columns = {at: name for at, name in enumerate(grid.header or []) if _LABEL.search(name)}
-    for at, name in columns.items():
-        word = as_text(cells[at]).strip().casefold()
-        if word not in _WORDS and (is_missing(cells[at]) or word in _UNSURE):
+    for at, name in (columns := _label_columns(grid)).items():
+        value = _value(cells[at])
+        if value is None and (is_missing(cells[at]) or as_text(cells[at]).strip().casefold() in _UNSURE):
             continue
-        value = _WORDS.get(word, read_number(word.replace(",", "."), "."))
         if value not in (0, 1):
             raise SqlselError(
                 f'{grid.where(number)}: "{shorten(cells[at])}" under "{name}" is no label. Write 1 or 0, or '

@@ -40,6 +40,7 @@ class Audit(Printable):
     """What coders' labels say of a query."""
 
     _found: Audited
+    _decimals = 3
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -73,7 +74,7 @@ class Audit(Printable):
         return self._found.sentence
 
     def _sections(self) -> dict[str, pd.DataFrame]:
-        return {_TITLES[name]: table.round(3) for name, table in self.tables.items()}
+        return {_TITLES[name]: table for name, table in self.tables.items()}
 
 
 def audit(

@@ -71,14 +71,14 @@ def _row(run: Run) -> dict[str, Any]:
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:
-    from sqlsel.report.tables import latex
+    from sqlsel.report.tables import latex_by_column
 
     if (kind := path.suffix.lower()) not in (".csv", ".tex"):
         raise SqlselError(f"{option.out:{path}} names no format for a table. End it in .csv or .tex.")
-    refuse_foreign_file(path, "run,target,index" if kind == ".csv" else "Run & Target & Index &")
+    refuse_foreign_file(path, "run,target,index" if kind == ".csv" else " & (1) ")
     text = (
         frame_csv(table.assign(note=_NOTE))
         if kind == ".csv"
-        else latex(table.drop(columns=["verdict", "query"]), _NOTE)
+        else latex_by_column(table.drop(columns=["verdict", "query"]), _NOTE)
     )
     write_files(path.parent, {path.name: text})

@@ -158,7 +158,7 @@ def show(result: "sqlsel.Result", folder: str | Path, full: bool = False) -> Non
     is_whole = full or not result.record.accuracy  # the first format has too little for the screen
     print(result.summary() if is_whole else screen(result.record, "see summary.txt, or add --full"))
     report = Path(folder, "report.html")
-    print(f"\nSaved in {folder}. Open {report} to read it with its figures.", file=sys.stderr)
+    print("\n" * is_whole + f"Saved in {folder}. Open {report} to read it with its figures.", file=sys.stderr)
 
 
 def suggest(db: str, **options: Any) -> None:

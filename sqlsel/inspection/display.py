@@ -14,6 +14,8 @@ from sqlsel.tabletext import layout, plain
 class Printable:
     """Prints as a heading and the tables of `_sections`."""
 
+    _decimals = 4
+
     def _heading(self) -> str:
         raise NotImplementedError
 
@@ -29,13 +31,16 @@ class Printable:
         parts = [textwrap.fill(self._heading(), width)]
         for title, table in self._sections().items():
             if not table.empty:
-                body = layout(list(table.columns), _rows(table), width - 2)
+                body = layout(list(table.columns), _rows(table), width - 2, self._decimals)
                 parts.append(f"{title}\n{textwrap.indent(body, '  ')}")
         return "\n\n".join(parts + [textwrap.fill(text, width) for text in self._paragraphs()])
 
     def _repr_html_(self) -> str:
         filled = {title: table for title, table in self._sections().items() if not table.empty}
-        tables = (f"<p><b>{escape(title)}</b></p>{html_table(table)}" for title, table in filled.items())
+        tables = (
+            f"<p><b>{escape(title)}</b></p>{html_table(table, self._decimals)}"
+            for title, table in filled.items()
+        )
         body = f"<p>{escape(self._heading())}</p>{''.join(tables)}"
         body += "".join(f"<p>{escape(text)}</p>" for text in self._paragraphs())
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'  # two dollar signs are no formula

@@ -48,6 +48,7 @@ _LATEX = {
     "²": "$^2$",
 }
 _LONG_CELL = 45  # characters, past which a column of LaTeX wraps
+_TOKENS = 30
 _NOTE = (40, 76)  # characters: the least width of a note, and that from which it takes the line's
 
 
@@ -89,8 +90,20 @@ def _notes(run: Run) -> dict[str, str]:
 
 
 def _as_latex(run: Run) -> dict[str, str]:
-    notes = _notes(run)
-    return {name: latex(table, notes[name]) for name, table in readable(run.record, run.tables).items()}
+    notes, tables = _notes(run), readable(run.record, run.tables)
+    if "stability" in tables and len(rows := tables["stability"]) > (
+        most := max(_TOKENS, rows["in_query"].sum())
+    ):
+        tables["stability"] = rows.head(most)  # so that it fits a page
+        notes["stability"] += f" {len(rows) - most} tokens that were chosen less often are left out."
+    return {name: latex(table, notes[name]) for name, table in tables.items()}
+
+
+def latex_by_column(table: pd.DataFrame, note: str) -> str:
+    """Give each row a column, under the name in its first cell."""
+    headings, _, rows = shown(table)
+    cells = {"": headings[1:]} | {f"({at}) {row[0]}": row[1:] for at, row in enumerate(rows, start=1)}
+    return latex(pd.DataFrame(cells), note)
 
 
 def _as_csv(run: Run) -> dict[str, str]:

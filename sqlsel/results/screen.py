@@ -21,7 +21,7 @@ from sqlsel.results.summary import (
 from sqlsel.results.tables import model_name, units
 from sqlsel.tabletext import layout
 
-_LINES = 32  # which leaves room for the command's last words
+_LINES = 31  # which leaves room for a few warnings, and for the command's last words
 _FEWEST_OF_QUERY, _MOST_RIVALS, _MOST_CAUTIONS = 4, 5, 6  # lines
 
 
@@ -41,14 +41,14 @@ def screen(record: Record, more: str) -> str:
     said = [*cautions(record, verdict.missed_sign(record, wanted_sign(record)))]
     said += [verdict.probabilities(record.logit)] if record.logit else []
     table, notes = _table(record, record.accuracy), list(record.notes)
-    room = _LINES - len(head) - len(table) - 5
+    room = _LINES - len(head) - len(table) - 4
     query = _lines(_query(record), max(room - min(len(_lines(said)), _MOST_CAUTIONS), _FEWEST_OF_QUERY))
     shown: list[str] = []
     for text in (*said, *notes):
         shown += [text] * (len(_lines([*shown, text])) <= room - len(query))
     left = len(said) + len(notes) - len(shown)
     rest = "For the other evidence" + f" and {plural(left, 'more note')}" * bool(left) + f", {more}."
-    return "\n".join([*head, *_lines(shown), "", "Query", *query, "", *table, "", rest])
+    return "\n".join([*head, *_lines(shown), "", "Query", *query, "", *table, rest])
 
 
 def _lines(texts: list[str], most: int = _LINES) -> list[str]:

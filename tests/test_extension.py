@@ -165,7 +165,7 @@ def test_an_index_of_three_weighted_queries_works_through_every_command(mood, tm
     for name in ("nowcast", "nowcast_counts"):
         assert table(out[name])["estimate"].to_numpy() == pytest.approx(3 + 2 * index[-3:])
     record, less = (json.loads((tmp_path / name / "result.json").read_text()) for name in ("run", "less"))
-    assert record["rmse"]["test"] < 1e-9 and "Less 2 times the share of #fear\n  recession" in out["evaluate"]
+    assert record["rmse"]["test"] < 1e-9 and "Less 2 times the share of #fear: recession" in out["evaluate"]
     assert [(part["name"], part["query"], part["weight"]) for part in less["parts"]] == [
         ("topic", "storm", 1),
         ("hope", "recovery", 0.5),

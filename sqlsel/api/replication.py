@@ -21,6 +21,7 @@ from sqlsel.api.types import PathLike
 from sqlsel.declarations import as_json, declared, known_only
 from sqlsel.design.design import Design
 from sqlsel.errors import COMMAND, SqlselWarning, flag, warn
+from sqlsel.readers.files import decodable
 from sqlsel.results.annexes import REPLICATION, SETTINGS
 from sqlsel.results.folder import RECORD, find_run
 from sqlsel.results.settings import Settings, search_groups, search_only
@@ -49,10 +50,8 @@ def replication(
     config: PathLike | None,
 ) -> dict[str, str]:
     """Return the files by name. `arguments` are those of the function that are no settings."""
-    store, given = (
-        design.store.whole,
-        {**known_only(read_config(config), search_groups()), **known_only(keywords, search_groups())},
-    )
+    store, groups = design.store.whole, search_groups()
+    given = {**known_only(read_config(config), groups), **known_only(keywords, groups)}
     hashes = {"corpus": store.fingerprint, "target": design.digest}
     for name, was in run_table(config).items():
         if hashes.get(name, was) != was:
@@ -74,10 +73,11 @@ def replication(
         "versions": {"python": platform.python_version(), **{name: _version(name) for name in _LIBRARIES}},
         "system": f"{platform.system()} {platform.machine()}",
     }
-    return {
+    texts = {
         SETTINGS: heading + tomli_w.dumps(_frozen(store, settings, given) | {RUN: hashes | own}),
         REPLICATION: json.dumps(facts, indent=2, ensure_ascii=False) + "\n",
     }
+    return {name: decodable(text) for name, text in texts.items()}
 
 
 def _frozen(store: Store, settings: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,7 +118,9 @@ def _inputs(config: PathLike | None, *given: Mapping[str, Any]) -> list[dict[str
     )
     runs = (find_run(value) for value in values if isinstance(value, str | os.PathLike))
     paths = {*named_files(config, *given), *(run[0] / RECORD for run in runs if run)}
-    return [{"name": path.as_posix(), "sha256": _sha256(path)} for path in sorted(paths) if path.is_file()]
+    return [
+        {"name": path.as_posix(), "sha256": _sha256(path)} for path in sorted(paths) if os.path.isfile(path)
+    ]
 
 
 def _sha256(path: Path) -> str:

@@ -24,7 +24,11 @@ def place(folder: Path, name: str) -> Path:
 
 def read_annexes(folder: Path) -> dict[str, str]:
     paths = {name: place(folder, name) for name in _MARKS}
-    return {name: path.read_text(encoding="utf-8") for name, path in paths.items() if path.is_file()}
+    return {
+        name: path.read_text(encoding="utf-8", errors="replace")
+        for name, path in paths.items()
+        if path.is_file()
+    }
 
 
 def placed(folder: Path, texts: Mapping[str, str]) -> dict[str, str]:

@@ -13,6 +13,7 @@ from sqlsel.results.record import Record, wanted_sign
 from sqlsel.results.summary import (
     WIDTH,
     describe_part,
+    describe_regime,
     describe_smoothing,
     describe_test,
     describe_topic,
@@ -22,7 +23,7 @@ from sqlsel.results.tables import model_name, units
 from sqlsel.tabletext import layout
 
 _LINES = 31  # which leaves room for a few warnings, and for the command's last words
-_FEWEST_OF_QUERY, _MOST_RIVALS, _MOST_CAUTIONS = 4, 5, 6  # lines
+_FEWEST_OF_QUERY, _MOST_RIVALS, _MOST_CAUTIONS = 4, 6, 6  # lines
 
 
 def screen(record: Record, more: str) -> str:
@@ -36,7 +37,7 @@ def screen(record: Record, more: str) -> str:
     head = [
         "Verdict",
         *_lines([record.verdict[0]], 3),
-        *(one for text in answers for one in _lines([text], 2)),
+        *(one for text in answers for one in _lines([text], 3)),
     ]
     said = [*cautions(record, verdict.missed_sign(record, wanted_sign(record)))]
     said += [verdict.probabilities(record.logit)] if record.logit else []
@@ -64,13 +65,8 @@ def _moves(record: Record, tracking: Tracking) -> str:
     if not tracking.is_tested or tracking.untestable:
         lack = "on too few periods to test" if not tracking.is_tested else "but all in a few shifts of level"
         return f"The data cannot say. {plain}, {lack}."
-    answer = (
-        "Yes"
-        if tracking.p_value <= LEVEL
-        else "The data cannot say"
-        if verdict.cannot_say(tracking)
-        else "Not clearly"
-    )
+    answer = "The data cannot say" if verdict.cannot_say(tracking) else "Not clearly"
+    answer = "Yes" if tracking.p_value <= LEVEL else answer
     net = f"{tracking.correlation:z.2f} net of trend and season"
     return f"{answer}. {plain}, and {net} ({p_text(tracking.p_value)})."
 
@@ -80,7 +76,7 @@ def _is_accurate(record: Record, accuracy: Accuracy) -> str:
     best = max(over, key=over.__getitem__)
     rival = next(one for one in accuracy.rivals if rival_name(record, one.name) == best)
     is_clear = (rival.p_value or 1) <= LEVEL and not is_negligible(ours, rival.refitted)
-    answer = "No" if over[best] >= 1 else "Yes" if is_clear else "Yes, if not beyond doubt"
+    answer = "No" if over[best] >= 1 else "Yes" if is_clear else "Yes, but that could be chance"
     answer += f". Beside {best}, the best rival, its error is {change(ours, rival.refitted)}."
     return answer + " The target's own lag is more accurate." * (lag is not rival and lag.refitted < ours)
 
@@ -105,7 +101,11 @@ def _query(record: Record) -> list[str]:
     ]
     topic = describe_topic(record)
     texts = [f"Topic: {topic}"] * bool(topic) + texts
-    others = [describe_smoothing(record), record.filter and f"Among the documents with {record.filter}."]
+    others = [
+        describe_smoothing(record),
+        describe_regime(record),
+        record.filter and f"Among the documents with {record.filter}.",
+    ]
     return texts + list(filter(None, others))
 
 
@@ -115,7 +115,7 @@ def _table(record: Record, accuracy: Accuracy) -> list[str]:
     benchmarks = sorted(
         (one for one in rivals if one.name.startswith(BENCHMARK)), key=lambda one: one.refitted
     )
-    rivals = [*(one for one in rivals if one not in benchmarks), *benchmarks][: _MOST_RIVALS + 1]
+    rivals = [*(one for one in rivals if one not in benchmarks), *benchmarks][:_MOST_RIVALS]
     rows = [
         (
             model_name(record, one.name),

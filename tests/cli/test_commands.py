@@ -58,9 +58,9 @@ def test_optimize_writes_the_folder_and_the_folder_is_a_query(news, planted, run
     stored = json.loads((tmp_path / "result.json").read_text())
     assert {"format_version", "query", "matrix", "rmse", "benchmarks", "windows", "settings"} <= set(stored)
     assert stored["corpus"]["fingerprint"] == news.store.fingerprint and "placebo" not in stored
-    assert all(
-        part in printed.out for part in (stored["query"], "Target: PRICES", "pruning", "averaged", "hit rate")
-    )
+    summary = (tmp_path / "summary.txt").read_text()
+    assert all(part in summary for part in ("Target: PRICES", "pruning", "averaged", "hit rate"))
+    assert stored["query"] in printed.out and "hit rate" not in printed.out
     index = pd.read_csv(io.StringIO(run("index", news.store.path, tmp_path).out))
     counts = news.connection.execute((tmp_path / "index.sql").read_text()).df()
     assert index["index"].tolist() == pytest.approx(pd.read_csv(tmp_path / "series.csv")["index"].tolist())

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -57,9 +58,8 @@ def read_labels(sources: Any) -> Labels:
         if not own:
             warn(f"{grid.name} has no label yet.")
         for coder, labels in own.items():
-            coders[
-                next(name for n in range(1, 10**6) if (name := coder + f" {n}" * (n > 1)) not in coders)
-            ] = labels
+            free = (name for n in count(1) if (name := coder + f" {n}" * (n > 1)) not in coders)
+            coders[next(free)] = labels
     if not coders:
         raise NoLabelsError('No document has a label. Put 1 or 0 in the column "label", and save the file.')
     table = pd.DataFrame(coders, dtype=float).sort_index()

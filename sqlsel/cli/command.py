@@ -22,7 +22,11 @@ class Parser(argparse.ArgumentParser):
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         if any(word.startswith("-") and word not in self._option_string_actions for word in args or ()):
             self._add_settings()
-        return super().parse_known_args(args, namespace)
+        found, rest = super().parse_known_args(args, namespace)
+        if hasattr(found, "others"):  # argparse closes a list of arguments at the first flag
+            found.others = [*found.others, *(word for word in rest if not word.startswith("-"))]
+            rest = [word for word in rest if word.startswith("-")]
+        return found, rest
 
     def format_help(self) -> str:
         self._add_settings()

@@ -48,7 +48,7 @@ def register(commands: Commands) -> None:
     summary = "compare two queries' indices and documents, or put runs in one table"
     parser = add(compare, summary, "inflation 'inflation OR price'", "first")
     help = "a second query, or further runs' folders; for a table of runs, DB may be a run too"
-    parser.add_argument("others", metavar="SECOND", nargs="*", help=help)
+    parser.add_argument("others", metavar="SECOND", nargs="*", default=[], help=help)
     parser.add_argument("--out", metavar="FILE", help="also write the table of runs, as .csv or .tex")
     _add_tables(parser, "series", "only-first", "only-second", "runs")
 

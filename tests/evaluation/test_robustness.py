@@ -157,7 +157,8 @@ def test_compare_puts_runs_in_one_table(news, planted, tmp_path, capsys):
             {n: runs[n].record.tracking.plain_correlation for n in names[:count]}
         )
     assert "Note:" in (tmp_path / "runs.tex").read_text()
-    assert main(["compare", store, *names[:2]]) == 0 and "jaccard" in capsys.readouterr().out
+    assert main(["compare", store, names[0], "--frequency", "year", names[1]]) == 0
+    assert "jaccard" in capsys.readouterr().out
 
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")

@@ -1,6 +1,7 @@
 """A file of settings. The one that a run writes holds its series, lexicons and earlier runs as tables."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -33,6 +34,11 @@ def read_config(path: PathLike | None) -> dict[str, Any]:
 
 def run_table(path: PathLike | None) -> dict[str, Any]:
     return dict(_read(path).get(RUN, {}))
+
+
+def held_runs(text: str) -> list[str]:
+    """Return the records of the earlier runs that a run's own file of settings holds."""
+    return re.findall(r"(?m)^record = .*", text)
 
 
 def as_table(value: pd.Series | Lexicon | Selection) -> dict[str, Any]:

@@ -8,10 +8,11 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from sqlsel.api.arguments import named_files, prior_search, read_design, read_settings
-from sqlsel.api.config import run_table
+from sqlsel.api.config import held_runs, run_table
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import ModelKeywords, SearchKeywords
 from sqlsel.api.queries import read_tokens, select, select_one
@@ -21,9 +22,12 @@ from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
 from sqlsel.design.design import Design
 from sqlsel.errors import Option, SqlselError, option, warn
+from sqlsel.evaluation.findings import CONTROL
 from sqlsel.query.given import tokens_named
+from sqlsel.results.annexes import SETTINGS
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.folder import CHECKPOINT, RECORD, claim
+from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings, model_groups, search_groups, search_only
 from sqlsel.search.plan import refuse_unused
@@ -78,7 +82,7 @@ def optimize(
         if out is None:
             return _result(run_search(design, checked), annexes, None)
         if resume and (folder / RECORD).exists() and not (folder / CHECKPOINT).exists():
-            return _finished(folder, design, checked)
+            return _finished(folder, design, checked, annexes[SETTINGS])
         with Checkpoint(folder, design, checked, resume=resume) as checkpoint:
             result = _result(run_search(design, checked, checkpoint), annexes, out)
             result.save(folder, overwrite=True, text=text)
@@ -181,13 +185,14 @@ def _opened(corpus: Corpus | PathLike) -> Iterator[Store]:
         raise SqlselError("The first argument is a corpus or its path. Make one with sqlsel.ingest.")
 
 
-def _finished(folder: Path, design: Design, settings: Settings) -> Result:
+def _finished(folder: Path, design: Design, settings: Settings, written: str) -> Result:
     """Return a run that a resumed command finds complete, if it is the run that was asked for."""
     result = load(folder)
     if (
         result.record.settings != settings.stored()
         or result.record.corpus.fingerprint != design.store.fingerprint
-        or result.series["target"].tolist() != design.sample.target.tolist()
+        or not _has_data(result, design)
+        or held_runs(result._annexes.get(SETTINGS, written)) != held_runs(written)
     ):
         raise SqlselError(
             f"{folder} holds another, finished run. Choose another {option.out}, or use "
@@ -195,3 +200,16 @@ def _finished(folder: Path, design: Design, settings: Settings) -> Result:
         )
     warn(f"The run in {folder} had already finished.")
     return result
+
+
+def _has_data(result: Result, design: Design) -> bool:
+    """Settings only name the series and lexicons, so compare what was made of them."""
+    record, sample, series, models = result.record, design.sample, result.series, result.models
+    if series["target"].tolist() != sample.target.tolist() or record.tone != design.filter.tone:
+        return False
+    if design.kind.weights not in (None, result.weights):
+        return False
+    index = design.values(index_of(record, result.weights).resolved(design.store, quiet=True))
+    return np.allclose(index, series["index"], rtol=1e-9, atol=1e-12) and all(
+        np.array_equal(models.get(CONTROL + name), values) for name, values in sample.controls.items()
+    )

@@ -32,9 +32,10 @@ class Loading:
 
 
 def _names(value: Any) -> list[str]:
-    return [
-        str(one) for one in ([value] if isinstance(value, str) or not hasattr(value, "__iter__") else value)
-    ]
+    several = [value] if isinstance(value, str) or not hasattr(value, "__iter__") else value
+    if not (names := list(map(str, several))):  # as no condition at all, it would widen the removal
+        raise SqlselError("An empty list names no article, so none was removed. Name one, or leave it out.")
+    return names
 
 
 _NAMES = Form("NAME", "str | int | Iterable[str | int]", _names, "append")

@@ -223,3 +223,27 @@ def test_a_rebuild_can_change_the_settings(tmp_path):
         corpus.rebuild(passage=9, language="none", with_title=False)
         assert content(corpus)[0][1:] == content(fresh)[0][1:]
         assert corpus.index("wage", where="page = 7")["total"].sum() == len(news)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"id": [], "source": "Post"},
+        {"source": iter(()), "end": 2020},
+        {"id": "", "source": "Post"},
+        {"start": "", "source": "Post"},
+    ],
+    ids=["no id", "no source", "a blank id", "a blank date"],
+)
+def test_an_empty_condition_never_widens_a_removal(tmp_path, given):
+    articles = dated(
+        "one",
+        "two",
+        "three",
+        days=["2020-01-15", "2020-02-15", "2021-01-15"],
+        source=["Post", "Post", "Herald"],
+    )
+    with sqlsel.ingest(tmp_path / "s.duckdb", articles) as corpus:
+        with pytest.raises(SqlselError):
+            corpus.remove(**given)
+        assert len(texts_of(corpus)) == 3

@@ -185,3 +185,25 @@ def test_nothing_that_a_result_hands_out_can_change_it(result):
     with pytest.raises(AttributeError):
         result.sql = ""
     assert (result.summary(), result.series.to_csv(), result.models.to_csv(), result.weights) == before
+
+
+@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+@pytest.mark.parametrize("name", ["controls", "regime", "tone", "lexicon", "benchmarks"])
+def test_a_finished_run_is_not_resumed_once_an_input_of_the_same_name_has_changed(
+    news, planted, tmp_path, name
+):
+    def given(version):
+        if name == "benchmarks":
+            earlier = sqlsel.evaluate(news, ["rent", "tax"][version], planted)
+            return earlier.save(tmp_path / "earlier", overwrite=True)
+        if name in ("tone", "lexicon"):
+            return {"surge": 1, "wage": 1, "storm": [-1, 2][version]}
+        return planted.shift(version + 1).fillna(0) - planted.mean()
+
+    def search(value, **more):
+        quick = {"method": "list", "placebos": 0, "ensemble": 0, "sign": "any"}
+        return sqlsel.optimize(news, planted, out=tmp_path / "run", **quick, **{name: value}, **more)
+
+    assert search(first := given(0)).query == search(first, resume=True).query
+    with pytest.raises(SqlselError, match="holds another, finished run"):
+        search(given(1), resume=True)

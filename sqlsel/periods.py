@@ -96,12 +96,16 @@ def span(text: str | date) -> tuple[date, date]:
     raise SqlselError(f'"{written}" is not a date. Write it like 2008, 2008Q4, 2008-10 or 2008-10-15.')
 
 
-def short_name(day: date, frequency: Frequency) -> str:
-    """Name a period as `span` reads it.
+def range_name(first: date, last: date, frequency: Frequency) -> str:
+    """Name a range of periods, each as `span` reads it.
 
-    >>> short_name(date(2008, 10, 1), "quarter"), short_name(date(2008, 10, 1), "month")
-    ('2008Q4', '2008-10')
+    >>> [range_name(date(2008, 10, 1), date(2009, 4, 1), length) for length in ("quarter", "month")]
+    ['2008Q4 to 2009Q2', '2008-10 to 2009-04']
     """
-    if frequency == "quarter":
-        return f"{day.year}Q{(day.month + 2) // 3}"
-    return day.isoformat()[: {"year": 4, "month": 7}.get(frequency)]
+
+    def named(day: date) -> str:
+        if frequency == "quarter":
+            return f"{day.year}Q{(day.month + 2) // 3}"
+        return day.isoformat()[: {"year": 4, "month": 7}.get(frequency)]
+
+    return f"{named(first)} to {named(last)}"

@@ -15,7 +15,7 @@ from sqlsel.api.runs import evaluate, optimize
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
 from sqlsel.errors import SqlselError, option
-from sqlsel.evaluation.findings import OWN_LAG
+from sqlsel.evaluation.wording import lag_of
 from sqlsel.indices.index import in_words
 from sqlsel.inspection.display import Printable
 from sqlsel.results.folder import claim, refuse_foreign_file, write_files
@@ -101,7 +101,7 @@ def _row(horizon: int, result: Result) -> dict[str, Any]:
     record = result.record
     assert record.accuracy and record.tracking
     rivals, unit = {rival.name: rival for rival in record.accuracy.rivals}, record.target.deviation
-    lagged = rivals.get(OWN_LAG) or rivals["controls"]  # which then hold the lags
+    lagged = lag_of(record)
     return {
         "horizon": horizon,
         "periods": record.windows["test"].periods,

@@ -74,9 +74,11 @@ class Result(Run):
 
         >>> sqlsel.load("run").figures(ylabel={"fit": "Percent", "index": "Share"})["fit"].savefig("fit.png")
         """
+        return self._figures(self._annotation(xlabel, ylabel, shade))
+
+    def _figures(self, added: "Annotation") -> "dict[str, Figure]":
         from sqlsel.report.evidence import drawings
 
-        added = self._annotation(xlabel, ylabel, shade)
         return {name: added.applied(name, draw(self)) for name, draw in drawings(self).items()}
 
     def _annotation(self, xlabel: AxisLabels, ylabel: AxisLabels, shade: SeriesLike | None) -> "Annotation":
@@ -145,11 +147,12 @@ class Result(Run):
         image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, WRITERS)
         folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
         refuse_foreign_file(folder / _REPORT, MARKS[_REPORT])
-        texts = {_REPORT: report_html(self, path, text=text, added=self._annotation(xlabel, ylabel, shade))}
+        added = self._annotation(xlabel, ylabel, shade)
+        texts = {_REPORT: report_html(self, path, text=text, added=added)}
         for kind in table_kinds:
             texts |= {f"table-{name}.{kind}": content for name, content in WRITERS[kind](self).items()}
         write_files(folder, texts)
-        drawn = self.figures(xlabel=xlabel, ylabel=ylabel, shade=shade) if image_kinds else {}
+        drawn = self._figures(added) if image_kinds else {}
         images = {f"figure-{name}.{kind}": figure for name, figure in drawn.items() for kind in image_kinds}
         for name, figure in images.items():
             save(figure, folder / name)

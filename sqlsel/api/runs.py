@@ -114,7 +114,8 @@ def evaluate(
     """
     filed = run_table(config)
     walk: Any = walk_forward or filed.get("walk_forward", 0)
-    if not (hasattr(walk, "__index__") and 0 <= walk <= _MOST):
+    is_whole = isinstance(walk, Integral)
+    if not (is_whole and 0 <= walk <= _MOST):
         raise SqlselError(f"{option.walk_forward} is a number of periods, such as 12, up to {_MOST:,}; or 0.")
     if out is not None:
         claim(Path(out), overwrite=overwrite, inputs=named_files(config, target, settings))

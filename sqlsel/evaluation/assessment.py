@@ -23,6 +23,7 @@ from sqlsel.evaluation.tracking import tracking
 from sqlsel.evaluation.verdict import verdict
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
+from sqlsel.indices.part import Part
 from sqlsel.periods import last_day
 from sqlsel.query.given import GivenQuery, worst_luck
 from sqlsel.query.matrix import SelectionMatrix
@@ -52,6 +53,8 @@ class Assessment:
         self.counted = design.count(self.index)
         self.values = design.regressor(self.counted, free.kind).values(self.counted.counts)[:, 0]
         self.is_constant, self.fitted = self._is_constant(self.values), self.fit(self.values)
+        # Stability and robustness ask for the same ones, and the design keeps counts but not scores.
+        self._rescaled: dict[tuple[Part, ...], Array] = {(): 0 * self.values}
         halves = zip(_ABLATIONS, map(design.confined, ablations), strict=False)
         self._ablations = [self._rival(name, half, 0) for name, half in halves]
         self.benchmarks: dict[str, Rival] = {}
@@ -71,7 +74,9 @@ class Assessment:
 
     def rescaled(self, free: Index) -> Array:
         """Return the values of an index that has lost a term, and may have no part left."""
-        return self.values_of(self.design.scaled(free)) if free.parts else 0 * self.values
+        if free.parts not in self._rescaled:
+            self._rescaled[free.parts] = self.values_of(self.design.scaled(free))
+        return self._rescaled[free.parts]
 
     @cached_property
     def wanted(self) -> int:

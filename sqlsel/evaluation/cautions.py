@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from sqlsel.evaluation.findings import LEVEL, Check, Findings
+from sqlsel.evaluation.findings import LEVEL, SIZABLE, Check, Findings
 from sqlsel.evaluation.wording import p_text
 from sqlsel.periods import plural
 from sqlsel.tabletext import some
 
-SIZABLE = 0.3  # a correlation that would matter if it were real
 _CARRIED = 0.5  # of the correlation: if less is left without an episode, that episode carries it
 _SHORT_TEST = 24
 _EXACT = 1e-6  # an RMSE

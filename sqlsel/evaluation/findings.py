@@ -10,6 +10,7 @@ from sqlsel.indices.index import Index
 from sqlsel.query.given import Luck, worst_luck
 
 LEVEL = 0.05
+SIZABLE = 0.3  # a correlation that would matter if it were real
 OWN_LAG, BENCHMARK = "own lag", "benchmark: "  # a rival's name, and how a benchmark's starts
 CONTROL, BASELINE, REFITTED = "control: ", "baseline: ", "refitted: "  # how other columns of `models` start
 NOWCAST = "nowcast: "  # these alone are in the target's own units

@@ -10,7 +10,7 @@ from sqlsel.evaluation.assessment import Assessment
 from sqlsel.evaluation.findings import Check
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.pruning import without_each
-from sqlsel.periods import short_name
+from sqlsel.periods import range_name
 from sqlsel.query.matrix import SelectionMatrix
 
 _PARTS, _FEWEST = 3, 8  # the most parts, and the fewest periods in one
@@ -53,7 +53,7 @@ def _in_time(assessment: Assessment) -> Iterator[_Variant]:
         return
 
     def named(rows: Array) -> str:
-        return " to ".join(short_name(days[at], sample.frequency) for at in rows[[0, -1]])
+        return range_name(days[rows[0]], days[rows[-1]], sample.frequency)
 
     every, length = np.arange(len(index)), len(index) // _EPISODE
     for rows in np.array_split(every, parts):

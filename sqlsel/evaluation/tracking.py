@@ -5,20 +5,15 @@ from scipy.special import ndtri
 
 from sqlsel.design.calendar import A_YEAR, every_term, seasonal_terms, years
 from sqlsel.design.sample import Sample
-from sqlsel.evaluation.findings import LEVEL, Tracking
+from sqlsel.evaluation.findings import LEVEL, SIZABLE, Tracking
 from sqlsel.evaluation.surrogates import DRAWS, FEWEST, Surrogates, p_value, residuals
 from sqlsel.indices.formulas import Array
 
 _ORDER = 3  # of the surrogates' autoregression
 _PERIODS_A_TERM = 2.5  # a shorter window cannot fit its own season
-_YEARS, _FEWEST_SMOOTHED = (
-    2,
-    8,
-)  # the deviation of the local mean's Gaussian weights, and its least in periods
-_BY_SHIFTS = (
-    0.9  # of a correlation: if the surrogates reach so much, the level shifts that they keep explain it
-)
-_STRONG = 0.3  # the correlation from which that is worth saying
+_YEARS = 2  # the deviation of the local mean's Gaussian weights
+_FEWEST_SMOOTHED = 8  # periods, which that deviation is at least
+_BY_SHIFTS = 0.9  # of a correlation: if the surrogates reach so much, their level shifts explain it
 
 
 def tracking(sample: Sample, index: Array, direction: int) -> Tracking:
@@ -42,7 +37,7 @@ def tracking(sample: Sample, index: Array, direction: int) -> Tracking:
     ranks, swings = (_less_local_mean(one, sample) for one in (ranks, terms[:, 1:]))
     real, *others = _correlations(ranks[:, 0], ranks[:, 1:], np.column_stack([terms[:, 0], swings]))
     by_chance = _by_chance(np.array(others))
-    p, is_shifts = p_value(real, by_chance), real >= _STRONG and np.mean(others) >= _BY_SHIFTS * real
+    p, is_shifts = p_value(real, by_chance), real >= SIZABLE and np.mean(others) >= _BY_SHIFTS * real
     return Tracking(
         correlation=real,
         p_value=p,

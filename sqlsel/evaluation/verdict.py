@@ -6,8 +6,18 @@ nothing? Could the search have found as much in noise?
 
 from collections.abc import Iterator
 
-from sqlsel.evaluation.cautions import SIZABLE, carrying_episode, cautions
-from sqlsel.evaluation.findings import BENCHMARK, LEVEL, OWN_LAG, Accuracy, Findings, Logit, Placebo, Tracking
+from sqlsel.evaluation.cautions import carrying_episode, cautions
+from sqlsel.evaluation.findings import (
+    BENCHMARK,
+    LEVEL,
+    OWN_LAG,
+    SIZABLE,
+    Accuracy,
+    Findings,
+    Logit,
+    Placebo,
+    Tracking,
+)
 from sqlsel.evaluation.wording import change, has_lags, is_negligible, lag_of, p_text, ratio, rival_name
 from sqlsel.periods import plural
 

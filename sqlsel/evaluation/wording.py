@@ -27,6 +27,11 @@ def p_text(value: float | None) -> str:
     return f"p = {value:.3f}"
 
 
+def has_others(record: Findings) -> bool:
+    """Tell whether the regression holds controls, calendar terms or lags beside the index."""
+    return bool(set(record.model.coefficients) - {"const", "index"})
+
+
 def has_lags(record: Findings) -> bool:
     return "lag 1" in record.model.coefficients
 

@@ -234,14 +234,14 @@ class Index:
 
         kept = self.filter.apply(store)
         [(sources,)] = kept.connection.execute(
-            "SELECT count(*) FROM (SELECT DISTINCT source FROM calendar)"
+            "SELECT count(DISTINCT coalesce(source, '')) FROM calendar"
         ).fetchall()
         if sources < 2:
             return {}
         table, found = self.table(store, frequency, True, known=known).fillna({"source": ""}), {}
         scores = None if self.kind.weights is None else self._scores(store, frequency, True, str).df()
         sizes = table.groupby("source")["total"].sum()
-        for source in sorted(sizes.nlargest(most).index) if len(sizes) > 1 else ():
+        for source in sorted(sizes.nlargest(most).index):
             rest = table[table["source"] != source]
             rest = rest if self.kind.by_source else rest.drop(columns="source")
             found[source] = Tally.from_table(rest, frequency, self.columns)

@@ -21,6 +21,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sqlsel.errors import SqlselError, warn
 from sqlsel.periods import Frequency, ordinal
+from sqlsel.results.folder import write_bytes
 from sqlsel.tabletext import printable
 
 FORMATS = ("png", "svg", "pdf")
@@ -149,8 +150,4 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    content = render(figure, format_of(path))
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise SqlselError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None
+    write_bytes(path, render(figure, format_of(path)))

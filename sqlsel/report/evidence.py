@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sqlsel.compiler.spelling import spelled
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK
-from sqlsel.evaluation.wording import rival_name, without_index
+from sqlsel.evaluation.wording import has_others, rival_name, without_index
 from sqlsel.report import drawing
 from sqlsel.report.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE
 from sqlsel.report.figures import audit_figure
@@ -20,7 +20,7 @@ from sqlsel.results.nowcasts import COVERAGE, stored_nowcasts
 from sqlsel.results.record import index_of
 from sqlsel.results.run import Run
 from sqlsel.results.summary import describe_target
-from sqlsel.results.tables import is_logged
+from sqlsel.results.tables import is_logged, robustness_table
 
 _TOKENS = 20
 _LIGHT = "#b9b9b6"
@@ -59,11 +59,9 @@ def fit(run: Run, width: float = PAGE) -> Figure:
     top.tick_params(labelbottom=False)
     target, fitted = (record.target.mean + record.target.deviation * series[c] for c in ("target", "fitted"))
     thin = 1.1 if width > COLUMN else 0.75
-    alone = set(record.model.coefficients) <= {"const", "index"}
     line = partial(drawing.plot_series, linewidth=thin)
-    name = f"{'Probability' if record.logit else 'Fitted'} from the index" + (
-        "" if alone else f" and {without_index(record)}"
-    )
+    name = "Probability from the index" if record.logit else "Fitted from the index"
+    name += f" and {without_index(record)}" * has_others(record)
     fitted = series["probability"] if record.logit else fitted
     lines = [
         (line(top, periods, target, frequency, INK, zorder=3), "Target"),
@@ -157,7 +155,7 @@ def cumulative(run: Run, width: float = PAGE) -> Figure:
 @drawing.style()
 def robustness(run: Run, width: float = PAGE) -> Figure:
     """Draw a row of dots for each kind of check, and name the lowest of each."""
-    table = run.tables["robustness"]
+    table = robustness_table(run.record)
     whole, groups = table["correlation"].iloc[0], table[1:].dropna().groupby("check", sort=False)
     figure, axes = drawing.canvas(width, 0.7 + 0.42 * max(len(groups), 1))
     axes.axvline(whole, color=COLOURS[1], linewidth=1)

@@ -13,11 +13,12 @@ import pandas as pd
 from sqlsel.errors import SqlselError, SqlselWarning, option, warn
 from sqlsel.readers.tables.labels import NoLabelsError, read_labels
 from sqlsel.report.templating import render
+from sqlsel.results.folder import has_mark, write_bytes
 from sqlsel.tabletext import frame_csv, plain
 
 _CELL = 32_767  # the most UTF-16 units that a spreadsheet's cell holds
 _WIDTHS = {"date": 11, "source": 16, "title": 30, "text": 100, "sheet": 18}
-_PAGE_MARK = b"<title>Label documents</title>"
+_PAGE_MARK = "<title>Label documents</title>"
 
 
 def _csv(table: pd.DataFrame) -> bytes:
@@ -80,7 +81,7 @@ def claim_sheet(path: str | os.PathLike[str]) -> None:
 
 def _is_blank_sheet(file: Path) -> bool:
     if file.suffix.lower() == ".html":  # the browser keeps its labels, under the sample's own key
-        return file.is_file() and _PAGE_MARK in file.read_bytes()[:4096]
+        return has_mark(file, _PAGE_MARK)
     try:
         with warnings.catch_warnings(action="ignore", category=SqlselWarning):
             read_labels(file)
@@ -90,8 +91,4 @@ def _is_blank_sheet(file: Path) -> bool:
 
 
 def write_sheet(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    content = _WRITERS[Path(path).suffix.lower()](table)
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise SqlselError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None
+    write_bytes(path, _WRITERS[Path(path).suffix.lower()](table))

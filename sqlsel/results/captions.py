@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlsel.evaluation.wording import has_lags, without_index
+from sqlsel.evaluation.wording import has_lags, has_others, without_index
 from sqlsel.periods import plural
 from sqlsel.results.record import Record
 from sqlsel.results.summary import describe_target, describe_test
@@ -70,8 +70,7 @@ def captions(record: Record, regression: Any, *, with_tests: bool = False) -> di
     unit, fit_on = record.settings["frequency"], record.settings["fit_on"]
     windows = fit_on.replace("train", "training").replace("+", " and ") + " window" + "s" * ("+" in fit_on)
     lags, others = plural(regression.cov_kwds["maxlags"], "lag"), without_index(record)
-    joined = f" The index and any benchmark enter beside the {others}."
-    joined *= len(record.model.coefficients) > 2
+    joined = f" The index and any benchmark enter beside the {others}." * has_others(record)
     tests = (_FIXED_TESTS + _OTHER_TESTS) * with_tests if record.accuracy else _FIXED_TESTS
     return _PLAIN | {
         "rmse": (

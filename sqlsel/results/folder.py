@@ -136,3 +136,11 @@ def write_files(folder: Path, files: dict[str, str], stale: Collection[str] = ()
         raise SqlselError(
             f"Cannot write to {folder}: {error.strerror}. Make room, or use another folder."
         ) from None
+
+
+def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
+    """Write one file that the user named, such as a figure or a sheet."""
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise SqlselError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None

@@ -8,7 +8,7 @@ import pandas as pd
 from sqlsel.compiler.spelling import as_written, spelled
 from sqlsel.evaluation.findings import StoredPart
 from sqlsel.indices.index import weight_in_words
-from sqlsel.periods import short_name
+from sqlsel.periods import range_name
 from sqlsel.query.parser import parse
 from sqlsel.results.record import Record
 from sqlsel.results.tables import displayed, units
@@ -105,7 +105,7 @@ def describe_target(record: Record) -> str:
 
 def describe_test(record: Record) -> str:
     test = record.windows["test"]
-    return " to ".join(short_name(day, record.settings["frequency"]) for day in (test.start, test.end))
+    return range_name(test.start, test.end, record.settings["frequency"])
 
 
 def describe_regime(record: Record) -> str:

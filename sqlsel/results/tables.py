@@ -10,7 +10,7 @@ import pandas as pd
 from sqlsel.compiler.spelling import as_written, spelled
 from sqlsel.design.settings import DesignSettings
 from sqlsel.evaluation.findings import Comparison, Rmse, StoredPart
-from sqlsel.evaluation.wording import without_index
+from sqlsel.evaluation.wording import has_others, without_index
 from sqlsel.query.parser import parse
 from sqlsel.results.nowcasts import stored_nowcasts, track_record
 from sqlsel.results.record import Record
@@ -43,7 +43,7 @@ def tables(record: Record, regression: Any, models: pd.DataFrame) -> dict[str, p
         "epochs": _epochs(record),
         "ensemble": pd.DataFrame({"member": at, **queries(*parts)} for at, parts in enumerate(members, 1)),
         "walk_forward": pd.DataFrame({"period": one.period, **queries(*one.parts)} for one in origins),
-        "robustness": _robustness(record),
+        "robustness": robustness_table(record),
         "repeats": pd.DataFrame(
             {"seed": one.seed, "test_start": one.test.start, "periods": one.test.periods}
             | {"correlation": one.correlation, "p_value": one.p_value, "agreement": one.agreement}
@@ -71,8 +71,9 @@ def units(record: Record) -> str:
 def model_name(record: Record, name: str) -> str:
     """Say what a model holds, where a record's short name for it would mislead."""
     others = without_index(record)
-    has_others = bool(set(record.model.coefficients) - {"const", "index"})
-    return {"controls": others, "index": f"index and {others}" if has_others else name}.get(name, name)
+    return {"controls": others, "index": f"index and {others}" if has_others(record) else name}.get(
+        name, name
+    )
 
 
 def readable(record: Record, found: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -102,7 +103,7 @@ def displayed(record: Record, found: dict[str, pd.DataFrame]) -> dict[str, pd.Da
     return found
 
 
-def _robustness(record: Record) -> pd.DataFrame:
+def robustness_table(record: Record) -> pd.DataFrame:
     if not (record.robustness and record.tracking):
         return pd.DataFrame()
     whole: float | None = record.tracking.plain_correlation

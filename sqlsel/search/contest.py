@@ -27,9 +27,7 @@ class Contender(NamedTuple):
 class HeldOut(NamedTuple):
     errors: Array  # squared, of each observation
     r2: float
-    correlation: (
-        float  # inside the blocks, over the bands; a block in which the target is quiet counts for less
-    )
+    correlation: float  # inside the blocks, over the bands; a quiet block counts for less
 
 
 def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequence[Pick]) -> HeldOut:

@@ -46,7 +46,7 @@ def _repeat(main: Assessment, design: Design, settings: Settings) -> Repeat:
     [searched] = search_at(design, settings, [design.sample.validation]).values()
     assessment = Assessment(design, searched.chosen, searched.halves(design, settings))
     found = assessment.findings([])
-    assert found.tracking and found.accuracy
+    assert found.tracking
     _, ours, theirs = np.intersect1d(
         main.sample.observed.numbers, design.sample.observed.numbers, return_indices=True
     )

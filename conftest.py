@@ -12,6 +12,7 @@ from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
 
 def pytest_addoption(parser):
     parser.addoption("--shift-seeds", type=int, default=0, help="give every numpy generator another seed")
+    parser.addoption("--rewrite", action="store_true", help="record what the manual's examples now print")
 
 
 def pytest_configure(config):

@@ -53,7 +53,7 @@ def lists(store, count):
 def net_sides(corpus, data):
     settings = {"index": "net", "method": "list", "placebos": 0, "ensemble": 0}
     runs = [sqlsel.optimize(corpus, data / "targets" / f"{name}.csv", **settings) for name in TARGETS]
-    return [parse(side) for run in runs for side in (run.record.query, run.record.minus) if side]
+    return [parse(part.query) for run in runs for part in run.record.parts]
 
 
 def random_queries(store, count):

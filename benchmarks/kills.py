@@ -1,6 +1,6 @@
 """Kill changes to a store at random moments, and check that the store is always whole: old or new.
 
-Usage: python -m benchmarks.kills [KILLS] [append|in-place|replace|remove]
+Usage: python -m benchmarks.kills [KILLS] [append|replace|remove]
 """
 
 import json
@@ -63,26 +63,22 @@ def measure(kills: int = 50, change: str = "append", seed: int = 0) -> dict:
         first, second, base, store = (
             Path(name) / file for file in ("1.parquet", "2.parquet", "base", "news")
         )
-        generate(first, 4_000_000 if change == "in-place" else 200_000, seed)  # a small store is copied
+        generate(first, 200_000, seed)
         generate(second, 200_000, seed + 1)
         old_articles = pd.read_parquet(first).assign(id=lambda table: table.index.astype(str))
         old_articles.to_parquet(first)
         pd.read_parquet(second)[::2].assign(id=lambda table: table.index.astype(str)).to_parquet(second)
         command = {
             "append": ["ingest", second],
-            "in-place": ["ingest", second],
             "replace": ["ingest", second, "--replace"],
             "remove": ["remove", *(f"--id={own}" for own in old_articles["id"][::2])],
         }[change]
         _start(base, "ingest", first).wait()
         shutil.copy(base, store)
-        inode = store.stat().st_ino
         process, started = _start(store, *command), time.perf_counter()
         process.wait()
         duration = time.perf_counter() - started
         old, new = _state(base), _state(store)
-        if (store.stat().st_ino == inode) != (change == "in-place"):
-            raise RuntimeError("the command did not write in the way that is to be tested")
         if old == new:
             raise RuntimeError("the unbroken command changed nothing")
         while outcomes.total() < kills:

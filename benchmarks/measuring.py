@@ -16,10 +16,10 @@ print(status, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usag
 """
 
 
-def run_python(*arguments, checkout=ROOT):
-    """Run this interpreter in a checkout, and return its wall time, processor time and peak memory."""
+def run_python(*arguments):
+    """Run this interpreter in the repository, and return its wall time, processor time and peak memory."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=checkout, check=True)
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
     status, seconds, cpu_seconds, peak = map(float, done.stdout.split())
     if status:
         raise RuntimeError(done.stderr)

@@ -83,13 +83,13 @@ def levels(cuts=CUTS):
 
 def defaults(cuts=CUTS):
     """RMSE over the last value's, for the suite's default runs."""
-    header("cut", "nowcast", "worst", "without text", "`--model regression`", "inside", "least for a target")
+    header("cut", "nowcast", "worst", "without text", "inside", "least for a target")
     for cut in cuts:
         ratios, flags = [], []
         for _, target, settings in suite(cut):
             run = sqlsel.optimize(beige_book(5), target, **settings, **BARE)
-            rows, plain = replayed(run, target), replayed(run, target, model="regression")
-            estimates = rows["estimate"], rows["without_text"], plain["estimate"], rows["last_published"]
+            rows = replayed(run, target)
+            estimates = rows["estimate"], rows["without_text"], rows["last_published"]
             *errors, unit = (rmse(rows["outcome"] - one) for one in estimates)
             ratios.append(np.divide(errors, unit))
             flags.append(inside(rows))

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 import sqlsel
+from sqlsel.evidence.kinds import EVIDENCE
 from sqlsel.readers.tables.series import read_series, to_periods
 from sqlsel.store.vocabulary import token_shares
 
@@ -56,11 +57,12 @@ def suite(cut, corpus=None):
 
 
 def holds_up(result):
-    return result.verdict.startswith("The index holds up")
+    return result.conclusion.grade == "holds up"
 
 
 def lacks_only_placebos(result):
-    return "does well on the test window, but its search" in result.verdict
+    reasons = [(one.evidence, one.effect) for one in result.conclusion.reasons]
+    return reasons == [("placebo", "unproven")]
 
 
 def judged(search, placebos=39):
@@ -72,9 +74,10 @@ def judged(search, placebos=39):
 @contextmanager
 def verdict_only():
     """Skip the slow evidence that has no part in whether an index holds up."""
+    slow = ("stability", "robustness")
+    quick = [one._replace(measure=lambda _: []) if one.name in slow else one for one in EVIDENCE]
     with (
-        patch("sqlsel.evaluation.evidence.stability", lambda *_: []),
-        patch("sqlsel.workflows.conclude.robustness", lambda *_: []),
+        patch("sqlsel.workflows.conclude.EVIDENCE", quick),
         patch("sqlsel.workflows.conclude.spellings", lambda *_: {}),
         patch("sqlsel.workflows.conclude.with_nowcasts", lambda run, *_: run),
     ):

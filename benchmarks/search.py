@@ -89,18 +89,6 @@ def exact():
         show(noise, *(f"{count} of {SHORT}" for count in found.values()))
 
 
-def joint():
-    """Test RMSE over the expert query's, for a joint index and for each of its halves."""
-    header("target", "joint", "selection without weights", "weights without selection")
-    corpus, ratios = beige_book(5), []
-    for name, (expert, sign) in REAL.items():
-        run = sqlsel.optimize(corpus, real_target(name), index="joint", sign=sign, benchmarks=[expert]).record
-        errors = [part.rmse.test for part in (run, run.without_weights, run.without_selection)]
-        ratios.append(np.array(errors) / run.benchmarks[0].rmse.test)
-        show(name, *ratios[-1])
-    show("geometric mean", *(f"{ratio:.3f}" for ratio in geometric_mean(ratios)))
-
-
 def short():
     """Seven-year stretches, counted back from the end: search from the expert query, and from nothing."""
     header("target", "stretches", "kept", "from the expert query", "from nothing")
@@ -121,4 +109,4 @@ def short():
 
 
 if __name__ == "__main__":
-    run_parts(recovery, exact, joint, short)
+    run_parts(recovery, exact, short)

@@ -77,9 +77,8 @@ def ingest(folder, spark, words):
         assert ours.vocab().drop(columns="forms").equals(theirs.vocab().drop(columns="forms"))
         tokens = tuple(ours.vocab()["token"][100 : 100 + topics.TOKENS])
         query = sqlsel.SelectionMatrix([tokens[:2], tokens[2:8], tokens[8:10]])
-        assert ours.index(query, spark=spark).equals(theirs.index(query))
-        measure("index of a 10-token matrix, Spark SQL", partial(ours.index, query, spark=spark), 3)
-        measure("the same, DuckDB on the Parquet files", partial(ours.index, query), 3)
+        assert ours.index(query).equals(theirs.index(query))
+        measure("index of a 10-token matrix, DuckDB on the Parquet files", partial(ours.index, query), 3)
         scope = Scope(tokens, tuple(ours.index(query)["period"].dt.date))
         [(rows,)] = ours.connection.execute(
             f"SELECT count(*) FROM ({scope.postings_sql(ours.store)})"

@@ -1,17 +1,14 @@
 """sqlsel beside plain SQL and its peers, on a generated corpus of the paper's size.
 
-    python -m benchmarks.speed [--keep FOLDER] [--against COMMIT] [PART ...]
+    python -m benchmarks.speed [--keep FOLDER] [PART ...]
 
 It prints the figures of benchmarks/README.md, in about half an hour. It needs 12 GB of memory and of disk.
 """
 
 import argparse
-import io
 import json
 import os
 import shutil
-import subprocess
-import tarfile
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -25,11 +22,12 @@ import numpy as np
 
 import sqlsel
 from benchmarks import ingest, peers, topics
-from benchmarks.measuring import ROOT, ROUNDS, header, middle, run_python, show
+from benchmarks.measuring import ROUNDS, header, middle, run_python, show
 from sqlsel.engines.bitmap import BitmapEngine
 from sqlsel.engines.coding import EMPTY, canonical, decode, encode
 from sqlsel.engines.protocol import Opening
 from sqlsel.engines.scope import Scope
+from sqlsel.indices.formulas import Cells
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.landscape import Constraints, Landscape
@@ -42,7 +40,7 @@ COMMANDS = {
     "guided": ["--method", "guided", "--placebos", "0", "--ensemble", "0"],
     "default": [],
 }
-PARTS = ["against", "scaling", "searches", "counting", "bitmaps", "ingest", "appends", "startup"]
+PARTS = ["commands", "scaling", "searches", "counting", "bitmaps", "ingest", "appends", "startup"]
 WORDS = 500  # of an article with text
 MATRICES = [topics.random_matrix(seed) for seed in range(10)]
 
@@ -66,8 +64,8 @@ def coded(matrix):
 
 
 class Bench:
-    def __init__(self, folder, commit):
-        self.folder, self.commit = folder, commit
+    def __init__(self, folder):
+        self.folder = folder
 
     @cached_property
     def corpus(self):
@@ -99,16 +97,16 @@ class Bench:
         engine = BitmapEngine(self.corpus.store, Scope(tuple(topics.NAMES), tuple(topics.PERIODS)), threads)
         totals, every = np.bincount(topics.MONTH_OF)[:, None], np.arange(topics.MONTHS)
         index = self.plain(MATRICES[0]) / totals[:, 0]
-        regressor = Regressor(Attention(), totals, every, every >= 0)
+        regressor = Regressor(Attention(), Cells(totals, ("",), every >= 0), every)
         counts = TokenCounts(engine, regressor, tuple(topics.NAMES), vectors=None, meaning=None)
         return Problem(counts, Objective(index / index.std(), np.ones((len(every), 1)), 190, every / 12))
 
-    def command(self, *arguments, checkout=ROOT, cache=""):
+    def command(self, *arguments, cache=""):
         """Run a command that saves a run, and add its result to what was measured."""
         out = self.folder / "run"
         shutil.rmtree(out, ignore_errors=True)
         os.environ["SQLSEL_CACHE"] = str(cache)
-        measured = run_python("-m", "sqlsel", *arguments, "--out", out, checkout=checkout)
+        measured = run_python("-m", "sqlsel", *arguments, "--out", out)
         return measured | json.loads((out / "result.json").read_text())
 
     def optimize(self, planted, *flags):
@@ -197,7 +195,7 @@ class Bench:
             two, one = map(middle, zip(*rounds, strict=True))
             ratios = one["seconds"] / two["seconds"], one["search"]["seconds"] / two["search"]["seconds"]
             notes = (
-                f"{two['search']['cache']['hit_rate']:.0%} of lookups were cache hits",
+                "",
                 "two are {:.2f} times as fast; {:.2f} in searching".format(*ratios),
             )
             for threads, run, note in zip((2, 1), (two, one), notes, strict=True):
@@ -209,16 +207,8 @@ class Bench:
         )
         print(f"\nThe guided search finds {exact} of {len(self.planted)} planted matrices exactly.")
 
-    def checkout(self):
-        earlier = self.folder / self.commit
-        if not earlier.exists():
-            archive = subprocess.check_output(["git", "archive", self.commit], cwd=ROOT)
-            with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-                files.extractall(earlier, filter="data")
-        return earlier
-
-    def against(self):
-        """Time whole commands here and in an earlier commit. Only the row that says so uses the cache."""
+    def commands(self):
+        """Time whole commands. Only the column that says so uses the cache."""
         text = ["optimize", *self.articles()]
         commands = {"the default": (text, 1), "`paper`": ([*text, *COMMANDS["paper"]], 1)}
         if found := self.beige_book():
@@ -227,25 +217,13 @@ class Bench:
                 search = ["optimize", store, targets / f"{name}.csv", "--end", "2020-02"]
                 commands[f"Beige Book, {name}"] = search, 1
             commands["Beige Book, evaluate"] = ["evaluate", store, "inflation", targets / "MICH.csv"], 5
-        demo = self.folder / "demo"  # which compiles the kernels
-        shutil.rmtree(demo, ignore_errors=True)
-        run_python("-m", "sqlsel", "demo", "--out", demo, checkout=self.checkout())
-        header(
-            "command", "seconds", "peak GB", f"at {self.commit}", "peak GB", "ratio", "same query", "cached"
-        )
+        header("command", "seconds", "with the cache", "peak GB")
         for name, (arguments, rounds) in commands.items():
-            turns = [
-                [self.command(*arguments, checkout=one) for one in (ROOT, self.checkout())]
-                for _ in range(rounds)
-            ]
-            new, old = map(middle, zip(*turns, strict=True))
-            again = ""
+            run, again = middle([self.command(*arguments) for _ in range(rounds)]), ""
             if arguments[1] == text[1]:
-                again = [self.command(*arguments, cache=self.folder / "cache") for _ in range(2)][1][
-                    "seconds"
-                ]
-            figures = [figure for run in (new, old) for figure in (run["seconds"], run["peak_mb"] / 1e3)]
-            show(name, *figures, old["seconds"] / new["seconds"], new["query"] == old["query"], again)
+                self.command(*arguments, cache=self.folder / "cache")
+                again = self.command(*arguments, cache=self.folder / "cache")["seconds"]
+            show(name, run["seconds"], again, run["peak_mb"] / 1e3)
 
     def scaling(self):
         """Compare the articles with text and a tenth of them."""
@@ -299,7 +277,6 @@ def bandwidth(threads):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=PARTS)
-    parser.add_argument("--against", default="000b5fb", help="a commit; by default release 0.2")
     parser.add_argument(
         "--keep", type=Path, help="a folder in which the corpus and the peers' indexes are kept"
     )
@@ -308,6 +285,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         (options.keep or Path(scratch)).mkdir(exist_ok=True)
         run_python("-m", "sqlsel", "demo", "--out", Path(scratch, "demo"))  # compiles the kernels, once ever
-        bench = Bench((options.keep or Path(scratch)).resolve(), options.against)
+        bench = Bench((options.keep or Path(scratch)).resolve())
         for part in options.parts:
             getattr(bench, part)()

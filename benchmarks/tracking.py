@@ -55,15 +55,13 @@ def figures(result):
 
 def ridge(corpus, target, keywords):
     """Regress on the standardized shares of the default's candidates, with their number as the penalty."""
-    settings = read_settings(corpus.store, None, keywords, None)
+    settings, _ = read_settings(corpus.store, None, keywords, None)
     design = read_design(corpus.store, target, settings)
     sample, seen = design.sample, design.sample.validation
     tokens = Space(
         replace(design, sample=sample.before_test()), settings.candidates, settings.computing
     ).tokens
-    with closing(
-        Space(design, settings.candidates, settings.computing).counts(settings.kind, tokens)
-    ) as whole:
+    with closing(Space(design, settings.candidates, settings.computing).counts(tokens)) as whole:
         shares = whole.regressor.values(whole.alone)
     shares = (shares - shares[:seen].mean(axis=0)) / np.maximum(shares[:seen].std(axis=0), 1e-12)
     kernel, centred = shares @ shares[:seen].T, sample.target[:seen] - sample.target[:seen].mean()
@@ -73,7 +71,7 @@ def ridge(corpus, target, keywords):
 
 def finbert(corpus, target, keywords):
     """Take the Cleveland Fed's sentiment of each edition, with its sign from before the test window."""
-    sample = read_design(corpus.store, target, read_settings(corpus.store, None, keywords, None)).sample
+    sample = read_design(corpus.store, target, read_settings(corpus.store, None, keywords, None)[0]).sample
     sentiment = real_target("cleveland_sentiment").reindex(pd.to_datetime(sample.periods), method="ffill")
     seen = np.corrcoef(sentiment[: sample.validation], sample.target[: sample.validation])[0, 1]
     return figures_of(sample, np.sign(seen) * sentiment.to_numpy())

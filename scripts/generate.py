@@ -8,10 +8,11 @@ A test fails while any of them is out of date.
 import re
 from pathlib import Path
 
+import click
+
 import sqlsel
 from sqlsel.aggregators.dialect import DIALECTS
-from sqlsel.cli import build_parser
-from sqlsel.cli.help import JOBS
+from sqlsel.cli.command import JOBS, Argument, commands
 from sqlsel.declarations import catalogue
 from sqlsel.readers.options import ArticleOptions, SeriesReading, TableReading
 from sqlsel.store.settings import TextSettings
@@ -24,12 +25,12 @@ KEYWORDS = {
     "RemoveKeywords": sqlsel.Corpus.remove,
     "PreviewKeywords": sqlsel.preview,
     "ShareKeywords": sqlsel.Corpus.articles,
-    "SqlKeywords": sqlsel.Corpus.sql,
     "IndexKeywords": sqlsel.Corpus.index,
     "ExportKeywords": sqlsel.Corpus.export,
     "CountKeywords": sqlsel.from_counts,
     "NowcastKeywords": sqlsel.Result.nowcast,
     "ModelKeywords": sqlsel.evaluate,
+    "SuggestKeywords": sqlsel.suggest,
     "SearchKeywords": sqlsel.optimize,
 }
 HEADING = '''"""Each function's settings, for type checkers. scripts/generate.py writes this file."""
@@ -44,15 +45,11 @@ MARK = "<!-- scripts/generate.py writes all that follows. -->\n"
 
 
 def keywords():
-    systems = "".join(f'    "{name}",\n' for name in DIALECTS.built_in)
+    systems = "".join(f'    "{name}",\n' for name in DIALECTS)
     classes, earlier = [f"System = Literal[\n{systems}]"], {}
     groups = {name: catalogue([group]) for name, group in SHARED.items()}
     for name, settings in (groups | {name: one.settings for name, one in KEYWORDS.items()}).items():
-        lines = [
-            f"    {keyword}: {one.annotation()}"
-            for one in settings.values()
-            for keyword in filter(None, (one.name, one.alias))
-        ]
+        lines = [f"    {keyword}: {one.annotation()}" for keyword, one in settings.items()]
         bases = [other for other, theirs in earlier.items() if set(theirs) <= set(lines)]
         bases = [one for one in bases if not any(set(earlier[one]) < set(earlier[other]) for other in bases)]
         own, earlier[name] = [line for line in lines if not any(line in earlier[one] for one in bases)], lines
@@ -73,34 +70,30 @@ def settings_page():
     groups = {}
     for one in sqlsel.optimize.settings.values():
         choices = f" One of {', '.join(f'`{choice}`' for choice in one.choices)}." if one.choices else ""
-        alias = f" Also called `{one.alias}`." if one.alias else ""
-        groups.setdefault(one.title, []).append((f"`{one.name}`", one.help + choices + alias))
+        groups.setdefault(one.title, []).append((f"`{one.name}`", one.help + choices))
     return "".join(
         f"\n### {title[0].upper()}{title[1:]}\n\n{table(('setting', 'meaning'), *rows)}"
         for title, rows in groups.items()
     )
 
 
-def argument(action):
-    value = "|".join(action.choices) if action.choices and action.metavar != "MARK" else action.metavar
-    value = "" if action.nargs == 0 else value or action.dest.upper()
-    help = (action.help or "").replace("%%", "%").replace("one of %(choices)s", "the system that will run it")
-    return f"`{' '.join([', '.join(action.option_strings), value]).strip()}`", help[:1].upper() + help[1:]
+def row(parameter, context):
+    if isinstance(parameter, Argument):
+        return f"`{parameter.human_readable_name}`", parameter.meaning
+    flags, meaning = parameter.get_help_record(context)
+    return f"`{flags}`", meaning.replace("  [required]", "")
 
 
 def commands_page():
-    commands, sections = build_parser().commands, []
+    sections = []
     for name in " ".join(JOBS.values()).split():
-        parser = commands[name]
-        parser.format_help()  # which adds its settings' flags
-        is_run = name in ("optimize", "evaluate", "suggest")
-        listed = getattr(sqlsel, name).settings if is_run else ()
-        actions = [action for action in parser._actions if action.dest not in ("help", *listed)]
-        sections.append(
-            f"\n## sqlsel {name}\n\n{parser.description}\n\n```text\n{parser.example}\n```\n\n"
-            + table(("argument", "meaning"), *map(argument, actions))
-            + "\nIt also takes the [settings](settings.md) that apply to it.\n" * is_run
-        )
+        command, is_run = commands.commands[name], name in ("optimize", "evaluate", "suggest")
+        parameters = command.params if is_run else [*command.params, *command.setting_flags]
+        rows = (row(one, click.Context(command)) for one in parameters)
+        sections.append(f"\n## sqlsel {name}\n\n{command.help}\n\n```text\n{command.example}\n```\n\n")
+        sections.append(table(("argument", "meaning"), *rows))
+        if is_run:
+            sections.append("\nIt also takes the [settings](settings.md) that apply to it.\n")
     return "".join(sections)
 
 

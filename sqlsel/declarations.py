@@ -7,7 +7,7 @@ Declaring needs no heavy library; pydantic is imported when a user's value is ch
 import json
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import MISSING, field, fields
+from dataclasses import field, fields
 from datetime import date
 from difflib import get_close_matches
 from numbers import Integral
@@ -35,19 +35,15 @@ class Setting(NamedTuple):
     bounds: Mapping[str, float]  # as pydantic names them: ge, gt, le
     default: Any
     choices: Collection[str] | None = None  # a registry; a Literal's own are found
-    alias: str | None = None
     bare: Any = None  # what the flag means with no value
-    absent: Any = MISSING  # what reproduces a run that was stored without it, if not the default
-    searching: bool = False  # whether only a search uses it, though its class has wider use
     name: str = ""
     type: Any = None
     title: str = ""  # of the class that declares it, which is where it applies
 
     def annotation(self) -> str:
         """Write the type that a Python caller may pass."""
-        choices = getattr(self.choices, "built_in", self.choices)
         plain = [kind for kind in get_args(self.type) or [self.type] if kind is not type(None)]
-        literal = choices and f"Literal[{', '.join(map(json.dumps, choices))}]"
+        literal = self.choices and f"Literal[{', '.join(map(json.dumps, self.choices))}]"
         return f"{literal or self.form.annotation or plain[0].__name__} | None"
 
     def described(self) -> str:
@@ -129,35 +125,34 @@ def catalogue(groups: Iterable[type]) -> dict[str, Setting]:
 
 
 class Given(dict[str, Any]):
-    """A user's values. `readers` read those that need a corpus, and `places` name those from a file."""
+    """A user's values, but None. `readers` read those that need a corpus; `places` name those from a file."""
 
     def __init__(
         self, values: Mapping[str, Any], readers: Mapping[Form, Any] = {}, places: Mapping[str, str] = {}
     ) -> None:
-        super().__init__(values)
+        super().__init__({name: value for name, value in values.items() if value is not None})
         self.readers, self.places = readers, places
 
     def build(self, group: type[Group], **defaults: Any) -> Group:
         """Check the values that a class declares, and make it."""
         values = {}
         for name, one in declared(group).items():
-            if (value := self.get(name, defaults.get(name))) is not None:
+            if name in self:
                 read = self.readers.get(one.form)
-                values[name] = read(value) if read else _checked(one, value, self.places.get(name))
+                values[name] = read(self[name]) if read else _checked(one, self[name], self.places.get(name))
+            elif name in defaults:
+                values[name] = defaults[name]
         return group(**values)
 
 
 def known_only(given: Mapping[str, Any], groups: Iterable[type]) -> Given:
-    """Return the values that are not None, under their settings' names. Refuse any that no class declares."""
+    """Refuse any value that no class declares."""
     known = catalogue(groups)
-    names = {one.alias or name: name for name, one in known.items()} | {name: name for name in known}
-    found = Given({})
-    for name, value in given.items():
-        if value is not None and name not in names:
+    found = Given(given)
+    for name in found:
+        if name not in known:
             near = "".join(f' Did you mean "{near}"?' for near in get_close_matches(name, known, n=1))
             raise SqlselError(f'There is no setting "{name}".{near}')
-        if value is not None and found.setdefault(names[name], value) is not value:
-            raise SqlselError(f"{Option(names[name])} is given under both of its names. Use one.")
     return found
 
 

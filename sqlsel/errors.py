@@ -8,8 +8,8 @@ from dataclasses import dataclass
 ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 COMMAND = ContextVar("command", default="")  # as it was typed, for a run's folder
 IN_FILE_NAME = ContextVar("in_file_name", default="")  # of a file whose options follow its name
-# A flag is repeated where a keyword holds several values.
-_SINGULAR = {"benchmarks": "benchmark", "controls": "control", "parts": "part"}
+_BARE = r"\w[\w.+-]*"  # a value that needs no quotes in a shell
+_SINGULAR = {"benchmarks": "benchmark", "controls": "control", "parts": "part"}  # flags that repeat
 
 
 class SqlselError(ValueError):
@@ -39,13 +39,15 @@ class Option:
     name: str
 
     def __format__(self, value: str) -> str:
+        quoted = repr(value) if '"' in value else f'"{value}"'
         if file := IN_FILE_NAME.get():
             file = re.sub(f":{self.name}=[^:]*", "", file)
             return f'"{file}:{self.name}={value or "NAME"}"'
         if ON_COMMAND_LINE.get():
-            shown = value if re.fullmatch(r"\w[\w.+-]*", value) else f'"{value}"'
-            return flag(self.name) + f" {shown}" * (value not in ("", "True"))
-        shown = value if re.fullmatch(r"True|-?\d+(\.\d+)?", value) else f'"{value}"'
+            if value in ("", "True"):
+                return flag(self.name)
+            return f"{flag(self.name)} {value if re.fullmatch(_BARE, value) else quoted}"
+        shown = value if re.fullmatch(r"True|-?\d+(\.\d+)?", value) else quoted
         return f"`{self.name}={shown}`" if value else f"`{self.name}`"
 
 

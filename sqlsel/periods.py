@@ -9,6 +9,7 @@ from sqlsel.errors import SqlselError
 Frequency = Literal["day", "week", "month", "quarter", "year"]
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)  # finest first
 
+A_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12, "quarter": 4, "year": 1}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _DAYS = {"day": 1, "week": 7}
 _SPAN = re.compile(r"(\d{4})(?:-?[Qq]([1-4])|-(\d{1,2})(?:-(\d{1,2}))?)?")
@@ -19,6 +20,15 @@ def check_frequency(name: str) -> Frequency:
         if name == frequency:
             return frequency
     raise SqlselError(f'"{name}" is not a length of period. Use one of {", ".join(FREQUENCIES)}.')
+
+
+def converted(length: float, unit: Frequency, frequency: Frequency) -> float:
+    """Say how many periods of another frequency a length of time is.
+
+    >>> converted(3, "month", "year")
+    0.25
+    """
+    return length if unit == frequency else length * A_YEAR[frequency] / A_YEAR[unit]
 
 
 def plural(count: int, frequency: str) -> str:

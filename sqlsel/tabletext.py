@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, time
 from typing import Any, TextIO
 
-_NARROWEST = 12  # characters that a column keeps, however narrow the terminal
+_RULE = "    \n    \n -- \n    \n    \n    \n    \n    \n"  # a box for rich: one line under the header
 
 
 def printable(text: str) -> str:
@@ -53,21 +53,20 @@ def frame_csv(frame: Any) -> str:
 
 def layout(columns: Sequence[str], rows: Sequence[Sequence[Any]], width: int, decimals: int = 4) -> str:
     """Align the columns, and shorten the widest until the table fits."""
-    texts = [[_shown(value, decimals) for value in row] for row in (columns, *rows)]
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    room, cap = width - 2 * (len(widths) - 1), min(max(widths), width)
-    while cap > _NARROWEST and sum(min(wide, cap) for wide in widths) > room:
-        cap -= 1
-    widths = [min(wide, cap) for wide in widths]
-    numeric = [any(isinstance(row[at], int | float) for row in rows) for at in range(len(columns))]
-    lines = [
-        "  ".join(
-            (text if len(text) <= wide else text[: wide - 1] + "…").rjust(wide if right else 0).ljust(wide)
-            for text, wide, right in zip(row, widths, numeric, strict=True)
-        ).rstrip()
-        for row in texts
-    ]
-    return "\n".join([lines[0], "  ".join("-" * wide for wide in widths), *lines[1:]])
+    from rich.box import Box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text  # in which no sign is markup
+
+    table = Table(box=Box(_RULE, ascii=True), show_edge=False, padding=(0, 0, 0, 1), pad_edge=False)
+    for at, name in enumerate(columns):
+        is_number = any(isinstance(row[at], int | float) for row in rows)
+        heading = Text(printable(name), no_wrap=True)
+        table.add_column(heading, justify="right" if is_number else "left", no_wrap=is_number)
+    for row in rows:
+        table.add_row(*(Text(_shown(value, decimals), no_wrap=True) for value in row))
+    console = Console(file=io.StringIO(), width=width, height=1, force_jupyter=False)
+    return "\n".join("".join(part.text for part in line).rstrip() for line in console.render_lines(table))
 
 
 def _shown(value: Any, decimals: int) -> str:
@@ -83,4 +82,5 @@ def some(names: list[str], most: int = 5) -> str:
     >>> some(list("abcd"), 2)
     'a, b and 2 more'
     """
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown

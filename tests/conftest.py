@@ -1,5 +1,6 @@
 import gc
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,8 @@ from hypothesis import HealthCheck, settings
 
 import sqlsel
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
+from sqlsel.nowcasting.regression import iterated_regression
+from sqlsel.report import images
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -14,12 +17,22 @@ settings.register_profile(
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # most objects are libraries', which each full collection would visit again
 
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+IMAGES_OF = images.images_of
+images.images_of = lambda run, added: (defaultdict(lambda: ["data:,"]), [])
+
 
 @pytest.fixture(autouse=True)
 def quick_reports(request, monkeypatch):
-    """A report's figures are made in every test, but laid out and rendered only in those of the report."""
-    if request.path.parent.name != "report":
-        monkeypatch.setattr("sqlsel.report.images.image", lambda figure: "data:,")
+    """A report's figures are drawn only in the tests of the report."""
+    if request.path.parent.name == "report":
+        monkeypatch.setattr(images, "images_of", IMAGES_OF)
+
+
+@pytest.fixture
+def regression_alone(monkeypatch):
+    """Let a nowcast be the one member of its combination that can be worked out by hand."""
+    monkeypatch.setattr("sqlsel.nowcasting.estimates.combination", iterated_regression)
 
 
 @pytest.fixture(scope="session")
@@ -33,7 +46,7 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def fixtures():
-    return Path(__file__).parent.parent / "fixtures"
+    return FIXTURES
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,9 @@
 """Every command and snippet in the README, the docs and the help is run, and what they print is compared."""
 
-import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
+import zlib
 from pathlib import Path
 
 import pytest
@@ -13,20 +11,25 @@ import pytest
 import sqlsel
 from scripts.generate import MARK, generated
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
-from sqlsel.cli import build_parser, main
+from sqlsel.cli import main
+from sqlsel.cli.command import commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = build_parser().commands
+COMMANDS = commands.commands
 # The generated part of a page names every command, whatever the manual says.
 WRITTEN = "\n".join(page.read_text(encoding="utf-8").split(MARK)[0] for page in PAGES)
+NUMBER = re.compile(r"-?\d+\.\d+(?:e[-+]\d+)?|\d+e-\d+")
+VARYING = re.compile(r"[\d.]+ s(?:econds?)?\b|^store  .*|[\d :-]+ UTC", re.M)
 
 
 @pytest.fixture(scope="module")
 def examples(tmp_path_factory):
     """The files that the pages speak of."""
     folder = tmp_path_factory.mktemp("examples")
-    synthetic_articles(per_month=25).to_csv(folder / "articles.csv", index=False)
+    articles = synthetic_articles(per_month=25)
+    articles.to_csv(folder / "articles.csv", index=False)
+    articles[["id"]].assign(score=articles.index % 5 / 4).to_csv(folder / "scores.csv", index=False)
     (folder / "lexicon.csv").write_text("word,weight\nshortage,-1\nrecession,-1\ngrowth,1\n")
     with sqlsel.ingest(folder / "news.duckdb", folder / "articles.csv") as corpus:
         noisy_target(corpus.index(PLANTED)).to_csv(folder / "target.csv", index=False)
@@ -41,45 +44,82 @@ def examples(tmp_path_factory):
 @pytest.fixture
 def folder(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(examples, tmp_path / "work"))
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("COLUMNS", "100")
     return Path.cwd()
 
 
-def run_shell(script):
-    """Run plain sqlsel commands in this process, which saves their start-up, and the rest in bash."""
-    lines = [line for line in script.replace("\\\n", " ").splitlines() if line.strip()]
-    commands = [shlex.split(line, comments=True) for line in lines] if "<<" not in script else [["bash"]]
-    if all(words[0] == "sqlsel" and not {">", "|", "&&"} & set(words) for words in commands if words):
-        for words in filter(None, commands):
-            assert main(words[1:]) == 0, words
-    else:
-        done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        print(done.stdout)
+def run_command(line, capsys):
+    """Run a line of the manual in this process, and return its output and its messages."""
+    program, *words = shlex.split(line)
+    if program == "cat":
+        return Path(*words).read_text(encoding="utf-8"), ""
+    words, target = (words[:-2], words[-1]) if ">" in words else (words, None)
+    assert program == "sqlsel" and main(words) == 0, (line, capsys.readouterr().err)
+    out, errors = capsys.readouterr()
+    if target:
+        Path(target).write_text(out, encoding="utf-8")
+    return out, errors
+
+
+def entry(example, out):
+    """Write down an output. Of a long one keep the ends, and a checksum of the words and numbers between."""
+    lines = [line.rstrip() for line in VARYING.sub("...", out).splitlines()]
+    if len(lines) > 40:
+        middle = " ".join(lines[5:-5])
+        total = sum(abs(float(number)) for number in NUMBER.findall(middle))
+        rest = zlib.crc32(NUMBER.sub("#", middle).encode())
+        lines[5:-5] = [f"({len(lines) - 10} lines: checksum {rest}, decimals that sum to {total:.6f})"]
+    text = NUMBER.sub(lambda found: str(round(float(found[0]), 8)), "\n".join(lines))
+    return f"$ {example}\n{text}\n\n"
+
+
+def assert_as_recorded(name, text, request):
+    path = ROOT / "fixtures/manual" / f"{name}.txt"
+    if request.config.getoption("rewrite"):
+        path.write_text(text, encoding="utf-8")
+    recorded = path.read_text(encoding="utf-8")
+    assert NUMBER.sub("#", text) == NUMBER.sub("#", recorded)
+    ours, theirs = (list(map(float, NUMBER.findall(one))) for one in (text, recorded))
+    assert ours == pytest.approx(theirs, rel=1e-6, abs=1e-7)
 
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_on_a_page_run(page, folder, request, capsys):
-    text, names, printed = page.read_text(encoding="utf-8"), {}, ""
-    if page.name == "tutorial.md":
+def test_the_examples_on_a_page_print_what_they_should(page, folder, request, capsys):
+    text, names, printed, entries = page.read_text(encoding="utf-8"), {}, "", []
+    is_real = page.name == "tutorial.md"  # whose output quotes data that is not ours to keep
+    if is_real:
         (folder / "data").symlink_to(request.getfixturevalue("real_data"))
-    for language, code in re.findall(
-        r"^```(bash|console|python|sql|toml)\n(.*?)^```", text, flags=re.M | re.S
-    ):
+    blocks = re.findall(r"^```(bash|console|python|sql|toml)\n(.*?)^```", text, flags=re.M | re.S)
+    for language, code in blocks:
         if language == "bash":
-            run_shell(code)
-            printed = " ".join("".join(capsys.readouterr()).split())
+            outputs = {line: run_command(line, capsys) for line in code.replace("\\\n", "").splitlines()}
+            entries += [entry(line, out) for line, (out, _) in outputs.items()]
+            printed = " ".join("".join(map("".join, outputs.values())).split())
         elif language == "console":  # what the commands before it print; "..." stands for what is left out
             pieces = (re.escape(" ".join(piece.split())) for piece in code.split("..."))
             assert re.search(".*".join(pieces), printed), f"{code}\nis not in\n{printed}"
         elif language == "python":
             exec(code, names)
+            if out := capsys.readouterr().out:
+                entries.append(entry("python", out))
         elif language == "toml":
             (folder / "settings.toml").write_text(code)
         else:
             with sqlsel.open("news.duckdb") as corpus:
-                corpus.connection.execute(code).fetchall()
+                entries.append(entry("sql", corpus.connection.execute(code).df().to_csv(index=False)))
+    if entries and not is_real:
+        assert_as_recorded(page.stem, "".join(entries), request)
+
+
+def test_a_wrong_word_or_number_in_a_long_output_is_noticed(request):
+    right = (ROOT / "fixtures/manual/queries.txt").read_text(encoding="utf-8")
+    rows = [f"2001-01-01,{number},0.5" for number in range(50)]
+    assert entry("", "\n".join(rows)) != entry("", "\n".join(rows).replace(",25,", ",26,"))
+    if not request.config.getoption("rewrite"):
+        for wrong in (right.replace("selected", "chosen"), right.replace("0.0", "0.1", 1)):
+            with pytest.raises(AssertionError):
+                assert_as_recorded("queries", wrong, request)
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "benchmarks/README.md"], ids=lambda page: page.name)
@@ -93,12 +133,12 @@ def test_each_link_leads_to_a_file_and_a_heading(page):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_a_command_is_in_the_manual_and_the_example_in_its_help_runs(name, folder):
+def test_a_command_is_in_the_manual_and_the_example_in_its_help_runs(name, folder, request, capsys):
     assert re.search(rf"sqlsel {name}(?![\w-])", WRITTEN)
-    example = COMMANDS[name].format_help().split("example:\n")[1].partition("\n")[0]
+    example = COMMANDS[name].example
     if name == "optimize":  # the README runs it at full length
-        example = example.strip() + " --placebos 0 --iterations 5"
-    run_shell(example)
+        example += " --placebos 0 --iterations 5"
+    assert_as_recorded(f"help-{name}", entry(example, run_command(example, capsys)[0]), request)
 
 
 @pytest.mark.parametrize(("path", "text"), generated().items(), ids=lambda value: getattr(value, "name", ""))
@@ -107,14 +147,18 @@ def test_a_generated_file_is_up_to_date(path, text):
 
 
 def test_help_shows_every_command_once_and_few_flags_with_a_way_to_the_rest(capsys):
-    listed = re.findall(r"^  ([a-z-]+) ", build_parser().format_help(), flags=re.M)
+    def shown(*words):
+        assert main(words) == 0
+        return capsys.readouterr().out
+
+    listed = re.findall(r"^  ([a-z-]+) ", shown("--help"), flags=re.M)
     assert sorted(listed) == sorted(COMMANDS) and listed[:3] == ["ingest", "index", "optimize"]
-    for name, parser in COMMANDS.items():
-        assert len(set(re.findall(r"--[a-z-]+", parser.format_help()))) <= 25
-        with pytest.raises(SystemExit, match="0"):
-            main([name, "--help-all"])
-        shown = {"-h", "--help", "--help-all", *re.findall(r"--[a-z-]+", capsys.readouterr().out)}
-        assert set(parser._option_string_actions) <= shown
+    for name, command in COMMANDS.items():
+        assert len(set(re.findall(r"--[a-z-]+", shown(name, "--help")))) <= 25
+        flags = {
+            flag for one in (*command.params, *command.setting_flags) for flag in one.opts if "--" in flag
+        }
+        assert flags <= set(re.findall(r"--[a-z-]+", shown(name, "--help-all")))
 
 
 def test_the_written_manual_stays_short():

@@ -63,8 +63,12 @@ def asks_the_kind(source):
 
 
 def test_only_indices_and_the_search_ask_which_kind_an_index_is():
-    assert len(asks_the_kind("kind.fits_weights or name in ('net', 'x') or kind.weights")) == 2
-    paths = (path for path in ROOT.glob("sqlsel/**/*.py") if not {"indices", "search"} & set(path.parts))
+    assert len(asks_the_kind("kind.needs or name in ('net', 'x') or kind.weights")) == 2
+    paths = (
+        path
+        for path in ROOT.glob("sqlsel/**/*.py")
+        if not {"indices", "search", "migrations.py"} & set(path.parts)
+    )
     assert not {path: found for path in paths if (found := asks_the_kind(path.read_text(encoding="utf-8")))}
 
 

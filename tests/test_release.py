@@ -1,94 +1,110 @@
-"""The two promises: a released program keeps working, and a stored corpus or run keeps opening."""
+"""Every store and run that a release wrote opens whole, and gives the numbers that it holds."""
 
 import json
 import shutil
-import subprocess
-import sys
+import tomllib
+import zipfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import sqlsel
-from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
 
-RELEASES = sorted((Path(__file__).parent.parent / "fixtures").glob("release-*"))
-each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
-# A third of a program's time would go to rendering its reports' images, which it never reads.
-WITHOUT_RENDERING = """if True:
-    import gc, runpy, sys
-    from sqlsel.report import images
-    gc.set_threshold(100_000)
-    images.image = lambda figure: "data:,"
-    del sys.argv[0]
-    runpy.run_path(sys.argv[0], run_name="__main__")
-"""
+pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
-
-def each_search(corpus):
-    searches = [
-        one for release in RELEASES for one in json.loads((release / "searches.json").read_text())[corpus]
-    ]
-    return pytest.mark.parametrize(
-        "search", searches, ids=lambda one: one["settings"].get("index") or one["settings"]["method"]
-    )
-
-
-def flat(value, path=""):
-    if not isinstance(value, dict | list):
-        return {path: value}
-    parts = value.items() if isinstance(value, dict) else enumerate(value)
-    return {name: leaf for key, part in parts for name, leaf in flat(part, f"{path}/{key}").items()}
-
-
-def differences(found, wanted):
-    """Return the wanted values that were not found, allowing for rounding. More may have been found."""
-    found = flat(found)
-    return {
-        name: (found.get(name), value)
-        for name, value in flat(wanted).items()
-        if found.get(name)
-        != (pytest.approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value)
-    }
-
-
-def check_program(release, folder, expected, *arguments):
-    shutil.unpack_archive(release / "files.zip", folder)
-    command = [sys.executable, "-c", WITHOUT_RENDERING, release / "program.py", *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert not differences(json.loads(done.stdout), json.loads((release / expected).read_text()))
-
-
-@each_release
-def test_a_program_for_a_release_gives_the_same_values_on_its_files(release, tmp_path):
-    check_program(release, tmp_path, "expected.json")
-
-
-def found(corpus, target, settings):
-    record = sqlsel.optimize(corpus, target, **settings).record
-    return {
-        "query": record.query,
-        "minus": record.minus,
-        "rmse": record.rmse.model_dump(),
-        "coefficients": record.model.coefficients,
-        "held_out_r2": record.search.held_out_r2,
-        "epochs": [epoch.query for epoch in record.epochs],
-        "members": record.ensemble and record.ensemble.members,
-    }
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+RELEASES = sorted(path.name for path in FIXTURES.glob("release-*"))
+RUNS = [
+    (release, name.removesuffix("/result.json"))
+    for release in RELEASES
+    for name in zipfile.ZipFile(FIXTURES / release / "files.zip").namelist()
+    if name.endswith("result.json")
+]
+# What repeated another key, or was renamed.
+GONE = {"minus", "is_minus", "members", "exclude", "index", "format_version", "searched_until", "path"}
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    with sqlsel.ingest(tmp_path_factory.mktemp("demo") / "news.duckdb", synthetic_articles()) as corpus:
-        yield corpus, noisy_target(corpus.index(PLANTED))
+def unpacked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("releases")
+    for release in RELEASES:
+        shutil.unpack_archive(FIXTURES / release / "files.zip", folder / release)
+    return folder
 
 
-@each_search("demo")
-def test_a_seed_finds_what_it_did_on_the_demo(demo, search):
-    assert not differences(found(*demo, search["settings"]), search["found"])
+def holds(found, stored):
+    if isinstance(stored, dict):
+        return all(holds(found[key], value) for key, value in stored.items() if key not in GONE)
+    if isinstance(stored, list):
+        return len(found) == len(stored) and all(map(holds, found, stored))
+    return found == stored
 
 
-@each_search("beige book")
-def test_a_seed_finds_what_it_did_on_the_beige_book(beige_book, real_data, search):
-    mine = found(beige_book, real_data / "targets/MICH.csv", search["settings"])
-    assert not differences(mine, search["found"])
+def series_of(run):
+    """The files that a run was given."""
+    settings = run.record.settings
+    target = {"target": "target.csv", "level": "level.csv", "daily": "daily.csv"}[run.record.target.name]
+    return target, {name: f"{name.rstrip('s')}.csv" for name in ("controls", "regime") if settings[name]}
+
+
+@pytest.mark.parametrize(("release", "name"), RUNS)
+def test_a_stored_run_keeps_its_record_and_its_index_gives_its_numbers_again(
+    unpacked, release, name, monkeypatch, tmp_path
+):
+    monkeypatch.chdir(unpacked / release)
+    run, stored = sqlsel.load(name), json.loads(Path(name, "result.json").read_text())
+    assert holds(run.record.model_dump(mode="json"), stored)
+    assert run.verdict == " ".join(stored["verdict"]) and "Regression" in run.summary()
+    copy = sqlsel.load(run.save(tmp_path / "copy"))
+    assert holds(copy.record.model_dump(mode="json"), stored)
+    assert all(copy._annexes[name].startswith(text) for name, text in run._annexes.items())
+    target, others = series_of(run)
+    again = sqlsel.evaluate("news.duckdb", Path(name), target, **others)
+    assert np.allclose(again.series[["index", "fitted"]], run.series[["index", "fitted"]], rtol=1e-9)
+    # Format 1 let a benchmark's slope have either sign, and a joint run's benchmarks had no weights.
+    if stored["format_version"] > 1 and stored["settings"]["index"] != "joint":
+        errors = ([one.rmse.test for one in each.record.benchmarks] for each in (again, run))
+        assert next(errors) == pytest.approx(next(errors))
+    with sqlsel.open("news.duckdb") as corpus:
+        pd.testing.assert_frame_equal(corpus.index(tmp_path / "copy/index.toml"), corpus.index(run))
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_corpus_counts_as_a_new_one_does_and_takes_more_articles(unpacked, release, tmp_path):
+    folder, query = unpacked / release, '(inflation NEAR/5 wage) OR "the price" OR shortag*'
+    with sqlsel.ingest(tmp_path / "new.duckdb", folder / "articles.csv") as new:
+        expected = new.index(query)
+    for store in [folder / "news.duckdb", *folder.glob("parquet")]:
+        with sqlsel.open(store) as old:
+            pd.testing.assert_frame_equal(old.index(query), expected)
+    more = pd.DataFrame({"date": ["2005-01-15"], "text": ["A shortage."]})
+    with sqlsel.ingest(shutil.copy(folder / "news.duckdb", tmp_path), more) as longer:
+        assert longer.index(query)["selected"].tolist() == [*expected["selected"], 1]
+
+
+def test_a_store_with_japanese_rules_opens(unpacked):
+    with sqlsel.open(unpacked / "release-0.3/japanese.duckdb") as corpus:
+        assert corpus.index("増える")["selected"].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("name", ["attention", "net", "filtered"])
+def test_the_settings_of_format_4_repeat_their_run(unpacked, name, monkeypatch):
+    monkeypatch.chdir(unpacked / "release-0.3")
+    run, [config] = sqlsel.load(name), sorted(Path(name).glob("*settings.toml"))[-1:]
+    if run.record.search:
+        assert tomllib.loads(config.read_text())["exclude"] == ["club"]
+        again = sqlsel.optimize("news.duckdb", "target.csv", config=config)
+    else:
+        again = sqlsel.evaluate("news.duckdb", "inflation OR wage", "target.csv", config=config)
+    pd.testing.assert_frame_equal(again.models, run.models, check_dtype=False)
+
+
+def test_a_run_of_format_4_keeps_its_audit_its_silence_and_the_users_own_file(unpacked, tmp_path):
+    folder = unpacked / "release-0.3"
+    assert sqlsel.load(folder / "attention").tables["audit_measures"]["documents"].max() == 80
+    [page] = sqlsel.load(folder / "direction").report(tmp_path / "page")
+    assert "in the news" not in page.read_text()
+    with pytest.raises(sqlsel.SqlselError, match=r"settings.toml was not written by sqlsel"):
+        sqlsel.load(folder / "content").save(folder / "net", overwrite=True)

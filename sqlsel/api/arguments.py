@@ -12,24 +12,26 @@ import pandas as pd
 
 from sqlsel import declarations as forms
 from sqlsel.api.config import read_config
-from sqlsel.api.filters import read_weights, warn_of_lost_filters, with_run
-from sqlsel.api.indices import kind_defaults
-from sqlsel.api.queries import Selection, read_tokens, select, select_one, select_start, stored_benchmark
+from sqlsel.api.indices import check_borrowed, readers
+from sqlsel.api.queries import Selection, read_tokens, select, select_one, select_start, whole
 from sqlsel.api.series import as_run_read, named, read_controls, read_named
 from sqlsel.api.types import PathLike, SeriesLike
 from sqlsel.compiler.filters import Filter, cut_tone
-from sqlsel.declarations import Given, catalogue, comma_list, declared, known_only
+from sqlsel.declarations import Given, catalogue, comma_list, known_only
 from sqlsel.design.design import Design, line_up
 from sqlsel.design.settings import DesignSettings, plain_settings
 from sqlsel.errors import Option, SqlselError, option, warn
-from sqlsel.indices.kind import KINDS, query_settings
-from sqlsel.periods import last_day
+from sqlsel.indices.kind import Kind
+from sqlsel.periods import check_frequency, converted, last_day, plural
 from sqlsel.query.given import tokens_named
 from sqlsel.query.nodes import all_of
+from sqlsel.query.parser import parse
 from sqlsel.readers.tables.series import read_series
-from sqlsel.results.settings import Settings, make_settings, search_groups, search_only
+from sqlsel.results.reuse import check_series
+from sqlsel.results.settings import SEARCH_GROUPS, Settings, make_settings
+from sqlsel.search.method import METHODS
 from sqlsel.search.plan import check_findable, for_kind
-from sqlsel.search.settings import Candidates, Computing
+from sqlsel.search.settings import Candidates
 from sqlsel.store.store import Store
 from sqlsel.workflows.evaluate import PriorSearch
 
@@ -40,42 +42,99 @@ def read_settings(
     keywords: Mapping[str, Any],
     config: PathLike | None,
     query: Selection | None = None,
-) -> Settings:
-    """`query` is the one to evaluate or change, or None for a search. Keywords win, then the file."""
-    given, filed = known_only(keywords, search_groups()), known_only(read_config(config), search_groups())
-    if query is not None:
-        for name in sorted(search_only() & set(given)):
-            raise SqlselError(f"{Option(name)} applies only to a search. Leave it out.")
-        if unused := sorted(search_only() & set(filed)):
-            warn(f"No search is made, so these settings in {config} play no part: {', '.join(unused)}.")
-        filed = Given({name: value for name, value in filed.items() if name not in unused})
-    places = {name: f"{name} in {config}" for name in filed if name not in given}
-    given.update(filed | given)
-    source = query
-    if "start_from" in given:  # a search takes the run's kind of index
-        source = select(store, given["start_from"])
-        given["start_from"] = select_start(store, source)
-    readers: dict[Any, Any] = {
-        forms.QUERY: partial(select_one, store),
+    groups: list[type] = SEARCH_GROUPS,
+) -> tuple[Settings, Selection | None]:
+    """Keywords win, then the file, then the index that the run starts from, which is returned too.
+
+    `query` is the one to evaluate or change, or None for a search. `groups` are the settings that apply.
+    """
+    given, source = _given(keywords, config, groups), query
+    given.readers = readers(store) | {
         forms.QUERIES: lambda queries: tuple(select(store, one) for one in listed(queries)),
         forms.TOKENS: partial(read_tokens, store),
         forms.SERIES: partial(read_controls, shared=given),
         forms.ONE_SERIES: partial(read_named, shared=given),
-        forms.LEXICON: partial(read_weights, store),
     }
-    if source and source.within is not None and "within" in given:  # a new condition narrows the run's own
-        added = select_one(store, given["within"])
-        both = all_of([source.within, added.query])
-        given["within"] = replace(added, name=str(both), query=both)
-    inherited = _inherited(store, source, given)
-    for name in query_settings(KINDS.values()) if query is None else ():
-        inherited.pop(name, None)  # a search finds its own
-    settings = make_settings(Given(inherited | given, readers, places), search=query is None)
+    if "start_from" in given:
+        source = select(store, given["start_from"])
+        given["start_from"] = select_start(store, source)
+    if source is None or not source.is_whole:
+        settings = make_settings(given, None, search=query is None)
+    else:
+        settings = _continued(store, source, given, search=query is None)
     if source and source.record:
         settings = replace(settings, reading=as_run_read(target, settings.reading, source.record))
-    filtering, tone = with_run(settings.filtering, source)
-    kind = settings.kind.for_store(store, tokens_named(settings.candidates.exclude))
-    return replace(settings, kind=kind, filtering=filtering, tone=tone)
+    kind = settings.kind.for_store(store, tokens_named(settings.candidates.ban))
+    return replace(settings, kind=kind), source
+
+
+def _given(keywords: Mapping[str, Any], config: PathLike | None, groups: list[type]) -> Given:
+    given, filed = known_only(keywords, SEARCH_GROUPS), known_only(read_config(config), SEARCH_GROUPS)
+    usable = catalogue(groups)
+    if foreign := sorted(given.keys() - usable):
+        raise SqlselError(f"{Option(foreign[0])} applies only to a search. Leave it out.")
+    if unused := sorted(filed.keys() - usable):
+        warn(f"No search is made, so these settings in {config} play no part: {', '.join(unused)}.")
+    if {
+        "smooth",
+        "frequency",
+    } <= filed.keys() and "frequency" in given:  # the half-life is in the file's periods
+        units = (check_frequency(one["frequency"]) for one in (filed, given))
+        filed["smooth"] = converted(filed.build(Kind).smooth, *units)
+    places = {name: f"{name} in {config}" for name in filed if name in usable and name not in given}
+    return Given({name: filed[name] for name in places} | given, places=places)
+
+
+def _continued(store: Store, source: Selection, given: Given, *, search: bool) -> Settings:
+    """Take all of an index, and of its run's model. A new condition narrows the index's own."""
+    index, record = source.index.at(given.get("frequency")), source.record
+    if index.within is not None and "within" in given:
+        added = select_one(store, given["within"])
+        both = all_of([index.within, added.query])
+        given["within"] = replace(added, name=str(both), query=both)
+    inherited = _model(store, source, given) if record else {}
+    inherited |= {"frequency": index.frequency, "within": index.within}
+    settings = make_settings(Given(inherited | given, given.readers, given.places), index.kind, search=search)
+    if record:
+        alone = (
+            " To leave the model behind, give the index alone: the run's index.toml, or one that you save."
+        )
+        check_series(record, settings.design.controls, settings.design.regime, alone)
+    filtering, tone = settings.filtering, index.filter.tone
+    filtering = replace(filtering, where=index.filter.narrowed(filtering.where).where)
+    if filtering.tone is None and tone:
+        return replace(settings, filtering=replace(filtering, tone=tone, tone_range=tone.ranks), tone=tone)
+    return replace(settings, filtering=filtering)
+
+
+def _model(store: Store, source: Selection, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the regression, the benchmarks and the windows of the run that a query comes from."""
+    record = source.record
+    assert record is not None
+    stored, windows = record.settings, record.windows
+    found = {name: stored[name] for name in plain_settings()}
+    if (
+        stored["horizon"]
+        and given.get("frequency", stored["frequency"]) != stored["frequency"]
+        and "horizon" not in given
+    ):
+        ahead = plural(stored["horizon"], stored["frequency"])
+        raise SqlselError(
+            f"The run looks {ahead} ahead. With another {option.frequency}, give {option.horizon} too."
+        )
+    if record.index.shape.get(source.part or "", 1) < 0:
+        found["sign"] = {"positive": "negative", "negative": "positive", "any": "any"}[stored["sign"]]
+    found["benchmarks"] = [
+        whole(store, one.definition, one.name) if one.definition else parse(one.query)
+        for one in record.benchmarks
+    ]
+    if not {"start", "train_end", "validation_end"} & set(given):
+        found |= {"start": windows["train"].start, "end": stored["end"]}
+        found |= {
+            f"{name}_end": last_day(windows[name].end, stored["frequency"])
+            for name in ("train", "validation")
+        }
+    return found
 
 
 def prior_search(
@@ -86,11 +145,11 @@ def prior_search(
         return PriorSearch()
     if not (again and record.search):
         return PriorSearch(record.placebo)
-    own = {*search_only(), *declared(Candidates)} - set(catalogue([*KINDS.values(), Computing]))
+    own = catalogue([Candidates, *METHODS.values()])
     keywords = {name: value for name, value in record.settings.items() if name in own}
-    keywords["exclude"] = [*keywords["exclude"], *dropped]
+    keywords["ban"] = [*keywords["ban"], *dropped]
     keywords["pin"] = [token for token in keywords.get("pin", ()) if token not in dropped] or None
-    search = read_settings(store, None, keywords, None)
+    search, _ = read_settings(store, None, keywords, None)
     assert search.method
     check_findable(
         settings.kind, search.method, f"That is the run's method, so leave {option.walk_forward} out."
@@ -116,7 +175,7 @@ def read_design(store: Store, target: SeriesLike, settings: Settings) -> Design:
             design.store, settings.filtering, periods[0], last_day(periods[-1], settings.design.frequency)
         )
         design = line_up(store, Filter(where, tone), series, settings.design, settings.kind)
-    warn_of_lost_filters([settings.design.within, *settings.kind.given.values()], design.filter)
+    check_borrowed({"within": settings.design.within, **settings.kind.given}, design.filter)
     return design
 
 
@@ -136,30 +195,3 @@ def named_files(config: PathLike | None, *given: Any) -> list[Path]:
 def listed(value: Any) -> list[Any]:
     is_several = isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index)
     return list(value) if is_several else [value]
-
-
-def _inherited(store: Store, query: Selection | None, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the settings of the run that a query comes from, if it comes from one."""
-    if query is None or (record := query.record) is None:
-        return {}
-    stored, windows = record.settings, record.windows
-    found = {name: stored[name] for name in plain_settings()}
-    found |= kind_defaults(query, given) | {"within": record.within}
-    found["benchmarks"] = [
-        stored_benchmark(store, one.name, one.index) if one.index else one.query for one in record.benchmarks
-    ]
-    if not {"start", "train_end", "validation_end"} & set(given):
-        found |= {"start": windows["train"].start, "end": stored["end"]}
-        found |= {
-            f"{name}_end": last_day(windows[name].end, stored["frequency"])
-            for name in ("train", "validation")
-        }
-    if stored["controls"] and "controls" not in given:
-        warn(
-            f"The run's controls ({', '.join(stored['controls'])}) are left out. Add {option.controls} to "
-            "keep them."
-        )
-    if stored["regime"] and "regime" not in given:
-        warn(f"The run's regime ({stored['regime']}) is left out. Add {option.regime} to keep it.")
-        del found["regime_threshold"]
-    return {name: value for name, value in found.items() if value is not None}

@@ -17,7 +17,6 @@ from sqlsel.inspection.hits import check_count
 from sqlsel.readers.tables.labels import read_labels
 from sqlsel.report.sheets import claim_sheet, write_sheet
 from sqlsel.results.audit import Audited
-from sqlsel.results.folder import find_run
 from sqlsel.store.store import Store
 from sqlsel.workflows.audit import add_to_run
 from sqlsel.workflows.audit import audit as judge
@@ -40,7 +39,6 @@ class Audit(Printable):
     """What coders' labels say of a query."""
 
     _found: Audited
-    _decimals = 3
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -66,9 +64,12 @@ class Audit(Printable):
 
     def figure(self) -> "Figure":
         """Draw the relevant share of each year beside the share that the query selects."""
-        from sqlsel.report.figures import audit_figure
+        from sqlsel.figures.indices import audit_figure
 
         return audit_figure(self._found)
+
+    def _decimals(self, table: pd.DataFrame) -> int:
+        return 3
 
     def _heading(self) -> str:
         return self._found.sentence
@@ -86,9 +87,9 @@ def audit(
     if drawing["out"] is not None:
         raise SqlselError(f"{option.out} is for a new sheet. Leave it out where you give {option.labels}.")
     selection = read_documents(store, query, settings)
-    found = judge(store, selection, read_labels(labels))
+    found = judge(store, selection.index, read_labels(labels))
     if selection.record:
-        _keep_with_run(store, query, found, any(value is not None for value in settings.values()))
+        _keep_with_run(store, selection, found, any(value is not None for value in settings.values()))
     return Audit(found)
 
 
@@ -118,9 +119,8 @@ def _draw(
     return table
 
 
-def _keep_with_run(store: Store, query: Any, found: Audited, is_changed: bool) -> None:
-    place = None if hasattr(query, "record") else find_run(query)
-    if place and place[1] is None and not is_changed:
-        add_to_run(place[0], found, store.path)
+def _keep_with_run(store: Store, selection: Selection, found: Audited, is_changed: bool) -> None:
+    if selection.path and not selection.part and not is_changed:
+        add_to_run(selection.path, found, store.path)
     else:
         warn("To have the audit in the run's report, give the run's folder alone as the query.")

@@ -1,29 +1,25 @@
 """What a nowcast returns, and how it reads."""
 
 import math
-import textwrap
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from sqlsel.design.transform import Transform
-from sqlsel.inspection.display import html_table
+from sqlsel.inspection.display import Printable
 from sqlsel.nowcasting.estimates import briefed
 from sqlsel.results.nowcasts import track_record
-from sqlsel.tabletext import layout
 from sqlsel.workflows.nowcast import Outlook
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_WIDTH = 120
 _CSV_DIGITS = 7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Nowcast:
+class Nowcast(Printable):
     """Estimates of the periods that have text but no target, in the target's own units; or past ones."""
 
     table: pd.DataFrame
@@ -44,8 +40,8 @@ class Nowcast:
 
     def figure(self) -> "Figure":
         """Draw fan charts of the level and its change, or a replay's estimates beside their outcomes."""
-        from sqlsel.report.fan import Panel, fan_chart
-        from sqlsel.report.replay import replay_chart
+        from sqlsel.figures.fan import Panel, fan_chart
+        from sqlsel.figures.replay import replay_chart
 
         outlook = self._outlook
         if outlook.past is None:
@@ -63,29 +59,20 @@ class Nowcast:
                 past[f"target{suffix}"],
                 past[f"estimate{suffix}"],
                 self.table[column],
-                self.table[f"{column}_" * bool(suffix) + "without_text"],
+                self.table[f"{column}_without_text" if suffix else "without_text"],
                 {} if outlook.is_probability else dict(zip(self._levels, bounds.swapaxes(0, 1), strict=True)),
             )
             for (column, bounds), suffix in zip(outlook.bounds.items(), ("", "_change"), strict=False)
         ]
         return fan_chart(panels, self.table, self._transform.frequency, self.verdict)
 
-    def __repr__(self) -> str:
-        return f"{textwrap.fill(' '.join([self.verdict, *self.warnings]), _WIDTH)}\n\n{self._text()}".rstrip()
+    def _heading(self) -> str:
+        return " ".join([self.verdict, *self.warnings])
 
-    def _repr_html_(self) -> str:
-        tables = (
-            f"<p><b>{escape(title)}</b></p>{html_table(*shown)}" for title, shown in self._sections().items()
-        )
-        heading = escape(" ".join([self.verdict, *self.warnings]))
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{"".join(tables)}</div>'
-
-    def _text(self, *, with_rows: bool = True) -> str:
-        texts = []
-        for title, (table, decimals) in self._sections(with_rows).items():
-            rows = list(table.itertuples(index=False, name=None))
-            texts.append(f"{title}\n{textwrap.indent(layout(list(table), rows, _WIDTH, decimals), '  ')}")
-        return "\n\n".join(texts)
+    def _decimals(self, table: pd.DataFrame) -> int:
+        if "rmse" in table:
+            return max(3, _places(table["rmse"].min(), 3))
+        return _decimals(table) if "lower" in table else 2
 
     def _rounded(self) -> pd.DataFrame:
         """Leave out the digits that only rounding errors fill."""
@@ -99,31 +86,27 @@ class Nowcast:
         since = (
             f"{transform.span} {transform.frequency}s" if transform.span > 1 else f"the {transform.frequency}"
         )
-        unit = ", in percent" * transform.is_logged
+        unit = ", in percent" if transform.is_logged else ""
         return {
             "estimate": f"Probability that {self._name} is 1" if self._outlook.is_probability else self._name,
             change: f"{change.replace('_', ' ').capitalize()} over {since}{unit}",
         }
 
-    def _sections(self, with_rows: bool = True) -> dict[str, tuple[pd.DataFrame, int]]:
-        """Return tables by title, with their decimals. Without the rows, only a replay's summary is left."""
-        table, is_replay = self.table, "outcome" in self.table
-        sections: dict[str, tuple[pd.DataFrame, int]] = {}
-        interval = "" if self._outlook.is_probability else f", with a {100 * self._levels[-1]:g}% interval"
+    def _sections(self) -> dict[str, pd.DataFrame]:
+        """A replay's summary comes last."""
+        table, is_replay, sections = self.table, "outcome" in self.table, dict[str, pd.DataFrame]()
+        names, interval = ["without_text", "last_published", "outcome", "documents", "under_way"], ""
+        if not self._outlook.is_probability:
+            names, interval = ["lower", "upper", *names], f", with a {100 * self._levels[-1]:g}% interval"
         for column, title in self._titles().items():
-            if table.empty or column not in table or not with_rows or (is_replay and sections):
-                continue
-            prefix, names = f"{column}_" * (column != "estimate"), ["lower", "upper"] * bool(interval)
-            names += ["without_text", "last_published", "outcome", "documents", "under_way"]
-            own = {prefix + name: name for name in names if prefix + name in table}
-            shown = table[["period", column, *own]].rename(columns=own | {column: "estimate"})
-            sections[title + interval] = shown, _decimals(shown) if interval else 2
+            if column in table and not (is_replay and sections):
+                prefix = "" if column == "estimate" else f"{column}_"
+                own = {prefix + name: name for name in names if prefix + name in table}
+                shown = table[["period", column, *own]]
+                sections[title + interval] = shown.rename(columns=own | {column: "estimate"})
         if not (summary := self.summary).empty:
             first, last = table.dropna(subset="outcome")["period"].iloc[[0, -1]].dt.date
-            sections[f"The record from {first} to {last}"] = (
-                summary,
-                max(3, _places(summary["rmse"].min(), 3)),
-            )
+            sections[f"The record from {first} to {last}"] = summary
         return sections
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 from sqlsel.api.result import load
 from sqlsel.api.types import PathLike
 from sqlsel.errors import SqlselError, option, warn
+from sqlsel.files import refuse_foreign_file, write_files
 from sqlsel.indices.index import in_words
-from sqlsel.results.folder import refuse_foreign_file, write_files
 from sqlsel.results.run import Run
-from sqlsel.results.summary import describe_target, describe_test
+from sqlsel.results.wording import describe_target, describe_test
 from sqlsel.tabletext import frame_csv
 
 _NOTE = (

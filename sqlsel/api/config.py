@@ -1,7 +1,6 @@
 """A file of settings. The one that a run writes holds its series, lexicons and earlier runs as tables."""
 
 import json
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,36 +8,43 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import TypeAdapter
 
 from sqlsel.api.queries import Selection
 from sqlsel.api.types import PathLike
+from sqlsel.compiler.scores import Lexicon
 from sqlsel.errors import SqlselError
-from sqlsel.indices.kind import Lexicon, Weights
+from sqlsel.indices.definition import Definition
+from sqlsel.results.migrations import upgraded_settings
 from sqlsel.results.record import Record
 
 RUN = "run"  # the table of what is no setting: the data's hashes, and the arguments of `evaluate`
+SETTINGS_FORMAT = 2
+NO_TEXT_SETTING = "text = false\n"  # which ends that table, and the file, for a run that quotes no text
 
 
 @dataclass(frozen=True)
 class _HeldRun:
     """Stands for a result wherever a query is read."""
 
-    query: str
+    name: str
     record: Record
-    weights: Weights | None
+    part: str | None
 
 
 def read_config(path: PathLike | None) -> dict[str, Any]:
-    return {name.replace("-", "_"): value for name, value in _read(path).items() if name != RUN}
+    stored = _read(path)
+    settings = {name.replace("-", "_"): value for name, value in stored.items() if name != RUN}
+    if RUN not in stored or "format_version" in stored[RUN]:
+        return settings
+    unused = (
+        {"rounds"} if "method" in settings else {"rounds", "min_share", "max_share"}
+    )  # of the first format
+    return {name: value for name, value in upgraded_settings(settings).items() if name not in unused}
 
 
 def run_table(path: PathLike | None) -> dict[str, Any]:
     return dict(_read(path).get(RUN, {}))
-
-
-def held_runs(text: str) -> list[str]:
-    """Return the records of the earlier runs that a run's own file of settings holds."""
-    return re.findall(r"(?m)^record = .*", text)
 
 
 def as_table(value: pd.Series | Lexicon | Selection) -> dict[str, Any]:
@@ -48,12 +54,15 @@ def as_table(value: pd.Series | Lexicon | Selection) -> dict[str, Any]:
             "series": {f"{day:%Y-%m-%d}": float(one) for day, one in value.items()},
         }
     if isinstance(value, Lexicon):
-        return {"name": value.name, "weights": dict(value.weights or {})}
-    assert value.record is not None
-    record, weights = value.record.at(Path(value.record.corpus.path).name), value.index.kind.weights
-    return {"name": value.name, "record": record.model_dump_json()} | (
-        {"weights": dict(weights)} if weights else {}
-    )
+        return {"name": value.name, **({"words": value.words} if value.words else {"weights": value.weights})}
+    if value.record is None:
+        search = {"searched_until": value.searched_until, "placebo_test": value.luck}
+        return {"name": value.name, "definition": Definition.of(value.index, **search).model_dump_json()}
+    held = {
+        "name": value.name,
+        "record": value.record.at(Path(value.record.corpus.path).name).model_dump_json(),
+    }
+    return held | {"part": value.part} if value.part else held
 
 
 def _from_table(value: Any) -> Any:
@@ -62,11 +71,15 @@ def _from_table(value: Any) -> Any:
     if not isinstance(value, Mapping) or not isinstance(name := value.get("name"), str):
         return value
     if "record" in value:
-        return _HeldRun(name, Record.model_validate(json.loads(value["record"])), value.get("weights"))
+        return _HeldRun(
+            name, Record.read(json.loads(value["record"]), value.get("weights")), value.get("part")
+        )
+    if "definition" in value:
+        return Definition.model_validate_json(value["definition"]).model_copy(update={"title": name})
     if isinstance(series := value.get("series"), Mapping):
         return pd.Series(list(series.values()), pd.to_datetime(list(series), format="ISO8601"), float, name)
-    if isinstance(weights := value.get("weights"), Mapping):
-        return Lexicon(name, {token: float(weight) for token, weight in weights.items()})
+    if "words" in value or "weights" in value:
+        return TypeAdapter(Lexicon).validate_python(value)
     return value
 
 
@@ -75,6 +88,8 @@ def _read(path: PathLike | None) -> dict[str, Any]:
         stored = {} if path is None else tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
         if not isinstance(stored.get(RUN, {}), Mapping):
             raise ValueError(f'"{RUN}" is no setting')
+        if stored.get(RUN, {}).get("format_version", 1) > SETTINGS_FORMAT:
+            raise ValueError("it is from a newer sqlsel. Upgrade sqlsel.")
         return {name: _from_table(value) for name, value in stored.items()}
-    except (OSError, ValueError, TypeError) as error:
+    except (OSError, ValueError, TypeError, LookupError) as error:
         raise SqlselError(f"{path} cannot be read as TOML settings: {str(error).splitlines()[0]}") from None

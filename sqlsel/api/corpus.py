@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from html import escape
 from typing import TYPE_CHECKING, Any, Self, Unpack, overload
@@ -10,14 +12,14 @@ from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 import duckdb
 
 from sqlsel.aggregators.dialect import Options
-from sqlsel.api.indices import index_table, read_documents, read_index, route_for
-from sqlsel.api.queries import Selection, select_one
+from sqlsel.api.indices import INDEX_GROUPS, define, index_table, read_documents, read_index, settled
+from sqlsel.api.queries import select, select_one
 from sqlsel.api.signatures import takes
-from sqlsel.compiler.filters import Filtering
-from sqlsel.declarations import catalogue, declared, known_only
-from sqlsel.errors import option, warn
-from sqlsel.indices.index import in_words
-from sqlsel.indices.kind import KINDS, OF_SERIES, share_kinds
+from sqlsel.declarations import declared, known_only
+from sqlsel.errors import SqlselError, warn
+from sqlsel.indices.counting import fitted, index_sql
+from sqlsel.indices.index import Index, in_words
+from sqlsel.indices.kind import OF_SERIES
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.settings import Loading, Removing
 from sqlsel.periods import FREQUENCIES, Frequency
@@ -33,21 +35,18 @@ if TYPE_CHECKING:
     from sqlsel.api import keywords
     from sqlsel.api.audit import Audit
     from sqlsel.api.types import PathLike, QueryLike, Sheets
+    from sqlsel.indices.definition import Definition
     from sqlsel.ingestion.upkeep import Removal
     from sqlsel.inspection.compare import Overlap
     from sqlsel.inspection.explain import Explanation
     from sqlsel.inspection.topics import Topics
-
-_KINDS = [KINDS[name] for name in KINDS.built_in]  # looking for other packages' would slow every command
-_SHARES = [*share_kinds(KINDS.built_in), Filtering]
 
 
 class Corpus:
     """A corpus of documents in a DuckDB file, open for reading. Get one from `open` or `ingest`.
 
     A `query` is Boolean text such as `inflation AND (wage OR salary)`, `preset:epu`, a selection matrix, a
-    result, or a run's folder. `frequency` defaults to that run's, or to months. `spark` is a SparkSession
-    or a master URL on which to run the SQL.
+    saved index, a result, or a run's folder. `frequency` defaults to that index's, or to months.
     """
 
     def __init__(self, path: str | os.PathLike[str], *, account: Account | None = None) -> None:
@@ -81,50 +80,73 @@ class Corpus:
         >>> print(corpus.resolve("wages OR prices"))
         price OR wage
         """
-        return select_one(self.store, query).query
+        return select_one(self.store, query, "This returns").query
 
-    @takes(_SHARES)
+    @takes(INDEX_GROUPS)
     def sql(
         self,
         query: QueryLike,
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
-        **settings: Unpack[keywords.SqlKeywords],
+        **settings: Unpack[keywords.IndexKeywords],
     ) -> str:
-        """Return the SQL that counts a query's documents. It runs in any DuckDB client.
+        """Return the SQL of a query's counts, and of its index if that is more than their share.
+
+        It runs in any DuckDB client.
 
         >>> corpus.connection.sql(corpus.sql("inflation")).columns
         ['period', 'selected', 'total']
         """
-        selection = read_index(self.store, query, settings, of_shares=True)
-        return selection.index.as_shares().sql(
-            self.store, selection.frequency(frequency), by_source=by_source
-        )
+        index = read_index(self.store, query, settings, frequency).index
+        return index_sql(fitted(index, self.store), self.store, by_source=by_source)
 
-    @takes([*_KINDS, Filtering], [name for name, one in catalogue(_KINDS).items() if one.searching])
+    @takes(INDEX_GROUPS)
     def index(
         self,
         query: QueryLike,
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
-        spark: Any = None,
+        save: PathLike | None = None,
+        title: str | None = None,
+        description: str | None = None,
+        overwrite: bool = False,
         **settings: Unpack[keywords.IndexKeywords],
     ) -> pd.DataFrame:
         """Return period, selected, total and index, for each period that has documents.
 
         `index` is `attention` (the share selected), `net` (that less the share of `minus`), `direction` (the
         query near words of rising, less near words of falling), `standardized` (by source, over the `base`
-        window) or `content` (the mean `lexicon` score). A run gives its own.
+        window) or `content` (the mean `lexicon` score). A saved index or a run gives its own. `save` names a
+        TOML file for its definition, with a `title` and a `description`.
 
-        >>> len(corpus.index("inflation", frequency="year", index="standardized", base="2000:2004"))
+        >>> len(corpus.index("inflation", frequency="year", index="standardized", save="inflation.toml"))
         10
         """
-        selection = read_index(self.store, query, settings, of_shares=by_source)
-        return index_table(self.store, selection.index, selection.frequency(frequency), by_source, spark)
+        selection = read_index(self.store, query, settings, frequency)
+        return index_table(
+            self.store, settled(self.store, selection, save, title, description, overwrite), by_source
+        )
 
-    @takes(_SHARES, OF_SERIES)
+    @takes(INDEX_GROUPS)
+    def define(
+        self,
+        query: QueryLike,
+        *,
+        frequency: Frequency | None = None,
+        title: str | None = None,
+        description: str | None = None,
+        **settings: Unpack[keywords.IndexKeywords],
+    ) -> Definition:
+        """Return the index that `index` would count as a value, with all that is fitted frozen in it.
+
+        >>> corpus.define("wages", smooth=3).half_life
+        '3 months'
+        """
+        return define(self.store, read_index(self.store, query, settings, frequency), title, description)
+
+    @takes(INDEX_GROUPS, OF_SERIES)
     def articles(
         self,
         query: QueryLike,
@@ -133,7 +155,6 @@ class Corpus:
         source: str | None = None,
         sample: int | None = None,
         seed: int = 0,
-        spark: Any = None,
         **settings: Unpack[keywords.ShareKeywords],
     ) -> duckdb.DuckDBPyRelation:
         """Return the selected documents, with the `terms` that hit each dimension and a `snippet`.
@@ -148,10 +169,10 @@ class Corpus:
 
         index = read_documents(self.store, query, settings).index
         store = index.filter.apply(self.store)
-        chosen = chosen_sql(store, index.any_part, period, source, sample, seed, route_for(store, spark))
+        chosen = chosen_sql(store, index.any_part, period, source, sample, seed)
         return store.connection.sql(articles_sql(store, index, chosen))
 
-    @takes(_SHARES, OF_SERIES)
+    @takes(INDEX_GROUPS, OF_SERIES)
     def explain(
         self,
         query: QueryLike,
@@ -167,8 +188,9 @@ class Corpus:
         """
         from sqlsel.inspection.explain import explain
 
-        selection = _as_shares(read_documents(self.store, query, settings))
-        return explain(self.store, selection.index, period, selection.frequency(frequency))
+        return explain(
+            self.store, _of_shares(read_documents(self.store, query, settings, frequency).index), period
+        )
 
     def topics(
         self, query: QueryLike, *, count: int = 6, frequency: Frequency | None = None, seed: int = 0
@@ -180,33 +202,24 @@ class Corpus:
         """
         from sqlsel.inspection.topics import topics
 
-        selection = _as_shares(select_one(self.store, query))
-        store = selection.index.filter.apply(self.store)
-        return topics(store, selection.query, count, selection.frequency(frequency), seed)
+        index = _of_shares(select_one(self.store, query, "Topics are found for").index.at(frequency))
+        return topics(index.filter.apply(self.store), index.query, count, index.frequency, seed)
 
     def compare(self, first: QueryLike, second: QueryLike, *, frequency: Frequency | None = None) -> Overlap:
-        """Compare two queries: the correlation of their indices, and the documents that only one selects.
+        """Compare two indices: their correlation, and the documents that only one selects.
+
+        A bare query takes the filter of a saved index or a run that it is compared with.
 
         >>> corpus.compare("wage", "wages").jaccard
         1.0
         """
         from sqlsel.inspection.compare import compare
 
-        one, other = (_as_shares(select_one(self.store, query)) for query in (first, second))
-        lengths = [run.frequency(frequency) for run in (one, other) if run.record] or [
-            one.frequency(frequency)
-        ]
-        longest = max(lengths, key=FREQUENCIES.index)
-        if len(set(lengths)) > 1:
-            warn(
-                f"One run is by {lengths[0]} and one by {lengths[1]}. They are compared by "
-                f"{longest}; {option.frequency} changes that."
-            )
-        stores = {side.index.filter.apply(self.store) for side in (one, other)} - {self.store} or {self.store}
-        if len(stores) > 1:
-            warn("The runs filter the documents in different ways, so they are compared on all documents.")
-            stores = {self.store}
-        return compare(stores.pop(), one.query, other.query, longest)
+        sides = [select(self.store, query) for query in (first, second)]
+        wholes = [side.index for side in sides if side.is_whole] or [sides[0].index]
+        frequency = frequency or max((index.frequency for index in wholes), key=FREQUENCIES.index)
+        indices = (side.index if side.is_whole else side.index.among(wholes[0].filter) for side in sides)
+        return compare(self.store, *(index.at(frequency) for index in indices))
 
     @overload
     def audit(
@@ -224,7 +237,7 @@ class Corpus:
         self, query: QueryLike, *, labels: Sheets, **settings: Unpack[keywords.ShareKeywords]
     ) -> Audit: ...
 
-    @takes(_SHARES, OF_SERIES)
+    @takes(INDEX_GROUPS, OF_SERIES)
     def audit(
         self,
         query: QueryLike,
@@ -255,10 +268,9 @@ class Corpus:
         """
         from sqlsel.inspection.views import save_view
 
-        selection = select_one(self.store, query)
-        save_view(selection.index.filter.apply(self.store), name, selection.query, overwrite=overwrite)
+        save_view(self.store, name, select(self.store, query).index, overwrite=overwrite)
 
-    @takes([Options, *_SHARES], OF_SERIES)
+    @takes([Options, *INDEX_GROUPS], OF_SERIES)
     def export(
         self, query: QueryLike, to: keywords.System, **options: Unpack[keywords.ExportKeywords]
     ) -> str:
@@ -273,20 +285,18 @@ class Corpus:
         own = {name: given.pop(name) for name in declared(Options) if name in given}
         selection = read_documents(self.store, query, given)
         index = selection.index
-        if index.kind.weights is not None:
-            warn(
-                "The export selects the run's documents. Its index also needs their text, to weigh the words."
-            )
-        if index.parts[1:]:
+        if index.kind.scoring or index.kind.weight:
+            warn("The export selects the documents. The index also needs the sum of their scores.")
+        if len(index.parts) > 1:
             formula = in_words((f"the share of #{part.name}", part.weight) for part in index.parts)
-            warn(
-                f"The index is {formula}. Their queries follow in that order."
-                + f" For one alone, write RUN#{index.parts[0].name}, where RUN is the run's folder."
-                * bool(selection.record)
+            advice = (
+                f" For one alone, write {selection.name}#{index.parts[0].name}." if selection.path else ""
             )
+            warn(f"The index is {formula}. Their queries follow in that order.{advice}")
         if index.kind.smooth:
             warn(
-                "The export cannot carry the smoothing. It is applied when you give the run with the counts."
+                "The export cannot carry the smoothing. It is applied when you give the index with the "
+                "counts."
             )
         if str(index.filter):
             warn(
@@ -302,7 +312,7 @@ class Corpus:
                 "This corpus is split into passages. A system that holds whole articles selects a larger "
                 "share with the same query, so its index will differ."
             )
-        counting = index.export_options(selection.frequency(None)) if selection.record else {}
+        counting = index.export_options()
         return "\n\n".join(export(self.store, part.query, to, counting, **own) for part in index.parts)
 
     @takes([Removing, Loading], ["drop_duplicates", "replace"])
@@ -316,6 +326,18 @@ class Corpus:
 
         given = known_only(settings, [Removing, Loading])
         return remove(self.store.path, given.build(Removing), given.build(Loading))
+
+    def add_columns(self, table: PathLike | pd.DataFrame, *, replace: bool = False) -> str:
+        """Add a table's columns to `documents`, such as scores to `weight` by. Its column `id` names each.
+
+        A stored value is changed only with `replace`.
+
+        >>> corpus.add_columns(pd.DataFrame({"id": ["a1", "a2"], "score": [0.9, 0.2]}))
+        'Set score for 2 of the 12,000 documents. Stored as numbers: "score".'
+        """
+        from sqlsel.ingestion.scores import add_columns
+
+        return add_columns(self.store.path, table, replace=replace)
 
     @takes([TextSettings, Loading], ["drop_duplicates", "replace"])
     def rebuild(self, **settings: Unpack[keywords.RebuildKeywords]) -> Account:
@@ -349,12 +371,12 @@ class Corpus:
         return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
 
 
-def _as_shares(selection: Selection) -> Selection:
-    if (index := selection.index) != index.as_shares():
-        warn(f"The run has a {index.kind.index} index. These figures are of its share of the documents.")
+def _of_shares(index: Index) -> Index:
+    if not index.is_of_shares:
+        warn("The index scores or scales its documents. These figures are of their plain share.")
     elif index.kind.smooth:
-        warn("The run's index is a trailing mean. These figures are of each period's own documents.")
-    return selection
+        warn("The index is a trailing mean. These figures are of each period's own documents.")
+    return index
 
 
 def open(path: str | os.PathLike[str]) -> Corpus:
@@ -364,3 +386,14 @@ def open(path: str | os.PathLike[str]) -> Corpus:
     12000
     """
     return Corpus(path)
+
+
+@contextmanager
+def opened(corpus: Corpus | PathLike) -> Iterator[Store]:
+    if isinstance(corpus, Corpus):
+        yield corpus.store
+    elif isinstance(corpus, str | os.PathLike):
+        with Store(corpus) as store:
+            yield store
+    else:
+        raise SqlselError("The first argument is a corpus or its path. Make one with sqlsel.ingest.")

@@ -15,11 +15,13 @@ from sqlsel.api.runs import evaluate, optimize
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
 from sqlsel.errors import SqlselError, option
-from sqlsel.evaluation.wording import lag_of
+from sqlsel.files import refuse_foreign_file, write_files
 from sqlsel.indices.index import in_words
 from sqlsel.inspection.display import Printable
-from sqlsel.results.folder import claim, refuse_foreign_file, warn_of_leftovers, write_files
-from sqlsel.results.settings import search_groups
+from sqlsel.results.folder import claim, warn_of_leftovers
+from sqlsel.results.settings import SEARCH_GROUPS
+from sqlsel.results.tries import HORIZON
+from sqlsel.results.wording import lag_of
 from sqlsel.tabletext import frame_csv
 
 _TABLE = "horizons.csv"
@@ -49,7 +51,7 @@ class Horizons(Printable):
         return [f"Horizon {row.horizon}: {row.query}. {row.verdict}" for row in self.table.itertuples()]
 
 
-@takes(search_groups())
+@takes(SEARCH_GROUPS)
 def horizons(
     corpus: Corpus | PathLike,
     target: SeriesLike,
@@ -59,7 +61,7 @@ def horizons(
     drop: Iterable[str] | str = (),
     out: PathLike | None = None,
     overwrite: bool = False,
-    text: bool = True,
+    text: bool | None = None,
     resume: bool = False,
     config: PathLike | None = None,
     spark: Any = None,
@@ -77,10 +79,10 @@ def horizons(
     if not (listed := read_horizons(named if ahead is None else ahead, config)):
         raise SqlselError("Name the horizons, such as [0, 1, 3, 6].")
     if query is None and drop:
-        raise SqlselError(f"{option.drop} applies only to a query. For a search, use {option.exclude}.")
+        raise SqlselError(f"{option.drop} applies only to a query. For a search, use {option.ban}.")
     if query is not None and (resume or spark is not None):
         raise SqlselError(f"{option.resume} and {option.spark} apply only to a search. Leave them out.")
-    folders = {horizon: None if out is None else Path(out, f"horizon-{horizon}") for horizon in listed}
+    folders = {horizon: None if out is None else Path(out, f"{HORIZON}{horizon}") for horizon in listed}
     for folder in filter(None, folders.values()):
         claim(folder, overwrite=overwrite or resume, inputs=named_files(config, target, settings))
     if out is not None:
@@ -94,7 +96,7 @@ def horizons(
     found = Horizons({at: run(corpus, target=target, out=folders[at], horizon=at, **given) for at in listed})
     if out is not None:
         write_files(Path(out), {_TABLE: frame_csv(found.table)})
-        warn_of_leftovers(Path(out), set(Path(out).glob("horizon-*")) - set(filter(None, folders.values())))
+        warn_of_leftovers(Path(out), set(Path(out).glob(f"{HORIZON}*")) - set(filter(None, folders.values())))
     return found
 
 

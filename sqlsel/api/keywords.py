@@ -84,7 +84,7 @@ class PreviewKeywords(_Series, _Article, total=False):
 
 
 class ShareKeywords(TypedDict, total=False):
-    index: Literal["attention", "blend", "content", "direction", "joint", "net", "standardized"] | None
+    index: Literal["attention", "blend", "content", "direction", "net", "standardized"] | None
     rising: str | Iterable[str] | None
     falling: str | Iterable[str] | None
     minus: QueryLike | None
@@ -93,11 +93,9 @@ class ShareKeywords(TypedDict, total=False):
     tone_range: str | None
 
 
-class SqlKeywords(ShareKeywords, total=False):
+class IndexKeywords(ShareKeywords, total=False):
     smooth: float | None
-
-
-class IndexKeywords(SqlKeywords, total=False):
+    weight: str | None
     lexicon: LexiconLike | None
     base: str | None
 
@@ -115,7 +113,7 @@ class ExportKeywords(ShareKeywords, total=False):
 
 
 class CountKeywords(_Table, total=False):
-    index: Literal["attention", "blend", "content", "direction", "joint", "net", "standardized"] | None
+    index: Literal["attention", "blend", "content", "direction", "net", "standardized"] | None
     smooth: float | None
     base: str | None
 
@@ -124,7 +122,6 @@ class NowcastKeywords(_Series, total=False):
     as_of: When | None
     delay: int | str | Iterable[int | str] | Mapping[str, int | str] | None
     replay: str | None
-    model: Literal["combination", "regression"] | None
 
 
 class ModelKeywords(_Series, IndexKeywords, CountKeywords, total=False):
@@ -146,15 +143,16 @@ class ModelKeywords(_Series, IndexKeywords, CountKeywords, total=False):
     regime_threshold: float | None
     sign: Literal["positive", "negative", "any"] | None
     fit_on: Literal["train+validation", "train"] | None
+
+
+class SuggestKeywords(ModelKeywords, total=False):
     min_share: float | None
     max_share: float | None
     include: str | Iterable[str] | None
-    exclude: str | Iterable[str] | None
     ban: str | Iterable[str] | None
 
 
-class SearchKeywords(ModelKeywords, total=False):
-    rounds: int | None
+class SearchKeywords(SuggestKeywords, total=False):
     method: Literal["auto", "guided", "list", "paper"] | None
     seed: int | None
     dimensions: int | str | Iterable[int] | None

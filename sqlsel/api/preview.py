@@ -14,6 +14,7 @@ from sqlsel.api.keywords import PreviewKeywords
 from sqlsel.api.signatures import takes
 from sqlsel.declarations import Given, declared, known_only
 from sqlsel.errors import SqlselError, SqlselWarning, warn
+from sqlsel.indices.counts import PARTS
 from sqlsel.inspection.display import Printable
 from sqlsel.periods import plural
 from sqlsel.readers.articles.sources import is_dated_text, read_articles, resolve_sources
@@ -125,7 +126,7 @@ def _articles(source: Any, options: ArticleOptions) -> Preview:
 
 
 def _counts(source: Any, given: Given) -> Preview:
-    table = read_counts(source, given.build(SeriesReading), ["subtracted"])
+    table = read_counts(source, given.build(SeriesReading), PARTS)
     return Preview(
         "counts", len(table), _ends(table), f"Counts in {plural(len(table), 'row')}, for from-counts."
     )

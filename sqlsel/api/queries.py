@@ -1,113 +1,165 @@
-"""A query argument, read once: text, a preset, a vendor's syntax, a matrix, a result or a run's folder."""
+"""A query argument, read once: text, a preset, a vendor's syntax, a matrix, a saved index or a run."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sqlsel import limits
 from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError, warn
-from sqlsel.indices.index import TOPIC, GivenIndex, Index
-from sqlsel.indices.kind import Weights
-from sqlsel.periods import Frequency, check_frequency
+from sqlsel.files import looks_like_file, refuse_file
+from sqlsel.indices.index import GivenIndex, Index
+from sqlsel.indices.part import Part
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.matrix import SelectionMatrix, typed_term
 from sqlsel.query.nodes import Query
 from sqlsel.query.parser import FIELDS, parse
 from sqlsel.query.words import split_words
-from sqlsel.results.folder import find_run
+from sqlsel.results.folder import RECORD, find_run
 from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
-    from sqlsel.evaluation.findings import Definition, StoredPart
+    from sqlsel.indices.definition import Definition
     from sqlsel.results.record import Record
 
 
 @dataclass(frozen=True)
 class Selection(GivenIndex):
-    """An index, with the record of the run that it comes from, if it does."""
+    """An index, with what it was read from."""
 
+    definition: "Definition | None" = None
     record: "Record | None" = None
-
-    def frequency(self, given: str | None) -> Frequency:
-        return check_frequency(given or (self.record.settings["frequency"] if self.record else "month"))
+    path: Path | None = None  # of that file or run
+    part: str | None = None  # what followed a `#`
 
 
 def select(store: Store, given: Any) -> Selection:
     """Read a query argument, put it in the store's lemmas, and warn of terms that occur nowhere."""
     if isinstance(given, Selection):
         return given
-    if isinstance(given, GivenQuery):
-        return Selection(**vars(given), index=Index.share(given.query))
     if isinstance(given, SelectionMatrix | Query):
-        query = resolve(store, given if isinstance(given, Query) else given.query)
-        return select(store, GivenQuery(str(given), query))
+        return _of_query(store, str(given), given if isinstance(given, Query) else given.query)
+    if isinstance(given, str | os.PathLike):
+        return _of_text(store, given)
     if hasattr(given, "record"):
-        return _of_run(store, given.query, given.record, given.weights)
-    if not isinstance(given, str | os.PathLike):
-        raise SqlselError(
-            f"A query is text, a matrix, a result or a run's folder, not {type(given).__name__}."
+        return whole(
+            store,
+            given.record.definition,
+            getattr(given, "name", None),
+            given.record,
+            getattr(given, "part", None),
         )
-    if not (found := find_run(given)):
-        return select(store, GivenQuery(str(given), resolve(store, _parse(str(given)))))
+    from sqlsel.indices.definition import Definition
+
+    if not isinstance(given, Definition):
+        raise SqlselError(
+            "A query is text, a matrix, a saved index, a result or a run's folder, not "
+            f"{type(given).__name__}."
+        )
+    return whole(store, given, given.title)
+
+
+def _of_query(store: Store, name: str, query: Query) -> Selection:
+    query = resolve(store, query)
+    return Selection(name, query, index=Index.share(query))
+
+
+def _of_text(store: Store, given: str | os.PathLike[str]) -> Selection:
+    name, part = os.fspath(given), None
+    if (match := re.fullmatch(r"(.+)#(\w+)", name)) and not os.path.exists(name):
+        name, part = match.groups()
+    path = Path(os.path.expanduser(name))
+    is_file = looks_like_file(name) and not os.path.isdir(path) and path.name != RECORD
+    if is_file and path.suffix.lower() == ".toml":
+        from sqlsel.indices.definition import Definition
+
+        return replace(whole(store, Definition.load(path), str(given), None, part), path=path)
+    if is_file:
+        return replace(_of_query(store, str(given), _read_query(path, part)), path=path)
+    if not (folder := find_run(name if isinstance(given, str) else path)):
+        return _of_query(store, str(given), _parse(str(given)))
     from sqlsel.results.record import read_record
 
     if isinstance(given, str) and given.isalpha() and store.has_token(store.lemma(given.lower())):
         warn(f"{given} was read as a run's folder, ./{given}. For the word, write '\"{given}\"'.")
-    (folder, part), (record, weights) = found, read_record(found[0])
-    return _of_run(store, str(given), _part(record, part, folder) if part else record, weights)
+    record, _ = read_record(folder)
+    return replace(whole(store, record.definition, str(given), record, part), path=folder)
 
 
-def select_one(store: Store, given: Any) -> Selection:
-    """For a use that takes one query. Of several parts it gets the first, with a warning."""
+def _read_query(path: Path, part: str | None) -> Query:
+    try:
+        if path.suffix.lower() != ".txt" or part:
+            raise ValueError("it is neither a saved index (.toml) nor the text of a query (.txt)")
+        with path.open(encoding="utf-8-sig") as file:
+            return _parse(file.read(limits.QUERY_CHARACTERS + 1).strip())
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else str(error).rstrip(".")
+        raise SqlselError(
+            f"{path} looks like a file, and cannot be read as a query: {cause}. To look for such words, put "
+            "them in double quotes."
+        ) from None
+
+
+def whole(
+    store: Store,
+    definition: "Definition",
+    name: str | None,
+    record: "Record | None" = None,
+    part: str | None = None,
+) -> Selection:
+    """Take all of a saved index, or of one `part`. A number names a member of a run's ensemble."""
+    if record and not store.has_stamp(record.corpus.fingerprint):
+        warn(
+            f"{store.path} has changed since the run was made, or is another corpus. Its counts may differ "
+            "from the run's."
+        )
+    index = definition.build()
+    if part and part.isdecimal() and record:
+        members = record.ensemble.parts if record.ensemble else []
+        if not 1 <= int(part) <= len(members):
+            raise SqlselError(f"The run has {len(members)} ensemble members, so there is no #{part}.")
+        parts = tuple(
+            Part(one.name, parse(one.query), one.weight, parse(one.topic) if one.topic else None)
+            for one in members[int(part) - 1]
+        )
+        index = replace(index, kind=index.kind.unfitted(), parts=parts)
+    elif part:
+        index = index.part(part)
+    index = index.resolved(store)
+    search = definition.searched_until, definition.placebo_test
+    name = name or _described(index)
+    return Selection(
+        name, index.query, index.within, *search, definition, record, part=part, index=index, is_whole=True
+    )
+
+
+def _described(index: Index) -> str:
+    """Name an index that has no name, so that it does not pass for its query alone."""
+    marks = [str(index)]
+    if not index.is_of_shares:
+        marks.append(f"weighted by {index.kind.weight}" if index.kind.weight else index.kind.index)
+    if kept := str(index.filter):
+        marks.append(f"among {kept}")
+    if index.kind.smooth:
+        marks.append("smoothed")
+    return ", ".join(marks)
+
+
+def select_one(store: Store, given: Any, use: str = "This takes") -> Selection:
+    """For a use that takes one query."""
     selection = select(store, given)
-    if not (selection.record and selection.index.parts[1:]):
-        return selection
-    record = _alone(selection.record, selection.record.parts[0])
-    return replace(selection, record=record, index=selection.index.first_alone())
+    selection.index.need_one_part(use)
+    return selection
 
 
 def select_start(store: Store, selection: Selection) -> Selection:
-    """For a search to start from. Of a run that has a topic it gets that, and otherwise the first part."""
+    """For a search to start from. Of an index that has a topic it gets that."""
     if (topic := selection.index.topic) is None:
-        return select_one(store, selection)
+        return select_one(store, selection, "A search starts from")
     return replace(selection, name=str(topic), query=topic, index=Index.share(topic))
-
-
-def stored_benchmark(store: Store, name: str, stored: "Definition") -> Selection:
-    from sqlsel.results.record import index_of
-
-    index = index_of(stored).resolved(store)
-    return Selection(name, index.query, index=index)
-
-
-def _part(record: "Record", name: str, folder: Path) -> "Record":
-    """Return the record as if one of its parts, or one member of its ensemble, were its index."""
-    if name.isdecimal():
-        members = record.ensemble.parts if record.ensemble else []
-        if not 1 <= int(name) <= len(members):
-            raise SqlselError(
-                f"The run in {folder} has {len(members)} ensemble members, so there is no #{name}."
-            )
-        parts = members[int(name) - 1]
-    elif name == TOPIC and (part := next((part for part in record.parts if part.topic), None)):
-        return _alone(record, part.model_copy(update={"query": part.topic, "weight": 1}))
-    elif not (parts := [part for part in record.parts if part.name == name]):
-        names = ", ".join(f"#{part.name}" for part in record.parts)
-        names += f", #{TOPIC}" * any(part.topic for part in record.parts)
-        raise SqlselError(f"The index in {folder} has no #{name}, only {names}. Name one of those, or none.")
-    if len(parts) == 1 < len(record.parts):
-        return _alone(record, parts[0])
-    return record.model_copy(update={"query": parts[0].query, "parts": parts})
-
-
-def _alone(record: "Record", part: "StoredPart") -> "Record":
-    settings = record.settings | {"index": "attention"}
-    if part.weight < 0:
-        settings["sign"] = {"positive": "negative", "negative": "positive", "any": "any"}[settings["sign"]]
-    parts = [part.model_copy(update={"name": "query", "weight": 1, "topic": None})]
-    return record.model_copy(update={"query": part.query, "parts": parts, "settings": settings})
 
 
 def read_tokens(store: Store, entries: Any) -> tuple[GivenQuery, ...]:
@@ -116,7 +168,7 @@ def read_tokens(store: Store, entries: Any) -> tuple[GivenQuery, ...]:
     for entry in listed if hasattr(listed, "__iter__") else [listed]:
         if not isinstance(entry, str) or not split_words(entry, keep="*?"):
             raise SqlselError(f'"{entry}" holds no word. List tokens like this: inflation,interest_rate')
-        tokens.append(GivenQuery(str(entry), resolve(store, typed_term(entry))))
+        tokens.append(GivenQuery(str(entry), resolve(store, typed_term(refuse_file(entry)))))
     return tuple(tokens)
 
 
@@ -128,16 +180,3 @@ def _parse(text: str) -> Query:
         if name in vendors():
             return read_query(rest, name)
     return parse(text)
-
-
-def _of_run(store: Store, name: str, record: "Record", weights: Weights | None) -> Selection:
-    from sqlsel.results.record import index_of, search_behind
-
-    if record.corpus.fingerprint != store.fingerprint:
-        warn(
-            f"{store.path} has changed since the run was made, or is another corpus. Its counts may differ "
-            "from the run's."
-        )
-    within = resolve(store, parse(record.within), quiet=True) if record.within else None
-    index = index_of(record, weights).resolved(store)
-    return Selection(name, index.query, within, *search_behind(record), record, index=index)

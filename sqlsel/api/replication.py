@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import platform
+import re
 import warnings
 from collections.abc import Mapping
 from importlib.metadata import PackageNotFoundError, version
@@ -15,16 +16,15 @@ import tomli_w
 
 from sqlsel import declarations as forms
 from sqlsel.api.arguments import listed, named_files
-from sqlsel.api.config import RUN, as_table, read_config, run_table
+from sqlsel.api.config import RUN, SETTINGS_FORMAT, as_table, read_config, run_table
 from sqlsel.api.queries import select
 from sqlsel.api.types import PathLike
 from sqlsel.declarations import as_json, declared, known_only
 from sqlsel.design.design import Design
 from sqlsel.errors import COMMAND, SqlselWarning, flag, warn
 from sqlsel.readers.files import decodable
-from sqlsel.results.annexes import REPLICATION, SETTINGS
-from sqlsel.results.folder import RECORD, find_run
-from sqlsel.results.settings import Settings, search_groups, search_only
+from sqlsel.results.folder import RECORD, REPLICATION, SETTINGS
+from sqlsel.results.settings import SEARCH_GROUPS, Settings
 from sqlsel.store.store import Store
 
 _FORMAT = 1
@@ -50,11 +50,12 @@ def replication(
     config: PathLike | None,
 ) -> dict[str, str]:
     """Return the files by name. `arguments` are those of the function that are no settings."""
-    store, groups = design.store.whole, search_groups()
+    store, groups = design.store.whole, SEARCH_GROUPS
     given = {**known_only(read_config(config), groups), **known_only(keywords, groups)}
-    hashes = {"corpus": store.fingerprint, "target": design.digest}
+    hashes = {"corpus": design.stamp, "target": design.digest}
     for name, was in run_table(config).items():
-        if hashes.get(name, was) != was:
+        is_same = store.has_stamp(str(was)) if name == "corpus" else hashes.get(name, was) == was
+        if not is_same:
             warn(f"The {name} is not the one that {config} was written for, so the result may differ.")
     own = {name: value for name, value in arguments.items() if name in ("drop", "walk_forward") and value}
     function = "evaluate" if "query" in arguments else "optimize"
@@ -67,14 +68,17 @@ def replication(
         "format_version": _FORMAT,
         "made_by": "sqlsel",
         "command": COMMAND.get() or _call(function, store, {**arguments, **keywords, "config": config}),
-        "corpus": {"name": store.path.name, "fingerprint": store.fingerprint},
+        "corpus": {"name": store.path.name, "fingerprint": design.stamp},
         "target": {"name": design.sample.name, "values": len(design.target), "sha256": design.digest},
         "inputs": _inputs(config, arguments, given),
         "versions": {"python": platform.python_version(), **{name: _version(name) for name in _LIBRARIES}},
         "system": f"{platform.system()} {platform.machine()}",
     }
     texts = {
-        SETTINGS: heading + tomli_w.dumps(_frozen(store, settings, given) | {RUN: hashes | own}),
+        SETTINGS: heading
+        + tomli_w.dumps(
+            _frozen(store, settings, given) | {RUN: {"format_version": SETTINGS_FORMAT} | hashes | own}
+        ),
         REPLICATION: json.dumps(facts, indent=2, ensure_ascii=False) + "\n",
     }
     return {name: decodable(text) for name, text in texts.items()}
@@ -85,9 +89,8 @@ def _frozen(store: Store, settings: Settings, given: Mapping[str, Any]) -> dict[
 
     Queries, series and filters stand as they were given, since a run among the arguments hands on its own.
     """
-    groups = [settings.reading, settings.filtering, settings.design, settings.kind, settings.candidates]
     found: dict[str, Any] = {}
-    for group in (*groups, *filter(None, [settings.method])):
+    for group in (one for one in settings.groups if one is not settings.computing):
         for name, one in declared(type(group)).items():
             value = getattr(group, name)
             if one.form in _QUERIES and name in given:
@@ -99,14 +102,15 @@ def _frozen(store: Store, settings: Settings, given: Mapping[str, Any]) -> dict[
                 found[name] = given.get(name)
             elif one.form not in (*_QUERIES, *_DATA) and (one.form != forms.TOKENS or name in given):
                 found[name] = as_json(value)
-    unused = set() if settings.method else search_only()
-    return {name: value for name, value in found.items() if value is not None and name not in unused}
+    return {name: value for name, value in found.items() if value is not None}
 
 
 def _query(store: Store, given: Any) -> str | dict[str, Any]:
     with warnings.catch_warnings(action="ignore", category=SqlselWarning):  # it was read once before
         selection = select(store, given)
-    return as_table(selection) if selection.record else selection.name
+    if selection.is_whole:
+        return as_table(selection)
+    return str(selection.query) if selection.path else selection.name
 
 
 def _inputs(config: PathLike | None, *given: Mapping[str, Any]) -> list[dict[str, str]]:
@@ -116,8 +120,10 @@ def _inputs(config: PathLike | None, *given: Mapping[str, Any]) -> list[dict[str
         for each in one.values()
         for value in (each if isinstance(each, list | tuple) else [each])
     )
-    runs = (find_run(value) for value in values if isinstance(value, str | os.PathLike))
-    paths = {*named_files(config, *given), *(run[0] / RECORD for run in runs if run)}
+    names = [
+        re.sub(r"#\w+$", "", os.fspath(value)) for value in values if isinstance(value, str | os.PathLike)
+    ]
+    paths = {*named_files(config, *given, names), *(Path(name, RECORD) for name in names)}
     return [
         {"name": path.as_posix(), "sha256": _sha256(path)} for path in sorted(paths) if os.path.isfile(path)
     ]

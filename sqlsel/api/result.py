@@ -2,11 +2,15 @@
 
 import os
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
+import pandas as pd
+
 from sqlsel.api.briefing import Nowcast
+from sqlsel.api.config import NO_TEXT_SETTING
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import NowcastKeywords
 from sqlsel.api.nowcast import make_nowcast
@@ -15,19 +19,33 @@ from sqlsel.api.signatures import takes
 from sqlsel.api.types import AxisLabels, Controls, Counts, SeriesLike
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import Option, SqlselError, warn
-from sqlsel.nowcasting.forecaster import Forecasting
+from sqlsel.evidence.kinds import judged
+from sqlsel.evidence.kinds import tables as tables_of
+from sqlsel.files import refuse_foreign_file, write_files
 from sqlsel.readers.options import SeriesReading
-from sqlsel.results.annexes import stale
-from sqlsel.results.folder import MARKS, claim, refuse_foreign_file, warn_of_leftovers, write_files
-from sqlsel.results.looks import with_looks
+from sqlsel.report.summary import summarize
+from sqlsel.results.folder import (
+    DEFINITION,
+    FORMAT_VERSION,
+    RECORD,
+    REPORT,
+    REPORT_MARK,
+    SETTINGS,
+    WEIGHTS,
+    claim,
+    own_files,
+    quotes_text,
+    warn_of_leftovers,
+)
 from sqlsel.results.run import Run
+from sqlsel.results.tries import looks_in, other_tries
+from sqlsel.tabletext import frame_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sqlsel.report.annotation import Annotation
+    from sqlsel.figures.annotation import Annotation
 
-_REPORT = "report.html"
 _Image = Literal["png", "svg", "pdf"]
 _Table = Literal["tex", "csv"]
 
@@ -40,7 +58,16 @@ class Result(Run):
     (['train', 'validation', 'test'], 'month')
     """
 
-    @takes([Vintage, Forecasting, SeriesReading])
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The summary's tables by name: rmse, accuracy, regression, and those of any further evidence."""
+        return {name: table.frame for name, table in tables_of(self).items()}
+
+    def summary(self) -> str:
+        """Return the verdict, the query, the errors, the regression and the evidence as text."""
+        return _Text(summarize(self))
+
+    @takes([Vintage, SeriesReading])
     def nowcast(
         self,
         corpus: Corpus | Counts,
@@ -48,14 +75,13 @@ class Result(Run):
         *,
         controls: Controls = (),
         regime: SeriesLike | None = None,
-        minus: Counts | None = None,
         parts: Mapping[str, Counts] | None = None,
         level: float = 0.9,
         **settings: Unpack[NowcastKeywords],
     ) -> Nowcast:
         """Refit on all that is known, and estimate each later period that has documents, in own units.
 
-        `corpus` is a store, or an aggregator's counts, with `minus` and `parts` as for `from_counts`. The
+        `corpus` is a store, or an aggregator's counts, with `parts` as for `from_counts`. The
         run's `controls` and `regime` must be given again, and further controls may come with them. `level`
         is the interval's coverage. With `replay`, the table holds past nowcasts, and `summary` their record.
 
@@ -63,7 +89,7 @@ class Result(Run):
         >>> found.table["under_way"].tolist()
         [True]
         """
-        return make_nowcast(self, corpus, target, controls, regime, minus, parts, level, settings)
+        return make_nowcast(self, corpus, target, controls, regime, parts, level, settings)
 
     def figures(
         self, *, xlabel: AxisLabels = None, ylabel: AxisLabels = None, shade: SeriesLike | None = None
@@ -77,26 +103,53 @@ class Result(Run):
         return self._figures(self._annotation(xlabel, ylabel, shade))
 
     def _figures(self, added: "Annotation") -> "dict[str, Figure]":
-        from sqlsel.report.evidence import drawings
+        from sqlsel.report.images import all_charts, drawn
 
-        return {name: added.applied(name, draw(self)) for name, draw in drawings(self).items()}
+        return {name: drawn(self, name, chart, added) for name, chart in all_charts(self).items()}
 
     def _annotation(self, xlabel: AxisLabels, ylabel: AxisLabels, shade: SeriesLike | None) -> "Annotation":
-        from sqlsel.report.annotation import Annotation
-        from sqlsel.report.evidence import drawings
+        from sqlsel.figures.annotation import Annotation
+        from sqlsel.report.images import all_charts
 
-        return Annotation.of(list(drawings(self)), xlabel, ylabel, read_optional(shade))
+        return Annotation.of(list(all_charts(self)), xlabel, ylabel, read_optional(shade))
 
     def _beside(self, folder: Path) -> "Result":
         """Count the other tries that stand beside the folder that a new run is to go in."""
         if not self._is_new:
             return self
-        return replace(self, _record=with_looks(self._record, self._series, folder), _is_new=False)
+        return judged(replace(self._with(looks=other_tries(self, folder)), _is_new=False))
 
-    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False, text: bool = True) -> Path:
+    def _files(self, folder: Path) -> dict[str, str]:
+        """Return all but the report. The record is last, so that where it is, the folder is whole."""
+        record = self._record
+        files = {
+            DEFINITION: str(record.definition),
+            "series.csv": frame_csv(self._series),
+            "models.csv": frame_csv(self._models),
+            "index.sql": self.sql + ";\n",
+            "summary.txt": self.summary() + "\n",
+            **self._annexes,
+        }
+        if self._weights is not None:
+            files[WEIGHTS] = frame_csv(pd.DataFrame(self._weights.items(), columns=["token", "weight"]))
+        if SETTINGS in files:
+            files[SETTINGS] = files[SETTINGS].removesuffix(NO_TEXT_SETTING) + (
+                "" if record.has_text else NO_TEXT_SETTING
+            )
+        with suppress(ValueError):  # another drive, on Windows
+            record = record.at(Path(os.path.relpath(record.corpus.path, folder.resolve())).as_posix())
+        record = record.model_copy(
+            update={"format_version": FORMAT_VERSION, "files": [RECORD, REPORT, *files]}
+        )
+        absent = {name for name, value in record if value is None and name != "matrix"}
+        return files | {RECORD: record.model_dump_json(indent=2, exclude=absent) + "\n"}
+
+    def save(
+        self, folder: str | os.PathLike[str], *, overwrite: bool = False, text: bool | None = None
+    ) -> Path:
         """Write the run's folder. One that holds a run is replaced only with `overwrite`.
 
-        With `text=False`, the report holds no title and no text of any document.
+        With `text=False`, the report holds no title and no text of any document. The run remembers that.
 
         >>> sqlsel.load("run").save("copy", text=False).name
         'copy'
@@ -106,19 +159,26 @@ class Result(Run):
         saved = self._beside(folder)
         if saved._record.looks != self._record.looks:
             warn(f"The saved verdict counts the other runs on this target that stand beside {folder}.")
+        replaced = {
+            one.outcome: one
+            for one in (*saved._record.replaced, *looks_in(folder, f"{folder.name}, replaced"))
+        }
+        saved = saved._with(
+            has_text=self._record.has_text if text is None else text, replaced=list(replaced.values())
+        )
         files = saved._files(folder)
         try:
             from sqlsel.report.page import report_html
 
-            files[_REPORT] = report_html(saved, text=text)
+            files = {REPORT: report_html(saved, text=saved._record.has_text)} | files
         except Exception as error:  # whatever goes wrong in drawing, a finished search must not be lost
             failure = f"{type(error).__name__}: {error}"
         finally:
-            write_files(folder, files, stale(folder))
+            write_files(folder, files, [path.name for path in own_files(folder).values()])
         warn_of_leftovers(
             folder, [one for kind in ("table", "figure", "horizon") for one in folder.glob(f"{kind}-*")]
         )
-        if _REPORT not in files:
+        if REPORT not in files:
             warn(f"The run is saved, but not its report ({failure}). Try again with: sqlsel report {folder}")
         return folder
 
@@ -127,7 +187,7 @@ class Result(Run):
         folder: str | os.PathLike[str],
         *,
         corpus: "Corpus | str | os.PathLike[str] | None" = None,
-        text: bool = True,
+        text: bool | None = None,
         figures: _Image | Iterable[_Image] = (),
         tables: _Table | Iterable[_Table] = (),
         xlabel: AxisLabels = None,
@@ -136,22 +196,24 @@ class Result(Run):
     ) -> list[Path]:
         """Write report.html into `folder`, and return the files written.
 
-        `corpus` is the store, if it has moved.
+        `corpus` is the store, if it has moved. A run or a folder that had no `text` keeps none by default.
         `figures` (png, svg, pdf) and `tables` (tex, csv) name formats to write those in as files too.
         `xlabel`, `ylabel` and `shade` are as for `figures`.
 
         >>> [path.name for path in sqlsel.load("run").report("paper", tables="tex")][:2]
         ['report.html', 'table-rmse.tex']
         """
-        from sqlsel.report.drawing import FORMATS, save
+        from sqlsel.figures.drawing import FORMATS, save
         from sqlsel.report.page import report_html
         from sqlsel.report.tables import WRITERS
 
         image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, WRITERS)
         folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
-        refuse_foreign_file(folder / _REPORT, MARKS[_REPORT])
+        refuse_foreign_file(folder / REPORT, REPORT_MARK)
+        if text is None:
+            text = self._record.has_text and quotes_text(folder)
         added = self._annotation(xlabel, ylabel, shade)
-        texts = {_REPORT: report_html(self, path, text=text, added=added)}
+        texts = {REPORT: report_html(self, path, text=text, added=added)}
         for kind in table_kinds:
             texts |= {f"table-{name}.{kind}": content for name, content in WRITERS[kind](self).items()}
         write_files(folder, texts)
@@ -168,6 +230,13 @@ class Result(Run):
 
     def __repr__(self) -> str:
         return f"<sqlsel.Result {self.query}; test RMSE {self.record.rmse.test:.3f}>"
+
+
+class _Text(str):
+    """Shows as itself at a prompt and in a notebook, not in quotes on one line."""
+
+    def __repr__(self) -> str:
+        return str.__str__(self)
 
 
 def _formats(keyword: str, given: str | Iterable[str], known: Collection[str]) -> list[str]:

@@ -1,37 +1,29 @@
 """Optimize, evaluate and suggest."""
 
-import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
 import pandas as pd
 
 from sqlsel.api.arguments import named_files, prior_search, read_design, read_settings
-from sqlsel.api.config import held_runs, run_table
-from sqlsel.api.corpus import Corpus
-from sqlsel.api.keywords import ModelKeywords, SearchKeywords
-from sqlsel.api.queries import read_tokens, select, select_one
+from sqlsel.api.config import NO_TEXT_SETTING, run_table
+from sqlsel.api.corpus import Corpus, opened
+from sqlsel.api.keywords import ModelKeywords, SearchKeywords, SuggestKeywords
+from sqlsel.api.queries import Selection, read_tokens, select, select_one
 from sqlsel.api.replication import replication
 from sqlsel.api.result import Result, load
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import PathLike, QueryLike, SeriesLike
-from sqlsel.design.design import Design
-from sqlsel.errors import Option, SqlselError, option, warn
-from sqlsel.evaluation.findings import CONTROL
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.query.given import tokens_named
-from sqlsel.results.annexes import SETTINGS
 from sqlsel.results.checkpoint import Checkpoint
-from sqlsel.results.folder import CHECKPOINT, RECORD, claim
-from sqlsel.results.record import index_of
+from sqlsel.results.folder import CHECKPOINT, RECORD, SETTINGS, claim, quotes_text
 from sqlsel.results.run import Run
-from sqlsel.results.settings import Settings, model_groups, search_groups, search_only
-from sqlsel.search.plan import refuse_unused
-from sqlsel.store.store import Store
+from sqlsel.results.settings import MODEL_GROUPS, SEARCH_GROUPS
+from sqlsel.search.settings import Candidates
 from sqlsel.workflows.evaluate import evaluate as run_evaluation
 from sqlsel.workflows.optimize import optimize as run_search
 from sqlsel.workflows.suggest import suggest as rank_changes
@@ -39,14 +31,14 @@ from sqlsel.workflows.suggest import suggest as rank_changes
 _MOST = 100_000
 
 
-@takes(search_groups())
+@takes(SEARCH_GROUPS)
 def optimize(
     corpus: Corpus | PathLike,
     target: SeriesLike,
     *,
     out: PathLike | None = None,
     overwrite: bool = False,
-    text: bool = True,
+    text: bool | None = None,
     resume: bool = False,
     config: PathLike | None = None,
     spark: Any = None,
@@ -74,24 +66,25 @@ def optimize(
         claim(folder, overwrite=overwrite or (resume and begun), inputs=named_files(config, target, settings))
     if spark is not None and settings.get("engine") not in (None, "spark"):
         raise SqlselError(f"{option.spark} applies only to {option.engine:spark}.")
-    with _opened(corpus) as store:
-        checked = read_settings(
+    with opened(corpus) as store:
+        checked, start = read_settings(
             store, target, settings if spark is None else {**settings, "engine": "spark"}, config
         )
         checked = replace(checked, computing=replace(checked.computing, spark=spark))
         design = read_design(store, target, checked)
         annexes = replication(design, checked, {"target": target}, settings, config)
+        text = _has_text(text, config, start)
         if out is None:
-            return _result(run_search(design, checked), annexes, None)
+            return _result(run_search(design, checked), annexes, None, text)
         if resume and (folder / RECORD).exists() and not (folder / CHECKPOINT).exists():
-            return _finished(folder, design, checked, annexes[SETTINGS])
+            return _finished(folder, annexes[SETTINGS])
         with Checkpoint(folder, design, checked, resume=resume) as checkpoint:
-            result = _result(run_search(design, checked, checkpoint), annexes, out)
-            result.save(folder, overwrite=True, text=text)
+            result = _result(run_search(design, checked, checkpoint), annexes, out, text)
+            result.save(folder, overwrite=True)
         return result
 
 
-@takes(model_groups(), search_only())
+@takes(MODEL_GROUPS)
 def evaluate(
     corpus: Corpus | PathLike,
     query: QueryLike,
@@ -101,13 +94,13 @@ def evaluate(
     walk_forward: int = 0,
     out: PathLike | None = None,
     overwrite: bool = False,
-    text: bool = True,
+    text: bool | None = None,
     config: PathLike | None = None,
     **settings: Unpack[ModelKeywords],
 ) -> Result:
     """Put a query of your own, less any tokens in `drop`, to the same test as `optimize` does.
 
-    Where `query` is a result or a run's folder, that run's windows, index and regression are the defaults,
+    A saved index is taken whole. So is a result or a run's folder, with its windows and its regression,
     and its placebo test still counts. `walk_forward` repeats that run's search every so many test periods;
     any other query is only fitted again. `out`, `overwrite`, `text` and `config` are as for `optimize`.
 
@@ -120,24 +113,28 @@ def evaluate(
     if not (is_whole and 0 <= walk <= _MOST):
         raise SqlselError(f"{option.walk_forward} is a number of periods, such as 12, up to {_MOST:,}; or 0.")
     if out is not None:
-        claim(Path(out), overwrite=overwrite, inputs=named_files(config, target, settings))
-    with _opened(corpus) as store:
+        claim(Path(out), overwrite=overwrite, inputs=named_files(config, query, target, settings))
+    with opened(corpus) as store:
         selection = select(store, query)
-        checked = read_settings(store, target, settings, config, selection)
-        refuse_unused(checked.candidates, checked.kind)
+        checked, _ = read_settings(store, target, settings, config, selection, MODEL_GROUPS)
         terms = read_tokens(store, drop) or read_tokens(store, filed.get("drop", ()))
         dropped = tokens_named(terms)
         prior = prior_search(store, selection, checked, dropped, again=walk > 0)
         design = read_design(store, target, checked)
         own = {"drop": [one.name for one in terms], "walk_forward": int(walk) or None}
         annexes = replication(design, checked, {"query": query, "target": target, **own}, settings, config)
-        result = _result(run_evaluation(design, checked, selection, dropped, prior, walk), annexes, out)
+        result = _result(
+            run_evaluation(design, checked, selection, dropped, prior, walk),
+            annexes,
+            out,
+            _has_text(text, config, selection),
+        )
     if out is not None:
-        result.save(out, overwrite=overwrite, text=text)
+        result.save(out, overwrite=overwrite)
     return result
 
 
-@takes(model_groups(), search_only())
+@takes([*MODEL_GROUPS, Candidates])
 def suggest(
     corpus: Corpus | PathLike,
     query: QueryLike,
@@ -145,7 +142,7 @@ def suggest(
     *,
     top: int = 10,
     config: PathLike | None = None,
-    **settings: Unpack[ModelKeywords],
+    **settings: Unpack[SuggestKeywords],
 ) -> pd.DataFrame:
     """List the `top` tokens to add to a query, and each to drop, by their effect before the test window.
 
@@ -158,61 +155,40 @@ def suggest(
     """
     if not isinstance(top, Integral) or not 1 <= top <= _MOST:
         raise SqlselError(f"{option.top} must be from 1 to {_MOST:,}.")
-    with _opened(corpus) as store:
-        selection = select_one(store, query)
-        checked = read_settings(store, target, settings, config, selection)
-        for name in checked.kind.given:
-            raise SqlselError(f"Suggestions are for one query at a time. Leave {Option(name)} out.")
-        if len(checked.kind.shape) > 1:
+    with opened(corpus) as store:
+        selection = select_one(store, query, "Suggestions are for")
+        checked, _ = read_settings(store, target, settings, config, selection, [*MODEL_GROUPS, Candidates])
+        if len(checked.kind.shape) > 1 or checked.kind.weight:
             raise SqlselError(
-                f"Suggestions are for one query at a time. Leave {option.index} out, or search from this one "
-                f"with {option.start_from}."
+                f"Suggestions are for the count of one query. Leave out {option.minus}, {option.index} and "
+                f"{option.weight}, or search from this one with {option.start_from}."
             )
-        checked.kind.check_settled(f"Its weights change with the query, so add {option.index:attention}.")
         return rank_changes(read_design(store, target, checked), checked, selection, top)
 
 
-def _result(run: Run, annexes: dict[str, str], out: PathLike | None) -> Result:
-    result = Result(**vars(replace(run, _annexes={**run._annexes, **annexes})))
+def _has_text(text: bool | None, config: PathLike | None, source: Selection | None) -> bool:
+    """Unless the user says otherwise, a run that comes from one without text has none either."""
+    if text is not None:
+        return text
+    if source and source.record and not source.record.has_text:
+        return False
+    filed = run_table(config)
+    return not filed or (filed.get("text", True) and quotes_text(Path(config or "").parent))
+
+
+def _result(run: Run, annexes: dict[str, str], out: PathLike | None, text: bool) -> Result:
+    run = replace(run, _annexes={**run._annexes, **annexes})._with(has_text=text)
+    result = Result(**vars(run))
     return result if out is None else result._beside(Path(out))
 
 
-@contextmanager
-def _opened(corpus: Corpus | PathLike) -> Iterator[Store]:
-    if isinstance(corpus, Corpus):
-        yield corpus.store
-    elif isinstance(corpus, str | os.PathLike):
-        with Store(corpus) as store:
-            yield store
-    else:
-        raise SqlselError("The first argument is a corpus or its path. Make one with sqlsel.ingest.")
-
-
-def _finished(folder: Path, design: Design, settings: Settings, written: str) -> Result:
-    """Return a run that a resumed command finds complete, if it is the run that was asked for."""
+def _finished(folder: Path, written: str) -> Result:
+    """Return a run that a resumed command finds complete, if its settings and data are as `written`."""
     result = load(folder)
-    if (
-        result.record.settings != settings.stored()
-        or result.record.corpus.fingerprint != design.store.fingerprint
-        or not _has_data(result, design)
-        or held_runs(result._annexes.get(SETTINGS, written)) != held_runs(written)
-    ):
+    if result._annexes.get(SETTINGS, "").removesuffix(NO_TEXT_SETTING) != written:
         raise SqlselError(
             f"{folder} holds another, finished run. Choose another {option.out}, or use "
             f"{option.overwrite:True}."
         )
     warn(f"The run in {folder} had already finished.")
     return result
-
-
-def _has_data(result: Result, design: Design) -> bool:
-    """Settings only name the series and lexicons, so compare what was made of them."""
-    record, sample, series, models = result.record, design.sample, result.series, result.models
-    if series["target"].tolist() != sample.target.tolist() or record.tone != design.filter.tone:
-        return False
-    if design.kind.weights not in (None, result.weights):
-        return False
-    index = design.values(index_of(record, result.weights).resolved(design.store, quiet=True))
-    return np.allclose(index, series["index"], rtol=1e-9, atol=1e-12) and all(
-        np.array_equal(models.get(CONTROL + name), values) for name, values in sample.controls.items()
-    )

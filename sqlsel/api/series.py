@@ -29,7 +29,11 @@ def named(series: pd.Series, source: Any) -> pd.Series:
 
 
 def read_named(source: Any, shared: Mapping[str, Any] = {}) -> pd.Series:
-    """Read a Series, a file or `FILE:COLUMN`. The `shared` options settle what it leaves open."""
+    """Read a Series, or `[NAME=]FILE[:COLUMN]`. The `shared` options settle what it leaves open."""
+    if isinstance(source, str) and not os.path.exists(source.partition(":")[0]):
+        name, _, rest = source.partition("=")
+        if os.path.isfile(rest) or os.path.isfile(rest.partition(":")[0]):
+            return read_named(rest, shared).rename(name)
 
     def read(file: Any, own: SeriesReading) -> pd.Series:
         try:

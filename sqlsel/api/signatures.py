@@ -18,8 +18,7 @@ def takes(groups: Iterable[type], without: Iterable[str] = ()) -> Callable[[Func
         signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
         added = [
             inspect.Parameter(name, keyword, default=None, annotation=one.annotation())
-            for one in settings.values()
-            for name in filter(None, (one.name, one.alias))
+            for name, one in settings.items()
         ]
         function.__signature__ = signature.replace(
             parameters=[*[*signature.parameters.values()][:-1], *added]

@@ -8,12 +8,13 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from sqlsel.indices.definition import Definition
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import Query
 from sqlsel.results.run import Run
 
 PathLike = str | os.PathLike[str]
-QueryLike = PathLike | Query | SelectionMatrix | Run
+QueryLike = PathLike | Query | SelectionMatrix | Definition | Run
 SeriesLike: TypeAlias = PathLike | pd.Series | pd.DataFrame
 Counts: TypeAlias = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame]
 Sheets: TypeAlias = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]

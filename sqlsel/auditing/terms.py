@@ -22,12 +22,17 @@ _TRIED, _LISTED = 8, 5  # additions to each list, and changes of each kind
 
 
 class Terms:
-    """`labelled` is as in `estimates`. `free` is the index less the fixed query `within`."""
+    """`labelled` is as in `estimates`."""
 
-    def __init__(self, store: Store, index: Index, free: Index, within: Query | None, labelled: pd.DataFrame):
+    def __init__(self, store: Store, index: Index, labelled: pd.DataFrame):
         listed = f"SELECT doc, date, month, source FROM documents WHERE doc IN ({_listed(labelled.index)})"
-        self.store, self.index, self.free, self.labelled = store.whole.keeping(listed), index, free, labelled
-        self.within = [] if within is None else [within]
+        self.store, self.index, self.free, self.labelled = (
+            store.whole.keeping(listed),
+            index,
+            index.free,
+            labelled,
+        )
+        self.within = [] if index.within is None else [index.within]
         self.is_selected = labelled["stratum"] == SELECTED
         self.hits = labelled["weight"] @ (labelled["label"] * self.is_selected)
         self.sum = labelled["weight"] @ (labelled["label"] + self.is_selected)  # F1 is twice the hits over it

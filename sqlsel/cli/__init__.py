@@ -1,6 +1,5 @@
 """The command line: it parses, calls the API and prints."""
 
-import argparse
 import atexit
 import gc
 import io
@@ -8,46 +7,26 @@ import os
 import shlex
 import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextvars import copy_context
-from importlib import import_module
 from typing import Any
 
-import sqlsel
-from sqlsel.cli.command import OWNS_PROCESS, Parser
-from sqlsel.cli.help import front_page
+import click
+
+# Each adds its commands, and imports what is slow only when one runs.
+from sqlsel.cli import audit, corpus, demo, export, inspection, runs  # noqa: F401
+from sqlsel.cli.command import commands
 from sqlsel.cli.interrupts import clean_interrupts
 from sqlsel.errors import COMMAND, ON_COMMAND_LINE, SqlselError, SqlselWarning
 
-# Each module adds its commands in `register`, and imports what is slow only when one runs.
-_MODULES = ("demo", "corpus", "inspection", "runs", "audit", "export")
 _OUT_OF_MEMORY = "sqlsel ran out of memory. Close other programs, or use a shorter query or fewer documents."
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        print(f"sqlsel {sqlsel.__version__}")
-        parser.exit()
-
-
-class _Main(argparse.ArgumentParser):
-    commands: Mapping[str, Parser]
-
-    def format_help(self) -> str:
-        summaries = {name: parser.summary for name, parser in self.commands.items()}
-        return front_page(sqlsel.__doc__ or "", summaries, Parser.width())
-
-
-def build_parser() -> _Main:
-    parser = _Main(prog="sqlsel")
-    parser.add_argument(
-        "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="print the version"
-    )
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, parser_class=Parser)
-    for name in _MODULES:
-        import_module(f"sqlsel.cli.{name}").register(commands)
-    parser.commands = commands.choices
-    return parser
+def _run(words: list[str]) -> None:
+    ON_COMMAND_LINE.set(True)
+    COMMAND.set(shlex.join(["sqlsel", *words]))
+    with commands.make_context("sqlsel", words) as context:
+        commands.invoke(context)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -58,15 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would write a pipe in its legacy code page. A terminal's own may lack a character.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
-    parser = build_parser()
-    if not (sys.argv[1:] if arguments is None else arguments):
-        parser.exit(2, parser.format_help())
-    options = vars(parser.parse_args(arguments))
     shown: set[str] = set()
-    spoken = copy_context()
-    spoken.run(ON_COMMAND_LINE.set, True)
-    spoken.run(OWNS_PROCESS.set, arguments is None)
-    spoken.run(COMMAND.set, shlex.join(["sqlsel", *(sys.argv[1:] if arguments is None else arguments)]))
 
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:
@@ -77,8 +48,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", SqlselWarning)
         warnings.showwarning = show_once
         try:
-            spoken.run(options.pop("command"), **options)
+            copy_context().run(_run, list(sys.argv[1:] if arguments is None else arguments))
             sys.stdout.flush()
+        except click.exceptions.Exit as stop:
+            return stop.exit_code
+        except click.UsageError as error:
+            if example := getattr(error.ctx and error.ctx.command, "example", None):
+                print(f"example: {example}", file=sys.stderr)
+            is_help = isinstance(error, click.exceptions.NoArgsIsHelpError)
+            print(error.format_message() if is_help else f"error: {error.format_message()}", file=sys.stderr)
+            return 2
         except SqlselError as error:
             print(f"error: {error}", file=sys.stderr)
             return 2

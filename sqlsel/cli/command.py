@@ -1,133 +1,145 @@
-"""What every command has in common: a summary, an example, a function to run, and flags for its settings."""
+"""What every command has in common: an example, flags for its function's settings, and short help."""
 
-import argparse
-import shutil
-import textwrap
-from collections.abc import Callable, Mapping
-from contextvars import ContextVar
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
-from sqlsel.cli.help import USUAL
-from sqlsel.declarations import Setting, catalogue, comma_list
+import click
+from click.core import ParameterSource
+
+import sqlsel
+from sqlsel.declarations import Setting, comma_list
 from sqlsel.errors import flag
 from sqlsel.periods import FREQUENCIES
 
-OWNS_PROCESS = ContextVar("owns_process", default=False)  # and was not called by another program
-Commands = Any  # argparse keeps the type of `add_subparsers` private
-
-_QUERY = "Boolean text such as 'inflation AND (wage OR salary)', preset:NAME, a run's folder, or RUN#PART"
-_ARGUMENTS = {"db": "the store, a DuckDB file", "target": "the series to track: CSV, Excel, Parquet or Stata"}
-
-
-class _HelpAll(argparse.Action):
-    def __call__(self, parser: Any, *_: Any, **__: Any) -> None:
-        print(parser.format_help(is_whole=True), end="")
-        parser.exit()
+JOBS = {
+    "A project, from start to finish": "ingest index optimize evaluate audit nowcast export",
+    "Try it out": "demo presets",
+    "Look at your files and your store": "preview info vocab query",
+    "See why an index moves": "articles explain topics compare suggest",
+    "Take results elsewhere": "report sql view from-counts import",
+    "Change a store": "add-columns remove rebuild",
+}
+_WHOLE = "whole help"  # a key of click's `Context.meta`
 
 
-class Parser(argparse.ArgumentParser):
-    """Finding a command's settings may load slow libraries, so their flags are added only when needed."""
+class Argument(click.Argument):
+    def __init__(self, names: Any, help: str, **more: Any) -> None:
+        super().__init__(names, **more)
+        self.meaning = help
 
-    settings: Callable[[], Mapping[str, Setting]] | None = None
-    summary = example = ""
 
-    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        if any(word.startswith("-") and word not in self._option_string_actions for word in args or ()):
-            self._add_settings()
-        found, rest = super().parse_known_args(args, namespace)
-        if hasattr(found, "others"):  # argparse closes a list of arguments at the first flag
-            found.others = [*found.others, *(word for word in rest if not word.startswith("-"))]
-            rest = [word for word in rest if word.startswith("-")]
-        return found, rest
+class Command(click.Command):
+    """`takes` returns the function whose settings are flags. `usual` names those that short help shows."""
 
-    def format_help(self, is_whole: bool = False) -> str:
-        """Open with the example. Short help has the usual flags in one list, the most needed first."""
-        self._add_settings()
-        width, usual = self.width(), None if is_whole else USUAL.get(self.prog.split()[-1])
-        groups = [(group.title, group._group_actions) for group in self._action_groups]
-        if usual:
-            flags = [self._option_string_actions[name] for name in usual.split()]
-            groups = [groups[0], ("options", flags)]
-        formatter = argparse.HelpFormatter(self.prog, width=width)
-        needed = [action for action in self._actions if action.required or not action.option_strings]
-        formatter.add_usage(None, needed, [], prefix="usage: ")
-        for title, actions in groups:
-            formatter.start_section("arguments" if title == groups[0][0] else title)
-            formatter.add_arguments([action for action in actions if action.dest != "help"])
-            formatter.end_section()
-        if usual:
-            more = sum(bool(action.option_strings) for action in self._actions if action.dest != "help")
-            formatter.add_text(f"--help-all shows {more - len(flags)} more options.")
-        opening = textwrap.fill(self.description or "", width)
-        return f"{opening}\n\nexample:\n  {self.example}\n\n{formatter.format_help()}"
-
-    def format_usage(self) -> str:
-        return f"example: {self.example}\n"
-
-    @staticmethod
-    def width() -> int:
-        return max(min(shutil.get_terminal_size().columns - 2, 110), 40)
-
-    def add_frequency(self) -> None:
-        self.add_argument("--frequency", choices=FREQUENCIES, help="the length of a period (default: month)")
-
-    def add_annotation(self) -> None:
-        for axis, way in (("x", "horizontal"), ("y", "vertical")):
-            help = f"the {way} axis's label; NAME= in front names another panel than the first figure's"
-            self.add_argument(f"--{axis}label", metavar="TEXT", action="append", help=help)
-        self.add_argument(
-            "--shade", metavar="FILE[:COLUMN]", help="shade where this series is 1, as in recessions"
+    def __init__(
+        self, *, example: str, takes: Callable[[], Any] | None = None, usual: str = "", **more: Any
+    ) -> None:
+        super().__init__(**more)
+        self.example, self._takes, self._usual = (
+            f"sqlsel {self.name} {example}".rstrip(),
+            takes,
+            usual.split(),
         )
 
-    def _add_settings(self) -> None:
-        settings, self.settings = self.settings() if self.settings else {}, None
-        titles = dict.fromkeys(one.title for one in settings.values())
-        groups = {title: self.add_argument_group(title) for title in titles}
-        for one in settings.values():
-            how: dict[str, Any] = {
-                "action": one.form.action,
-                "metavar": one.form.metavar,
-                "choices": one.choices,
-            }
-            if one.type in (bool, bool | None):
-                how = {"action": "store_true"}
-            elif one.bare is not None:
-                how |= {"nargs": "?", "const": one.bare}
-            elif one.form.action == "extend":
-                how["type"] = comma_list
-            names, help = map(flag, filter(None, (one.name, one.alias))), one.help.replace("%", "%%")
-            if one.choices and one.form.metavar:  # a registry's other names are slow to find
-                help += f" One of {', '.join(getattr(one.choices, 'built_in', one.choices))}."
-            groups[one.title].add_argument(*names, dest=one.name, default=argparse.SUPPRESS, help=help, **how)
+    @cached_property
+    def setting_flags(self) -> list[click.Option]:
+        """Finding them may load slow libraries, so only the command that runs does."""
+        return list(map(_flag, self._takes().settings.values())) if self._takes else []
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*super().get_params(ctx), *self.setting_flags, _HELP_ALL]
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Pass on only what was typed, so that the API's own defaults hold."""
+        typed = (name for name in ctx.params if ctx.get_parameter_source(name) == ParameterSource.COMMANDLINE)
+        ctx.params = {name: ctx.params[name] for name in typed}
+        return super().invoke(ctx)
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write_text(self.help or "")
+        formatter.write(f"\nexample:\n  {self.example}\n\n")
+        self.format_usage(ctx, formatter)
+        arguments = [
+            (one.human_readable_name, one.meaning) for one in self.params if isinstance(one, Argument)
+        ]
+        flags = {
+            one.opts[0]: one for one in (*self.params, *self.setting_flags) if isinstance(one, click.Option)
+        }
+        shown = self._usual if self._usual and _WHOLE not in ctx.meta else list(flags)
+        options = [row for name in shown if (row := flags[name].get_help_record(ctx))]
+        for title, rows in (("arguments", arguments), ("options", options)):
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows, col_max=26)
+        if more := len(flags) - len(shown):
+            formatter.write(f"\n--help-all shows {more} more options.\n")
 
 
-def add_command(
-    commands: Commands, run: Callable[..., None], summary: str, example: str, *arguments: str
-) -> Parser:
-    """Add the command that is named as its function is, which gets each argument and flag as a keyword."""
-    name = run.__name__.strip("_").replace("_", "-")
-    parser: Parser = commands.add_parser(
-        name, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False
-    )
-    parser.summary, parser.example = summary.partition(". ")[0], f"sqlsel {name} {example}".rstrip()
-    parser.add_argument("--help-all", action=_HelpAll, nargs=0, dest="help", default=argparse.SUPPRESS)
-    parser.set_defaults(command=run)
-    for argument in arguments:
-        parser.add_argument(argument, metavar=argument.upper(), help=_ARGUMENTS.get(argument, _QUERY))
-    return parser
+class Commands(click.Group):
+    command_class = Command
+
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write("usage: sqlsel COMMAND ...\n\n")
+        formatter.write_text(sqlsel.__doc__ or "")
+        for job, names in JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(f"{name:<11}", self.commands[name].get_short_help_str(200)) for name in names.split()]
+                )
+        formatter.write_paragraph()
+        formatter.write_text(
+            "Start with `sqlsel demo`. Each command's --help opens with an example. --version gives the "
+            "version."
+        )
 
 
-def index_settings(*, of_shares: bool = True) -> dict[str, Setting]:
-    """Return the settings that say which index a query stands for, those of other packages' kinds too."""
-    from sqlsel.compiler.filters import Filtering
-    from sqlsel.indices.kind import KINDS, share_kinds
+def _flag(one: Setting) -> click.Option:
+    how: dict[str, Any] = {"metavar": one.form.metavar, "multiple": one.form.action != "store"}
+    if one.choices:
+        how["metavar"] = "|".join(one.choices)
+    if one.type in (bool, bool | None):
+        how["is_flag"] = True
+    elif one.bare is not None:
+        how |= {"is_flag": False, "flag_value": str(one.bare)}
+    elif one.form.action == "extend":
+        how["callback"] = joined
+    return click.Option([flag(one.name), one.name], help=one.help, **how)
 
-    settings = catalogue([*(share_kinds() if of_shares else KINDS.values()), Filtering])
-    return {name: one for name, one in settings.items() if not one.searching}
+
+def joined(_: click.Context, __: click.Parameter, lists: tuple[str, ...]) -> list[str]:
+    """Join a repeated flag's lists with commas."""
+    return comma_list(",".join(lists))
 
 
-def document_settings() -> dict[str, Setting]:
-    """Return those of them that say which documents are selected."""
-    from sqlsel.indices.kind import OF_SERIES
+def _help_all(ctx: click.Context, _: click.Parameter, is_given: bool) -> None:
+    if is_given:
+        ctx.meta[_WHOLE] = True
+        print(ctx.get_help())
+        ctx.exit()
 
-    return {name: one for name, one in index_settings().items() if name not in OF_SERIES}
+
+_HELP_ALL = click.Option(["--help-all"], is_flag=True, is_eager=True, expose_value=False, callback=_help_all)
+commands = Commands(
+    "sqlsel", context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+click.version_option(sqlsel.__version__, message="sqlsel %(version)s")(commands)
+command, argument, option = commands.command, partial(click.argument, cls=Argument), click.option
+
+A_QUERY = (
+    "Boolean text such as 'inflation AND (wage OR salary)', preset:NAME, a saved index or a run's folder"
+)
+DB = argument("db", help="The store, a DuckDB file.")
+QUERY = argument("query", help=f"{A_QUERY}. #PART after the last two names one part.")
+FREQUENCY = option(
+    "--frequency",
+    metavar="|".join(FREQUENCIES),
+    help="The length of a period. Default: the index's own, or month.",
+)
+PLOT = partial(option, "--plot", metavar="FILE")
+SEED = option("--seed", type=int, metavar="N", help="The seed of its random numbers. Default: 0.")
+_LABEL = "axis's label. NAME= in front names another panel than the first figure's."
+XLABEL = option("--xlabel", metavar="TEXT", multiple=True, help=f"The horizontal {_LABEL}")
+YLABEL = option("--ylabel", metavar="TEXT", multiple=True, help=f"The vertical {_LABEL}")
+SHADE = option("--shade", metavar="FILE[:COLUMN]", help="Shade where this series is 1, as in recessions.")
+FILE_FLAGS = "--sheet --encoding --date-order"

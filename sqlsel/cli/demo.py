@@ -1,15 +1,13 @@
 """The whole job, on a synthetic corpus."""
 
-from sqlsel.cli.command import Commands, add_command
+from sqlsel.cli.command import command, option
 from sqlsel.cli.runs import show
 
 
-def register(commands: Commands) -> None:
-    parser = add_command(commands, demo, "plant an index in synthetic news, and search for it", "")
-    parser.add_argument("--out", metavar="DIR", help="a new folder for its files (default: sqlsel-demo)")
-
-
-def demo(out: str | None) -> None:
+@command(example="")
+@option("--out", metavar="DIR", help="A new folder for its files. Default: sqlsel-demo.")
+def demo(out: str | None = None) -> None:
+    """Plant an index in synthetic news, and search for it."""
     from sqlsel.api.demo import PLANTED, run_demo
 
     print(f"This corpus is SYNTHETIC. The target is the index of {PLANTED}, plus noise.")

@@ -6,107 +6,101 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import click
+
 import sqlsel
-from sqlsel.cli.command import Commands, Parser, add_command, document_settings
+from sqlsel.cli.command import A_QUERY, DB, FREQUENCY, PLOT, QUERY, SEED, argument, command, option
 from sqlsel.cli.output import print_frame, print_sql, print_table
 from sqlsel.errors import SqlselError
-from sqlsel.results.folder import RECORD
 from sqlsel.sqltext import identifier
 from sqlsel.tabletext import layout, printable
 
 if TYPE_CHECKING:
     import duckdb
 
-_PERIOD_HELP = "such as 2008, 2008Q4, 2008-10 or 2008-09:2009-03"
+_PERIOD = option("--period", metavar="PERIOD", help="Such as 2008, 2008Q4, 2008-10 or 2008-09:2009-03.")
 _TERMINAL_ARTICLES = 50
 
 
-def register(commands: Commands) -> None:
-    def add(run: Any, summary: str, example: str, *queries: str) -> Parser:
-        return add_command(commands, run, summary, f"news.duckdb {example}", "db", *queries)
-
-    parser = add(articles, "list the documents that a query selects", "inflation --period 2008-10", "query")
-    parser.add_argument("--period", help=_PERIOD_HELP)
-    parser.add_argument("--source", metavar="NAME", help="only this source")
-    parser.add_argument("--sample", type=int, metavar="N", help="draw this many at random")
-    parser.add_argument("--seed", type=int, default=0, help="of the sample (default: 0)")
-    parser.add_argument("--spark", metavar="MASTER", help="select in Spark SQL, in a store that Spark made")
-    parser.settings = document_settings
-
-    summary = "show what each term and source adds to an index, and what sets a period apart"
-    parser = add(explain, summary, "'inflation OR wage' --period 2008-10", "query")
-    parser.add_argument("--period", help=_PERIOD_HELP)
-    parser.settings = document_settings
-    _add_tables(parser, "terms", "series", "sources", "peaks", "words", "typical")
-
-    parser = add(topics, "split an index among the topics of its documents", "inflation --count 4", "query")
-    parser.add_argument("--count", type=int, default=6, metavar="N", help="topics to find (default: 6)")
-    parser.add_argument("--seed", type=int, default=0, help="of the topic model (default: 0)")
-    parser.add_argument("--plot", metavar="FILE", help="also draw the topics' parts, as PNG, SVG or PDF")
-    _add_tables(parser, "series", "documents")
-
-    summary = "compare two queries' indices and documents, or put runs in one table"
-    parser = add(compare, summary, "inflation 'inflation OR price'", "first")
-    help = "a second query, or further runs' folders; for a table of runs, DB may be a run too"
-    parser.add_argument("others", metavar="SECOND", nargs="*", default=[], help=help)
-    parser.add_argument("--out", metavar="FILE", help="also write the table of runs, as .csv or .tex")
-    _add_tables(parser, "series", "only-first", "only-second", "runs")
-
-    parser = add(
-        query,
-        "run your own SELECT on the store. For the SQL behind a keyword query, use `sqlsel sql`",
-        '"SELECT source, count(*) FROM documents GROUP BY 1"',
-    )
-    parser.add_argument("sql", metavar="SQL", help="one statement; SHOW TABLES lists what there is to read")
-
-    parser = add(
-        view, "save a selection in the store as a view, or list those saved", "wages 'wage OR salary'"
-    )
-    parser.add_argument("name", metavar="NAME", nargs="?", help="what to call it in SQL")
-    parser.add_argument("query", metavar="QUERY", nargs="?", help="the documents that it holds")
-    parser.add_argument("--overwrite", action="store_true", help="replace a saved view of that name")
-    parser.add_argument("--drop", action="store_true", help="remove the saved view NAME")
+def _tables(*names: str) -> Any:
+    return option("--table", type=click.Choice(names), help="Print this table alone and in full.")
 
 
-def _add_tables(parser: Parser, *tables: str) -> None:
-    parser.add_frequency()
-    parser.add_argument("--table", choices=tables, help="print this table alone and in full")
-
-
+@command(
+    example="news.duckdb inflation --period 2008-10",
+    takes=lambda: sqlsel.Corpus.articles,
+    usual="--period --source --sample --seed --index --where",
+)
+@DB
+@QUERY
+@_PERIOD
+@option("--source", metavar="NAME", help="Only this source.")
+@option("--sample", type=int, metavar="N", help="Draw this many at random.")
+@SEED
 def articles(db: str, **options: Any) -> None:
+    """List the documents that a query selects."""
     _print_articles(sqlsel.open(db).articles(**options))
 
 
-def explain(db: str, table: str | None, **options: Any) -> None:
-    if table in ("words", "typical") and options["period"] is None:
+@command(
+    example="news.duckdb 'inflation OR wage' --period 2008-10",
+    takes=lambda: sqlsel.Corpus.explain,
+    usual="--period --table --frequency --where",
+)
+@DB
+@QUERY
+@_PERIOD
+@FREQUENCY
+@_tables("terms", "series", "sources", "peaks", "words", "typical")
+def explain(db: str, table: str | None = None, **options: Any) -> None:
+    """Show what each term and source adds to an index, and what sets a period apart."""
+    if table in ("words", "typical") and "period" not in options:
         raise SqlselError(f"--table {table} describes one period. Add --period.")
     _print_findings(sqlsel.open(db).explain(**options), table, "terms")
 
 
-def topics(db: str, table: str | None, plot: str | None, **options: Any) -> None:
+@command(example="news.duckdb inflation --count 4")
+@DB
+@QUERY
+@option("--count", type=int, metavar="N", help="The topics to find. Default: 6.")
+@SEED
+@PLOT(help="Also draw the topics' parts, as PNG, SVG or PDF.")
+@FREQUENCY
+@_tables("series", "documents")
+def topics(db: str, table: str | None = None, plot: str | None = None, **options: Any) -> None:
+    """Split an index among the topics of its documents."""
     found = sqlsel.open(db).topics(**options)
     if plot:
-        from sqlsel.report.drawing import save
-        from sqlsel.report.figures import topics_figure
+        from sqlsel.figures.drawing import save
+        from sqlsel.figures.indices import topics_figure
 
         save(topics_figure(found), plot)
     _print_findings(found, table, "table")
 
 
+@command(example="news.duckdb inflation 'inflation OR price'")
+@argument("db", help="The store. For a table of runs it may be left out.")
+@argument("queries", nargs=-1, required=True, help=f"Two of these: {A_QUERY}. Or more runs' folders.")
+@option("--out", metavar="FILE", help="Also write the table of runs, as .csv or .tex.")
+@FREQUENCY
+@_tables("series", "only-first", "only-second", "runs")
 def compare(
-    db: str, first: str, others: list[str], table: str | None, out: str | None, **options: Any
+    db: str, queries: tuple[str, ...], table: str | None = None, out: str | None = None, **options: Any
 ) -> None:
-    runs = [db] * Path(db, RECORD).is_file() + [first, *others]
+    """Compare two queries' indices and documents, or put runs in one table."""
+    from sqlsel.results.folder import RECORD
+
+    runs = (db, *queries) if Path(db, RECORD).is_file() else queries
     if runs[2:] or runs[0] == db or table == "runs" or out:
-        if table not in (None, "runs") or options["frequency"]:
+        if table not in (None, "runs") or options:
             raise SqlselError(
                 "--table and --frequency are for two queries. Leave them out for a table of runs."
             )
         _print_runs(sqlsel.compare(*runs, out=out))
         return
-    if not others:
+    if len(queries) < 2:
         raise SqlselError("Give a second query to compare the first with.")
-    found = sqlsel.open(db).compare(first, others[0], **options)
+    found = sqlsel.open(db).compare(*queries, **options)
     if table in ("only-first", "only-second"):
         _print_articles(found.only_first if table == "only-first" else found.only_second)
     else:
@@ -129,14 +123,27 @@ def _print_runs(table: Any) -> None:
         print(textwrap.fill(printable(f"{row.run}: {row.verdict}"), width, subsequent_indent="  "))
 
 
+@command(example='news.duckdb "SELECT source, count(*) FROM documents GROUP BY 1"')
+@DB
+@argument("sql", help="One statement. SHOW TABLES lists what there is to read.")
 def query(db: str, sql: str) -> None:
+    """Run your own SELECT on the store. For the SQL behind a keyword query, use `sqlsel sql`."""
     from sqlsel.inspection.statements import confined
 
     with confined(db, sql) as connection:
         print_sql(connection, sql)
 
 
-def view(db: str, name: str | None, query: str | None, overwrite: bool, drop: bool) -> None:
+@command(example="news.duckdb wages 'wage OR salary'")
+@DB
+@argument("name", required=False, help="What to call it in SQL.")
+@argument("query", required=False, help="The documents that it holds.")
+@option("--overwrite", is_flag=True, help="Replace a saved view of that name.")
+@option("--drop", is_flag=True, help="Remove the saved view NAME.")
+def view(
+    db: str, name: str | None = None, query: str | None = None, overwrite: bool = False, drop: bool = False
+) -> None:
+    """Save a selection in the store as a view, or list those saved."""
     from sqlsel.inspection.views import drop_view, saved_views
 
     corpus = sqlsel.open(db)

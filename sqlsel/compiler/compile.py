@@ -1,8 +1,7 @@
 """A resolved query to SQL. What this SQL returns is what the query means."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
-from math import ceil
+from collections.abc import Sequence
 
 from sqlsel import limits
 from sqlsel.compiler.matching import any_word, one_of, phrase_join, spans_within, word_conditions, written_as
@@ -14,17 +13,6 @@ from sqlsel.query.nodes import And, Dates, Leaf, Near, Not, Query, Regex, Source
 from sqlsel.sqltext import sql_file
 from sqlsel.store.store import Store
 
-# Turns a compiled SELECT into the one that DuckDB runs: itself, or one over the rows that Spark returned.
-Route = Callable[[str], str]
-
-_LENGTHS = {
-    "day": ("day", 1),
-    "week": ("day", 7),
-    "month": ("month", 1),
-    "quarter": ("month", 3),
-    "year": ("year", 1),
-}
-_HALF_LIVES = 60  # after so many, a weight is lost in rounding
 _EQUALITY_SCANS = 24  # tokens in a dimension; past that, one scan with IN is as fast and is shorter
 
 
@@ -39,7 +27,10 @@ def counts_sql(store: Store, query: Query, frequency: Frequency = "month", *, by
     column = "date" if frequency in ("day", "week") else "month"
     period = column if frequency in ("day", "month") else f"CAST(date_trunc('{frequency}', {column}) AS DATE)"
     steps = _Steps(store, query, with_month=column == "month" and not by_source)
-    keys = f"{period} AS period" + ", source" * by_source
+    keys = f"{period} AS period, source" if by_source else f"{period} AS period"
+    same_keys = "hits.period = totals.period"
+    if by_source:
+        same_keys += " AND hits.source IS NOT DISTINCT FROM totals.source"
     return sql_file("counts").format(
         steps=steps,
         selected="selection" if steps.with_month else f"{steps.documents} SEMI JOIN selection USING (doc)",
@@ -47,52 +38,8 @@ def counts_sql(store: Store, query: Query, frequency: Frequency = "month", *, by
         total="count(*)" if store.kept else "CAST(sum(documents) AS BIGINT)",
         counted="kept" if store.kept else "calendar",
         groups="1, 2" if by_source else "1",
-        keys="totals.period" + ", totals.source" * by_source,
-        same_keys="hits.period = totals.period"
-        + " AND hits.source IS NOT DISTINCT FROM totals.source" * by_source,
-    )
-
-
-def weighted_sql(parts: Mapping[str, str], columns: Mapping[str, float], by_source: bool) -> str:
-    """Join each named part's `counts_sql`. `columns` holds the name and weight of each one's count."""
-    if len(parts) == 1:
-        return next(iter(parts.values()))
-    steps = {f"{name}_counts": sql for name, sql in parts.items()}
-    (first, *others), keys = steps, ["period", *["source"] * by_source]
-    weights = list(map(float, columns.values()))
-    factors = (f"{'-' if w < 0 else '+'} " + f"{abs(w)}::DOUBLE * " * (abs(w) != 1) for w in weights)
-    terms = [f"{factor}{step}.selected" for step, factor in zip(steps, factors, strict=True)]
-    same = " AND ".join(f"{{0}}.{key} IS NOT DISTINCT FROM {first}.{key}" for key in keys)
-    return sql_file("parts").format(
-        steps=",\n".join(f"{step} AS (\n{_indented(sql)}\n)" for step, sql in steps.items()),
-        keys=", ".join(f"{first}.{key}" for key in keys),
-        counts=", ".join(f"{step}.selected AS {name}" for step, name in zip(steps, columns, strict=True)),
-        first=first,
-        weighted=" ".join(terms).removeprefix("+ "),
-        joins="\n".join(f"JOIN {step} ON {same.format(step)}" for step in others),
-    )
-
-
-def smoothed_sql(
-    counts: str, columns: Collection[str], frequency: Frequency, by_source: bool, half_life: float
-) -> str:
-    """Give a `weighted_sql` with these columns of counts its index as a trailing mean."""
-    keys = ["period", *["source"] * by_source]
-    shown = ", ".join(f"counts.{name}" for name in (*keys, *columns, "total"))
-    unit, length = _LENGTHS[frequency]
-    return sql_file("smooth").format(
-        counts=_indented(counts),
-        unit=unit,
-        length=length,
-        half_life=repr(float(half_life)),
-        reach=ceil(_HALF_LIVES * half_life),
-        share='past."index"' if len(columns) > 1 else "past.selected / past.total",
-        now_keys=", ".join(f"now.{key}" for key in keys),
-        same_source=" AND past.source IS NOT DISTINCT FROM now.source" * by_source,
-        keys=", ".join(keys),
-        columns=shown,
-        same_keys=" AND ".join(f"means.{key} IS NOT DISTINCT FROM counts.{key}" for key in keys),
-        order=", ".join(f"counts.{key}" for key in keys),
+        keys="totals.period, totals.source" if by_source else "totals.period",
+        same_keys=same_keys,
     )
 
 
@@ -151,11 +98,12 @@ class _Steps:
         self._placed = [leaf for leaf in self._placed if leaf not in self._shared]
         self._words = self._one_pass()
         self._selection = f"SELECT DISTINCT {self._columns}\n{self._all(nodes.conjuncts(query), 'dimension')}"
-        self._selection += "\nSEMI JOIN kept USING (doc)" * bool(store.kept)
+        if store.kept:
+            self._selection += "\nSEMI JOIN kept USING (doc)"
 
     def __str__(self) -> str:
         steps = [*self._steps.items(), (self._selection, "selection")]
-        return ",\n".join(f"{name} AS (\n{_indented(sql)}\n)" for sql, name in steps)
+        return ",\n".join(f"{name} AS (\n{indented(sql)}\n)" for sql, name in steps)
 
     def _add(self, kind: str, sql: str) -> str:
         if sql not in self._steps:
@@ -247,7 +195,7 @@ def _any_word(terms: Sequence[Leaf]) -> str:
     return any_word(condition for term in terms for condition in word_conditions(term))
 
 
-def _indented(sql: str) -> str:
+def indented(sql: str) -> str:
     """Indent each line, but not after a line break inside a string, which is part of a user's text."""
     pieces = sql.split("'")
     pieces[::2] = [piece.replace("\n", "\n    ") for piece in pieces[::2]]

@@ -10,7 +10,7 @@ import sqlglot
 from sqlglot import exp
 
 from sqlsel import limits
-from sqlsel.errors import SqlselError, option
+from sqlsel.errors import Option, SqlselError, option
 
 _PARTS = (
     *(exp.Column, exp.Identifier, exp.Literal, exp.Boolean, exp.Null, exp.Paren, exp.Var),
@@ -26,19 +26,19 @@ _DEEPEST = 990  # DuckDB takes 1,000
 _EXAMPLE = "source = 'Herald' AND year(date) >= 2000"
 
 
-def read_condition(text: str, columns: Sequence[str]) -> exp.Expr:
+def read_condition(text: str, columns: Sequence[str], setting: Option = option.where) -> exp.Expr:
     """Check one expression over these columns.
 
     >>> print(written(read_condition("Section in ('Business') and not score < 0", ["section", "score"])))
     "section" IN ('Business') AND NOT "score" < 0
     """
-    tree = _parse(text)
+    tree = _parse(text, setting)
     if _depth(tree) > _DEEPEST:
-        raise SqlselError(f"{option.where} chains or nests more than {_DEEPEST} operations. Simplify it.")
+        raise SqlselError(f"{setting} chains or nests more than {_DEEPEST} operations. Simplify it.")
     for part in tree.walk():
         if type(part) not in _PARTS or not _is_plain(part):
             raise SqlselError(
-                f"{option.where} cannot hold {written(part)[:80]}. It takes one test of a document's "
+                f"{setting} cannot hold {written(part)[:80]}. It takes one test of a document's "
                 f"own columns, with no subquery and only simple functions, such as: {_EXAMPLE}"
             )
     names = {name.lower(): name for name in columns}
@@ -46,7 +46,7 @@ def read_condition(text: str, columns: Sequence[str]) -> exp.Expr:
         if column.name.lower() not in names:
             near = "".join(f" Did you mean {name}?" for name in get_close_matches(column.name, columns, n=1))
             raise SqlselError(
-                f'{option.where}: the documents have no column "{column.name}".{near} They have '
+                f'{setting}: the documents have no column "{column.name}".{near} They have '
                 f"{', '.join(columns)}. Text goes in single quotes: source = 'Herald'."
             )
         column.set("this", exp.to_identifier(names[column.name.lower()], quoted=True))
@@ -72,18 +72,16 @@ def _depth(tree: exp.Expr) -> int:
     return deepest
 
 
-def _parse(text: str) -> exp.Expr:
+def _parse(text: str, setting: Option) -> exp.Expr:
     if len(text) > limits.QUERY_CHARACTERS:
-        raise SqlselError(f"{option.where} is limited to {limits.QUERY_CHARACTERS:,} characters. Shorten it.")
+        raise SqlselError(f"{setting} is limited to {limits.QUERY_CHARACTERS:,} characters. Shorten it.")
     try:
         text.encode()
         trees = [] if "\0" in text else sqlglot.Dialect.get_or_raise("duckdb").parse_into(exp.Condition, text)
     except (sqlglot.errors.SqlglotError, RecursionError, UnicodeError):
         trees = []
     if len(trees) != 1 or trees[0] is None:
-        raise SqlselError(
-            f"{option.where} cannot be read as one condition in SQL. Write it like this: {_EXAMPLE}"
-        )
+        raise SqlselError(f"{setting} cannot be read as one condition in SQL. Write it like this: {_EXAMPLE}")
     return trees[0]
 
 

@@ -1,7 +1,6 @@
 """Filters that narrow a corpus. A document that fails one is neither selected nor counted in a total."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -9,9 +8,9 @@ from typing import Any, ClassVar
 import duckdb
 
 from sqlsel.compiler.days_off import DaysOff
-from sqlsel.compiler.scores import tones_sql
+from sqlsel.compiler.scores import Lexicon, tones_sql
 from sqlsel.declarations import LEXICON, Form, setting
-from sqlsel.errors import SqlselError, option, warn
+from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.store.store import Store
 
 _TIES = 0.02  # of the documents: a share kept that is this far from the one asked for is worth a warning
@@ -28,12 +27,12 @@ def _quantiles(text: str) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Tone:
-    """The documents whose tone under some weights lies between two limits. None leaves an end open."""
+class Tone(Lexicon):
+    """The documents whose tone under a lexicon lies between two limits. None leaves an end open."""
 
-    weights: Mapping[str, float]
-    lowest: float | None
-    highest: float | None
+    lowest: float | None = None
+    highest: float | None = None
+    ranks: str = "0:1/3"  # that the limits stood for when they were set
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,8 @@ def cut_tone(store: Store, settings: Filtering, first: date = date.min, last: da
     ).fetchall()
     if abs(share - (high - low)) > _TIES:
         warn(f"Many documents share one tone, so {option.tone} keeps {share:.0%}, and not {high - low:.0%}.")
-    return Tone(weights, lowest if low > 0 else None, highest if high < 1 else None)
+    limits = {"lowest": lowest if low > 0 else None, "highest": highest if high < 1 else None}
+    return Tone(**vars(settings.tone) | limits, ranks=settings.tone_range)
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,17 @@ class Filter:
     tone: Tone | None = None
     until: date | None = None  # the last day, in a look back
     days_off: DaysOff | None = field(default=None, compare=False)  # which move documents, and drop none
+
+    def narrowed(self, where: str | None) -> "Filter":
+        """Add a condition."""
+        if where is None or where == self.where:
+            return self
+        return replace(self, where=where if self.where is None else f"({self.where}) AND ({where})")
+
+    def before_appends(self, store: Store) -> "Filter":
+        """Keep to the documents of the first ingest, so that no append moves what is fitted on them."""
+        doc = store.first_appended()
+        return self if doc is None else self.narrowed(f"doc < {doc}")
 
     def apply(self, store: Store) -> Store:
         """Return the whole store as if it held only the documents that pass."""
@@ -102,9 +113,10 @@ class Filter:
             cause = str(error).splitlines()[0]
             raise SqlselError(f"{option.where} fails: {cause}. Correct the test.") from None
         if not kept.documents_by_day():
+            passing = f"{self} by {until}" if until else self
             raise SqlselError(
-                f"No document passes {self}{f' by {until}' * bool(until)}. Text is "
-                "compared exactly, case included; `sqlsel info` lists the sources."
+                f"No document passes {passing}. Text is compared exactly, case included; `sqlsel info` "
+                "lists the sources."
             )
         return kept
 
@@ -114,14 +126,19 @@ class Filter:
         return " and ".join(filter(None, [self.where, *tones]))
 
 
-def _condition(store: Store, where: str) -> str:
+def row_sql(store: Store, text: str, setting: Option) -> str:
+    """Check a user's expression on the columns of one document, and write it afresh."""
     from sqlsel.compiler.conditions import read_condition, written  # sqlglot is slow to load
     from sqlsel.compiler.operands import read_cells_rightly
 
-    if (key := ("where", where)) not in store.remembered:
-        tree = read_condition(where, store.connection.table("documents").columns)
+    if (key := ("row", text)) not in store.remembered:
+        tree = read_condition(text, store.connection.table("documents").columns, setting)
         store.remembered[key] = written(read_cells_rightly(store.connection, tree))
-    sql = store.remembered[key]
+    return store.remembered[key]
+
+
+def _condition(store: Store, where: str) -> str:
+    sql = row_sql(store, where, option.where)
     if str(store.connection.sql(f"SELECT {sql} FROM documents").types[0]) != "BOOLEAN":
         raise SqlselError(f"{option.where} must be true or false of a document, such as score > 0.")
     return sql

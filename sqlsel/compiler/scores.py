@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import Self
 
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.matching import one_of
@@ -12,6 +14,24 @@ from sqlsel.sqltext import literal, sql_file
 from sqlsel.store.store import Store
 
 _ORDER = "(PARTITION BY doc ORDER BY position)"
+
+
+Weights = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """The `words` are as the user wrote them. A lexicon that has none is given by its `weights` alone."""
+
+    name: str = "a table"
+    words: Weights | None = None
+    weights: Weights = field(default_factory=dict)  # by token of one store
+    phrases_add: bool = (
+        False  # whether a phrase's weight adds to those of its words, and does not replace them
+    )
+
+    def for_store(self, store: Store) -> Self:
+        return replace(self, weights=token_weights(store, self.words)) if self.words else self
 
 
 def token_weights(store: Store, lexicon: Mapping[str, float]) -> dict[str, float]:
@@ -50,7 +70,7 @@ def scores_sql(
     others = [token for token in weights if token not in stored and token not in placed]  # wildcards too
     rows = ", ".join(f"({literal(token)}, {0 if token in placed else n})" for token, n in numbers.items())
     parts = [
-        f"SELECT doc, {'n * weight AS ' * each_time}weight "
+        f"SELECT doc, {'n * weight' if each_time else 'weight'} AS weight "
         f"FROM doc_tokens JOIN (VALUES {rows}) AS lexicon(token, weight) USING (token)"
     ]
     parts += [

@@ -5,10 +5,9 @@ from datetime import date
 import numpy as np
 
 from sqlsel.indices.formulas import Array
-from sqlsel.periods import Frequency, ordinal
+from sqlsel.periods import A_YEAR, Frequency, ordinal
 
 TREND, SEASON = "trend", "season: "  # a term's name, and how the others' start
-A_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12, "quarter": 4, "year": 1}
 _HARMONICS = 6  # of the year, for days and weeks: as fine as a term for each month
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from hashlib import sha256
 
 import numpy as np
@@ -13,13 +14,14 @@ from sqlsel.compiler.filters import Filter
 from sqlsel.design.sample import Sample, make_sample
 from sqlsel.design.settings import DesignSettings
 from sqlsel.errors import SqlselError, warn
+from sqlsel.indices.counting import Known, count
 from sqlsel.indices.formulas import Array
-from sqlsel.indices.index import Index, Known
+from sqlsel.indices.index import Index
 from sqlsel.indices.kind import Kind
 from sqlsel.indices.regressor import Regressor
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import plural
-from sqlsel.query.nodes import EVERYTHING, Query, all_of
+from sqlsel.query.nodes import EVERYTHING, Query
 from sqlsel.readers.tables.series import frequency_of
 from sqlsel.store.store import Store
 
@@ -28,7 +30,7 @@ from sqlsel.store.store import Store
 class Design:
     store: Store  # as the filter leaves it
     filter: Filter
-    kind: Kind  # as the user chose it, before any weights are fitted
+    kind: Kind
     settings: DesignSettings
     target: pd.Series  # as it was given
     sample: Sample
@@ -39,32 +41,42 @@ class Design:
     def within(self) -> Query | None:
         return self.settings.within.query if self.settings.within else None
 
+    @cached_property
+    def stamp(self) -> str:
+        """What tells this store from another. The user's columns count if an index may read them."""
+        kinds = [
+            (self.kind, self.filter),
+            *((one.index.kind, one.index.filter) for one in self.settings.benchmarks),
+        ]
+        return self.store.stamp(with_columns=any(kind.weight or kept.where for kind, kept in kinds))
+
     @property
     def digest(self) -> str:
         """A hash of the target's dates and values, whatever file they came in."""
         days = self.target.index.to_numpy().astype("datetime64[D]").astype("<i8")
         return sha256(days.tobytes() + (self.target.to_numpy("<f8") + 0.0).tobytes()).hexdigest()
 
+    @property
+    def everything(self) -> Index:
+        """The share of all documents, whose counts are the totals."""
+        return replace(Index.share(EVERYTHING), filter=self.filter, frequency=self.settings.frequency)
+
     def query(self, free: Query) -> Query:
         """Return all that selects a document: a query, inside the fixed one if there is one."""
-        if self.within is None:
-            return free
-        return self.within if free == EVERYTHING else all_of([free, self.within])
+        return Index.share(free).inside(self.within).query
 
     def confined(self, free: Index) -> Index:
         """Put each part inside the fixed query, and the index under the filter."""
-        return replace(free.map(self.query), filter=self.filter)
+        return replace(free.inside(self.within), filter=self.filter, frequency=self.settings.frequency)
 
     def regressor(self, counted: Tally, kind: Kind, score_unit: float = 1.0) -> Regressor:
         """An observation whose period the counts lack gets the row -1."""
         rows = pd.Index(counted.periods).get_indexer(self.sample.index_periods)
-        base, signs = counted.mask(*self.base), self.sample.observed.regime
-        return Regressor(
-            kind, counted.totals, rows, base, self.settings.of_index, score_unit, signs, counted.numbers
-        )
+        cells, signs = counted.cells(*kind.base_window or self.base), self.sample.observed.regime
+        return Regressor(kind, cells, rows, self.settings.of_index, score_unit, signs, counted.numbers)
 
     def count(self, index: Index) -> Tally:
-        return index.count(self.store, self.settings.frequency, known=self.known)
+        return count(index, self.store, self.known)
 
     def scaled(self, free: Index) -> Index:
         """Give the halves of a blend their weights, from the periods before the test window."""
@@ -116,5 +128,5 @@ def _days_off(
     if settings.frequency != "day" or frequency_of(target) != "day":
         return None, 0
     off = DaysOff.between([day - timedelta(days=settings.horizon) for day in target.index.date])
-    moved = sum(count for day, count in documents.items() if day in off)
+    moved = sum(size for day, size in documents.items() if day in off)
     return (off if moved else None), moved

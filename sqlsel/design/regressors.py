@@ -37,7 +37,9 @@ class Regressors:
                     notes.append(part_known(values.name, why, day, settings.frequency))
             return values.reindex(read).to_numpy()
 
-        taken, controls, regime = ["const", "index", "period", *[TREND] * settings.trend], {}, None
+        taken, controls, regime = ["const", "index", "period"], {}, None
+        if settings.trend:
+            taken.append(TREND)
         for at, control in enumerate(settings.controls, start=1):
             name = f"control {at}" if control.name is None else str(control.name)
             if name in controls or name in taken or name.startswith(("lag ", SEASON)):
@@ -51,7 +53,9 @@ class Regressors:
     def with_calendar(self, names: Iterable[str]) -> "Regressors":
         """Add the trend if there is one, and the seasonal terms among `names`."""
         terms = every_term(self.numbers, self.settings.frequency)
-        wanted = {*[TREND] * self.settings.trend, *(name for name in names if name.startswith(SEASON))}
+        wanted = {name for name in names if name.startswith(SEASON)}
+        if self.settings.trend:
+            wanted.add(TREND)
         return replace(self, calendar={name: values for name, values in terms.items() if name in wanted})
 
     def rows(self, places: Array) -> "Regressors":

@@ -115,7 +115,7 @@ def make_sample(target: pd.Series, documents: Mapping[date, float], settings: De
     complete = np.isfinite(list(columns.values())).all(axis=0)
     positions = np.flatnonzero(np.isin(numbers, shared) & complete)
     if lost := len(shared) - len(positions):
-        lacking = "control" + ", regime" * (regime is not None)
+        lacking = "control" if regime is None else "control, regime"
         notes.append(f"Left out: {plural(lost, frequency)} with no {lacking}, lag or change of the target.")
 
     training, validation = cut(numbers[positions], ends, settings)
@@ -179,11 +179,11 @@ def _shared(
     between = np.arange(shared[0], shared[-1] + 1)
     if lacking := int((np.isin(between - horizon, covered) & ~np.isin(between, numbers)).sum()):
         stretch = range_name(first_day(shared[0], frequency), first_day(shared[-1], frequency), frequency)
+        is_sparse = lacking > len(between) / 4
+        advice = " If the file lists a value only when it changes, fill in the rest." if is_sparse else ""
         notes.append(
             f"Left out: {lacking:,} of the {plural(len(between), frequency)} from {stretch}, which have "
-            "documents and no target value."
-            + " If the file lists a value only when it changes, fill in the rest."
-            * (lacking > len(between) / 4)
+            f"documents and no target value.{advice}"
         )
     if changes:
         _note_long_changes("index", covered, shared - horizon, frequency, notes)

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
 
 from sqlsel.design.design import Design
 from sqlsel.engines.coding import encode
 from sqlsel.engines.scope import Proximity, Scope
 from sqlsel.engines.sql import SqlEngine
+from sqlsel.indices.counting import table_of
 from sqlsel.indices.index import Index
 from sqlsel.indices.kind import NEAR
 from sqlsel.query.matrix import SelectionMatrix
-from sqlsel.query.nodes import EVERYTHING
 
 _WORTH_A_PASS = 3  # parts
 
@@ -24,10 +23,10 @@ def count_topics(design: Design, free: Sequence[Index]) -> None:
         key = design.store.kept, False, design.query(part.query)
         if matrix and len(matrix.dimensions) == 1 and key not in design.known:
             wanted[key] = part.name, matrix.tokens
-    if len(wanted) < _WORTH_A_PASS:
+    if len(wanted) < _WORTH_A_PASS or design.kind.weight:
         return
     frequency, sides = design.settings.frequency, free[0].kind.nearby
-    table = replace(Index.share(EVERYTHING), filter=design.filter).table(design.store, frequency, False)
+    table = table_of(design.everything, design.store, False)
     terms = tuple(sorted({token for _, tokens in wanted.values() for token in tokens}))
     near = Proximity(terms, tuple(sides.values()), NEAR)
     scope = Scope((), tuple(table["period"].dt.date), frequency, within=design.within, near=near)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sqlsel.design.calendar import A_YEAR
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.periods import Frequency, first_day
+from sqlsel.periods import A_YEAR, Frequency, first_day
 
 
 @dataclass(frozen=True)

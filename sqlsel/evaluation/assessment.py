@@ -1,15 +1,15 @@
 """An index put to the test window. Every number here comes from SQL's counts, and none from a search."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sqlsel.declarations import stored
 from sqlsel.design.design import Design
 from sqlsel.design.settings import SIGNS
 from sqlsel.design.windows import WINDOWS
@@ -20,9 +20,10 @@ from sqlsel.evaluation.findings import BASELINE, BENCHMARK, CONTROL, OWN_LAG, RE
 from sqlsel.evaluation.probability import classify, is_binary
 from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse, slope
 from sqlsel.evaluation.tracking import tracking
-from sqlsel.evaluation.verdict import verdict
+from sqlsel.indices.counting import with_memory
+from sqlsel.indices.definition import Definition
 from sqlsel.indices.formulas import Array
-from sqlsel.indices.index import Index
+from sqlsel.indices.index import GivenIndex, Index
 from sqlsel.indices.part import Part
 from sqlsel.periods import last_day
 from sqlsel.query.given import GivenQuery, worst_luck
@@ -30,7 +31,6 @@ from sqlsel.query.matrix import SelectionMatrix
 
 CONSTANT = "never varies where the regression is fitted: it selects nothing there, or everything"
 _FEW_DOCUMENTS = 20  # a period, below which a share is too coarse to track much
-_ABLATIONS = ("selection without weights", "weights without selection")
 
 
 class Rival(NamedTuple):
@@ -40,28 +40,24 @@ class Rival(NamedTuple):
 
 
 class Assessment:
-    """Nothing changes it once it is made. `free` is the index less the fixed query and the filter.
+    """Nothing changes it once it is made. `free` is the index less the fixed query and the filter."""
 
-    An index with `ablations` has weights that were fitted to the target; they are its two halves.
-    """
-
-    def __init__(self, design: Design, free: Index, ablations: Sequence[Index] = ()) -> None:
+    def __init__(self, design: Design, free: Index) -> None:
         self.design, self.free, self.index = design, free, design.confined(free)
         self.settings, self.sample = settings, sample = design.settings, design.sample
         self.rows = sample.training if settings.fit_on == "train" else sample.validation
         self.direction = SIGNS[settings.sign]
         self.counted = design.count(self.index)
-        self.values = design.regressor(self.counted, free.kind).values(self.counted.counts)[:, 0]
+        if not free.kind.is_fitted:
+            self.index = replace(self.index, kind=free.kind.fitted(self.counted, design.base))
+        self.index.kind.check_sources(self.counted.sources)
+        self.index = with_memory(self.index, self.counted)
+        self.values = design.regressor(self.counted, self.index.kind).values(self.counted.counts)[:, 0]
         self.is_constant, self.fitted = self._is_constant(self.values), self.fit(self.values)
         # Stability and robustness ask for the same ones, and the design keeps counts but not scores.
         self._rescaled: dict[tuple[Part, ...], Array] = {(): 0 * self.values}
-        halves = zip(_ABLATIONS, map(design.confined, ablations), strict=False)
-        self._ablations = [self._rival(name, half, 0) for name, half in halves]
-        self.benchmarks: dict[str, Rival] = {}
-        for given in settings.benchmarks:
-            index = given.index.as_benchmark(design.kind, design.filter, settings.index_transform)
-            rival = self._rival(given.name, index, self.direction)
-            self.benchmarks[rival.section.name] = rival
+        rivals = map(self._rival, settings.benchmarks)
+        self.benchmarks = {rival.section.name: rival for rival in rivals}
 
     def fit(self, index: Array, rows: int | None = None) -> Array:
         return predict(self.sample.target, {"index": index, **self.sample.controls}, rows or self.rows)
@@ -79,14 +75,9 @@ class Assessment:
         return self._rescaled[free.parts]
 
     @cached_property
-    def wanted(self) -> int:
-        """The sign that the slope should have, or 0. Fitted weights carry the direction themselves."""
-        return 0 if self._ablations else self.direction
-
-    @cached_property
     def orientation(self) -> int:
         """The sign that turns the index so that it should rise with the target."""
-        return self.wanted or (1 if self.slope(self.values) >= 0 else -1)
+        return self.direction or (1 if self.slope(self.values) >= 0 else -1)
 
     def fit_signed(self, values: Array, direction: int, rows: int | None = None) -> Array:
         """A slope of the wrong sign is set to zero, as a search would have refused it."""
@@ -100,20 +91,16 @@ class Assessment:
         test, rows = clark_west if nested else diebold_mariano, slice(self.sample.validation, None)
         return test(self.sample.target[rows], ours[rows], theirs[rows])
 
-    def findings(
-        self, sources: Sequence[GivenQuery], more: Sequence[str] = (), **evidence: Any
-    ) -> found.Findings:
-        """`sources` are the user's queries behind this index. `more` are notes on the `evidence`."""
+    def findings(self, sources: Sequence[GivenQuery], search: found.Search | None) -> found.Findings:
+        """`sources` are the user's queries behind this index."""
         sample, seen = self.sample, [given.searched_until for given in sources if given.searched_until]
-        if "search" in evidence or self._ablations:
+        if search:
             seen.append(last_day(sample.periods[sample.validation - 1], sample.frequency))
         days, edges = sample.periods, pairwise([0, sample.training, sample.validation, len(sample.periods)])
         windows = (found.Window(start=days[at], end=days[end - 1], periods=end - at) for at, end in edges)
         matrix = SelectionMatrix.from_query(self.free.query)
         model, notes = self._model(max(seen, default=None))
-        if self._ablations:
-            evidence["without_weights"], evidence["without_selection"] = (h.section for h in self._ablations)
-        findings = found.Findings(
+        return found.Findings(
             query=str(self.index.query),
             parts=stored_parts(self.index),
             matrix=None if matrix is None else [list(tokens) for tokens in matrix.dimensions],
@@ -130,10 +117,9 @@ class Assessment:
                 name=sample.name, mean=sample.mean, deviation=sample.deviation, digest=self.design.digest
             ),
             model=model,
-            notes=[*sample.notes, *notes, *more],
-            **evidence,
+            notes=[*sample.notes, *notes],
+            search=search,
         )
-        return findings.model_copy(update={"verdict": verdict(findings, self.wanted)})
 
     def tables(
         self, series: Mapping[str, Array], models: Mapping[str, Array]
@@ -141,7 +127,7 @@ class Assessment:
         """Return the run's series, and what its other models predict, each with these further columns."""
         sample, period = self.sample, {"period": pd.to_datetime(self.sample.periods)}
         own = {"window": sample.windows, "target": sample.target, "index": self.values, "fitted": self.fitted}
-        rivals = [*self._ablations, *self.benchmarks.values()]
+        rivals = self.benchmarks.values()
         others = {
             **{CONTROL + name: values for name, values in sample.controls.items()},
             **{BENCHMARK + one.section.name: one.fitted for one in rivals},
@@ -155,17 +141,15 @@ class Assessment:
     def _is_constant(self, values: Array) -> bool:
         return bool(np.ptp(values[: self.rows]) < 1e-14)
 
-    def _rival(self, name: str, index: Index, direction: int) -> Rival:
-        values, query, definition = self.design.values(index), str(index.query), None
-        is_own = index.filter != self.design.filter or index.kind.smooth != self.design.kind.smooth
-        if index.parts[1:] or is_own:
-            settings = stored(index.kind) | {"where": index.filter.where}
-            definition = found.Definition(
-                query=query, parts=stored_parts(index), settings=settings, tone=index.filter.tone
-            )
-            if name == query:  # a result has no other name, and this one would pass for the query alone
-                name = str(index) + f", among {index.filter}" * (index.filter != self.design.filter)
-                name += ", smoothed" * (index.kind.smooth != self.design.kind.smooth)
+    def _rival(self, given: GivenIndex) -> Rival:
+        """An index competes as it is, and a bare query as the kind of index that it rivals."""
+        index, name, direction = self.index.rival(given.query), given.name, self.direction
+        if given.is_whole:
+            index = given.index.at(self.settings.frequency)
+            index = replace(index, filter=replace(index.filter, days_off=self.index.filter.days_off))
+            index.kind.check_transform(self.settings.index_transform)
+        values, query = self.design.values(index), str(index.query)
+        definition = Definition.of(given.index) if given.is_whole else None
         is_constant = self._is_constant(values)
         fitted = self.fit_signed(values * (not is_constant), direction)
         section = found.Benchmark(
@@ -175,7 +159,7 @@ class Assessment:
             has_wrong_sign=not is_constant and self.slope(values) * direction < 0,
             rmse=self.rmse(fitted),
             comparison=self.compare(self.fitted, fitted),
-            index=definition,
+            definition=definition,
         )
         return Rival(section, values, fitted)
 
@@ -224,10 +208,9 @@ class Assessment:
         hits = [counts[used].sum(1) for counts in counted.hits.values()]
         selected = (
             max(hits, key=np.sum) if self.index.topic else hits[0]
-        )  # there no part comes first by right
+        )  # of a topic's, none is first by right
         documents = counted.totals[used].sum(1).mean()
-        own, more = self.index.kind.fitted(counted, self.design.base, used)
-        notes += more
+        notes += self.index.kind.notes(counted, used)
         if documents < _FEW_DOCUMENTS and self.design.store.has_text:
             notes.append(
                 f"A period has only {documents:.0f} documents on average. If they are long, ingest them into "
@@ -238,6 +221,5 @@ class Assessment:
             selected_per_period=selected.mean(),
             empty_periods=int((selected == 0).sum()),
             searched_until=searched_until,
-            **own,
         )
         return model, notes

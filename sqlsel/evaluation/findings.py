@@ -1,11 +1,11 @@
 """What a run finds. Errors are in standard deviations of the target in the training window."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, computed_field
+from pydantic import BaseModel, ConfigDict, Field
 
-from sqlsel.compiler.filters import Tone
+from sqlsel.indices.definition import Definition
 from sqlsel.indices.index import Index
 from sqlsel.query.given import Luck, worst_luck
 
@@ -16,11 +16,11 @@ CONTROL, BASELINE, REFITTED = "control: ", "baseline: ", "refitted: "  # how oth
 NOWCAST = "nowcast: "  # these alone are in the target's own units
 
 
-class Section(BaseModel):
+class Value(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
-class StoredPart(Section):
+class StoredPart(Value):
     name: str = Field(pattern=r"^[a-z][a-z0-9_]*$")  # it goes into SQL
     query: str
     weight: float
@@ -34,41 +34,24 @@ def stored_parts(index: Index) -> list[StoredPart]:
     ]
 
 
-def _minus(parts: list[StoredPart]) -> str | None:
-    """Formats before 4 knew no parts but a net index's second, and programs still ask for it by name."""
-    return next((part.query for part in parts if part.name == "minus"), None)
-
-
-class Queries(Section):
+class Queries(Value):
     query: str  # the first part's
     parts: list[StoredPart] = Field(min_length=1)
 
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def minus(self) -> str | None:
-        return _minus(self.parts)
 
-
-class Definition(Queries):
-    """A whole index."""
-
-    settings: dict[str, Any]  # those of its kind, and `where`
-    tone: Tone | None = None
-
-
-class Rmse(Section):
+class Rmse(Value):
     train: float
     validation: float
     test: float
 
 
-class Window(Section):
+class Window(Value):
     start: date
     end: date  # the first day of its last period
     periods: int
 
 
-class Comparison(Section):
+class Comparison(Value):
     """A test on the test window. A small p-value says that the index is the more accurate."""
 
     test: Literal["Diebold-Mariano", "Clark-West"]
@@ -77,7 +60,7 @@ class Comparison(Section):
     lags: int
 
 
-class Tracking(Section):
+class Tracking(Value):
     """Inside the test window. A positive correlation is one of the wanted sign."""
 
     correlation: float  # of the ranks' normal scores, net of a trend, the season and the controls
@@ -89,7 +72,7 @@ class Tracking(Section):
     untestable: Literal["constant", "shifts"] | None = None  # a target that is flat, or flat but for those
 
 
-class Check(Section):
+class Check(Value):
     """The test window's plain correlation: in a part of it, or without an episode, a term or a source."""
 
     kind: Literal["part", "episode", "term", "source"]
@@ -109,14 +92,26 @@ class Repeat(Queries):
     agreement: float | None  # its correlation with the run's own index, over all periods
 
 
-class Looks(Section):
-    """Other runs on the same target and overlapping test periods, which stood beside this one's folder."""
+class Look(Value):
+    """One run's use of a test window."""
+
+    name: str
+    target: str
+    digest: str | None  # of the target
+    horizon: int
+    last_day: date
+    values: dict[date, float]  # of the target, in the test window
+    outcome: str  # a hash of its errors there
+
+
+class Looks(Value):
+    """Other runs on the same target and overlapping test periods, beside this one's folder or once in it."""
 
     runs: list[str]
     p_value: float  # of the tracking test, after Bonferroni's adjustment for all these tries
 
 
-class Errors(Section):
+class Errors(Value):
     """RMSE on the test window, with coefficients fixed before it and refitted each period."""
 
     name: str
@@ -125,13 +120,13 @@ class Errors(Section):
     p_value: float | None = None
 
 
-class Accuracy(Section):
+class Accuracy(Value):
     index: Errors
     rivals: list[Errors]  # each p-value is Diebold and Mariano's, adjusted by Holm for their number
     with_lag: Errors  # its p-value is Clark and West's, against the lag alone
 
 
-class Scores(Section):
+class Scores(Value):
     """How well a model's probabilities do."""
 
     name: str
@@ -139,7 +134,7 @@ class Scores(Section):
     brier: float
 
 
-class Logit(Section):
+class Logit(Value):
     """For a target of 0 and 1. The scores are on the test window, with coefficients fixed before it."""
 
     coefficients: dict[str, float]
@@ -149,17 +144,17 @@ class Logit(Section):
     episodes: int  # and the unbroken runs of them
 
 
-class Benchmark(Section):
+class Benchmark(Value):
     name: str  # as the user gave it
     query: str
     is_constant: bool  # it selects nothing, or everything, where it is fitted
     has_wrong_sign: bool = False  # it then gets no slope
     rmse: Rmse
     comparison: Comparison
-    index: Definition | None = None  # where it has further parts, or a filter of its own
+    definition: Definition | None = None  # where it came as a whole index, and not as a bare query
 
 
-class Baseline(Section):
+class Baseline(Value):
     """A model with no text in it: `mean`, `controls` or `own lag`."""
 
     name: str
@@ -168,28 +163,23 @@ class Baseline(Section):
     comparison: Comparison
 
 
-class Target(Section):
+class Target(Value):
     name: str
     mean: float
     deviation: float
     digest: str | None = None  # of its dates and values
 
 
-class Model(Section, extra="allow"):
-    """All that is needed to turn new counts into an estimate of the standardized target.
-
-    A kind of index adds fields of its own.
-    """
+class Model(Value, extra="allow"):
+    """All that is needed to turn new counts into an estimate of the standardized target."""
 
     coefficients: dict[str, float]
     selected_per_period: float
     empty_periods: int  # that select nothing
-    searched_until: date | None  # the last day that any search behind the index saw; in format 1, its period
-    base: str | None = None  # for a standardized index, its base window
-    source_scales: dict[str, float] | None = None  # and what each source's share is divided by
+    searched_until: date | None  # the last day that any search behind the index saw
 
 
-class Epoch(Section):
+class Epoch(Value):
     dimensions: int
     epoch: int | None  # None for the pruning step
     tokens: int
@@ -197,13 +187,7 @@ class Epoch(Section):
     rmse: Rmse
 
 
-class Cache(Section):
-    lookups: int
-    hits: int
-    hit_rate: float
-
-
-class Choice(Section):
+class Choice(Value):
     """Which of `start`, `subject`, `list` and `guided` won, and how each did on held-out blocks."""
 
     chosen: str
@@ -214,12 +198,11 @@ class Choice(Section):
     is_guided_stopped: bool = False  # as it fell behind in its heats
 
 
-class Search(Section, extra="allow"):
+class Search(Value, extra="allow"):
     """A method adds fields of its own."""
 
     candidates: int
     min_selected: float
-    cache: Cache
     seconds: float
     price: float | None = None  # the fall in log mean squared error that a token had to bring
     held_out_r2: float | None = None
@@ -229,44 +212,33 @@ class Search(Section, extra="allow"):
     groups: list[list[str]] = []  # the tokens, by meaning
 
 
-class Placebo(Section):
+class Placebo(Value):
     measure: str
     statistic: float
     draws: list[float]
     p_value: float
 
 
-class TokenEvidence(Section):
+class TokenEvidence(Value):
     token: str
     in_query: bool
     chosen: float | None  # the share of repeated searches that chose it
     drop_cost: float | None  # the rise in RMSE before the test window without it, if it is in the query
     part: str  # of the index
 
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def is_minus(self) -> bool:
-        return self.part == "minus"
 
-
-class Ensemble(Section):
-    members: list[str]
+class Ensemble(Value):
     rmse: Rmse
     comparisons: dict[str, Comparison]  # against each benchmark
     agreement: float | None = None  # the members' median correlation with the query's index
     parts: list[list[StoredPart]]  # of each member
-
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def minus(self) -> list[str | None]:
-        return found if any(found := list(map(_minus, self.parts))) else []
 
 
 class Origin(Queries):
     period: date  # the first that this search's index predicts
 
 
-class WalkForward(Section):
+class WalkForward(Value):
     origins: list[Origin]
     rmse: float  # on the test window
     rivals: dict[str, float]  # the benchmarks and the mean, fitted again at each origin
@@ -291,13 +263,12 @@ class Findings(Queries):
     stability: list[TokenEvidence] = []
     ensemble: Ensemble | None = None
     walk_forward: WalkForward | None = None
-    without_weights: Benchmark | None = None  # for a joint index: attention, from the first search
-    without_selection: Benchmark | None = None  # for a joint index: weights fitted on all documents
+    without_weights: Benchmark | None = None  # only in a stored run whose weights were fitted to the target
+    without_selection: Benchmark | None = None  # the same
     robustness: list[Check] = []
     repeats: list[Repeat] = []
     looks: Looks | None = None
     spellings: dict[str, str] = {}  # by token, where the corpus writes it otherwise
-    verdict: list[str] = []
     notes: list[str] = []
 
     @property

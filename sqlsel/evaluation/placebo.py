@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from sqlsel.design.calendar import seasonal_terms, years
+from sqlsel.design.sample import Sample
 from sqlsel.evaluation.findings import Placebo
 from sqlsel.evaluation.surrogates import Surrogates, p_value
-from sqlsel.search.problem import Objective, Problem
-from sqlsel.search.searching import Searcher
+from sqlsel.search.method import Method
+from sqlsel.search.problem import NothingFits, Objective, Problem
 from sqlsel.search.tasks import Tasks
 
 
-def placebo_test(searcher: Searcher, problem: Problem, statistic: float, tasks: Tasks) -> Placebo:
+def placebo_test(method: Method, sample: Sample, problem: Problem, statistic: float, tasks: Tasks) -> Placebo:
     """Repeat a search on surrogates of its target.
 
     Null hypothesis: given its trend, season, level shifts and controls, the target is unrelated to the text.
     """
-    sample = searcher.space.design.sample
     own, numbers, frequency = sample.regressors, sample.regressors.numbers, sample.frequency
     columns = [np.ones(len(numbers)), years(numbers, frequency), *seasonal_terms(numbers, frequency).values()]
     columns += [*own.without_text([]).values(), *([] if own.regime is None else [own.regime])]
@@ -27,9 +27,12 @@ def placebo_test(searcher: Searcher, problem: Problem, statistic: float, tasks: 
     def one(tasks: Tasks) -> float:
         fake = replace(sample, history=surrogates.draw(tasks.rng(), 1)[:, 0])
         objective = Objective.of(fake, problem.objective.empty_penalty)
-        return searcher.score(Problem(problem.counts, objective), tasks)
+        try:
+            return method.score(Problem(problem.counts, objective), tasks)
+        except NothingFits:
+            return 0.0
 
-    draws = searcher.repeat({f"placebo {n}": one for n in range(1, searcher.method.placebos + 1)}, tasks)
+    draws = tasks.map({f"placebo {n}": one for n in range(1, method.placebos + 1)})
     return Placebo(
-        measure=searcher.measure, statistic=statistic, draws=draws, p_value=p_value(statistic, draws)
+        measure=method.measure, statistic=statistic, draws=draws, p_value=p_value(statistic, draws)
     )

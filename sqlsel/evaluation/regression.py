@@ -78,3 +78,10 @@ def bandwidth(series: Array, horizon: int) -> int:
 
 def rmse(errors: Array) -> float:
     return float(np.sqrt(np.nanmean(errors**2)))
+
+
+def correlation(one: Array, other: Array) -> float | None:
+    """Pearson's, or None where either does not vary."""
+    if len(one) < 3 or min(np.ptp(one), np.ptp(other)) < 1e-12:
+        return None
+    return float(np.corrcoef(one, other)[0, 1])

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.special import ndtri
 
-from sqlsel.design.calendar import A_YEAR, every_term, seasonal_terms, years
+from sqlsel.design.calendar import every_term, seasonal_terms, years
 from sqlsel.design.sample import Sample
 from sqlsel.evaluation.findings import LEVEL, SIZABLE, Tracking
 from sqlsel.evaluation.surrogates import DRAWS, FEWEST, Surrogates, p_value, residuals
 from sqlsel.indices.formulas import Array
+from sqlsel.periods import A_YEAR
 
 _ORDER = 3  # of the surrogates' autoregression
 _PERIODS_A_TERM = 2.5  # a shorter window cannot fit its own season

@@ -1,11 +1,19 @@
 """The indices of the paper, on arrays. The last axis runs over queries, so a population is one call."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+
+class Cells(NamedTuple):
+    """What is known of each period and source, whatever the query."""
+
+    totals: Array  # of documents; there is one column unless the kind counts by source
+    sources: tuple[str, ...]
+    base: Array  # the periods of the base window, as a mask
 
 
 def shares_by_source(selected: Array, totals: Array) -> Array:

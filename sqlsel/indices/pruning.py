@@ -1,6 +1,6 @@
 """An index without one of its terms."""
 
-from sqlsel.indices.index import Index
+from sqlsel.indices.index import TOPIC, Index
 from sqlsel.query.matrix import SelectionMatrix, query_token
 from sqlsel.query.nodes import EVERYTHING, And, Near, Or, Query, all_of, any_of, leaves
 
@@ -32,5 +32,7 @@ def without_each(index: Index) -> dict[tuple[str, str], Index]:
         matrix = SelectionMatrix.from_query(query)
         for term in leaves(whole := matrix.query if matrix else query):
             rest = without(whole, term) or (EVERYTHING if name == index.parts[0].name else None)
+            if name == TOPIC and rest and not leaves(rest):  # such as `NOT oil`, which nothing can be near
+                rest = None
             found[name, query_token(term)] = index.with_lists({name: rest})
     return found

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sqlsel.indices import formulas
-from sqlsel.indices.formulas import Array
+from sqlsel.indices.formulas import Array, Cells
 from sqlsel.indices.kind import Kind
 from sqlsel.indices.smoothing import smoothed
 
@@ -34,13 +34,16 @@ class Regressor:
     """The search and the final regression both build their index with this."""
 
     kind: Kind
-    totals: Array  # documents by period and source; one column unless the kind counts by source
+    cells: Cells
     rows: Array  # for each observation, the period that its index is taken from
-    base: Array  # the periods of the base window, as a mask
     transform: IndexTransform = UNCHANGED
     score_unit: float = 1.0
     signs: Array | None = None  # for each observation, 1 or -1 by its regime
     numbers: Array = field(default_factory=lambda: np.zeros(0))  # of the periods; only smoothing needs them
+
+    @property
+    def totals(self) -> Array:
+        return self.cells.totals
 
     @property
     def is_share(self) -> bool:
@@ -58,13 +61,11 @@ class Regressor:
         """Return the regressor for each observation. An undefined index counts as its base window's mean."""
         cells = self.totals.size
         selected, scores = counts[:cells].reshape(*self.totals.shape, -1), counts[cells:] * self.score_unit
-        index = self.kind.series(selected, self.totals, scores, self.base)
-        return self.observed(index, has_gaps=not self.kind.is_linear)
-
-    def observed(self, index: Array, *, has_gaps: bool) -> Array:
-        """Take an index by period through the smoothing, the transform and the regime."""
+        index = self.kind.series(selected, scores, self.cells)
         index = smoothed(index, self.numbers, self.kind.smooth)
-        if has_gaps and np.isnan(index).any():
-            index = np.where(np.isfinite(index), index, np.nan_to_num(formulas.base_mean(index, self.base)))
+        if not self.kind.is_linear and np.isnan(index).any():
+            index = np.where(
+                np.isfinite(index), index, np.nan_to_num(formulas.base_mean(index, self.cells.base))
+            )
         values = self.transform.apply(index, self.totals.sum(axis=1))[self.rows]
         return values if self.signs is None else values * self.signs[:, None]

@@ -25,7 +25,6 @@ from sqlsel.periods import plural
 from sqlsel.progress import progress
 from sqlsel.readers.articles.batches import Batch
 from sqlsel.readers.articles.sources import count_rows, read_articles
-from sqlsel.readers.folders import find_paths
 from sqlsel.readers.options import ArticleOptions
 from sqlsel.readers.rows import Skipped
 from sqlsel.store import faults
@@ -37,7 +36,6 @@ from sqlsel.text.rules import latest_rules
 _LARGEST_CHUNK = 16_000_000  # bytes of text; larger ones are no faster
 _LIBRARIES = 500_000_000  # bytes that Python, its libraries and a dictionary take
 _DUCKDB_SHARE = 0.4  # of the rest; DuckDB overshoots its limit, and chunks need room too
-_SMALL = 30_000_000  # bytes of input
 _NAMED = 3
 _PENDING_SKIPS = 50_000
 _UNSORTED_SHARE = 0.1  # of doc_tokens, past which an append sorts it again
@@ -52,8 +50,7 @@ def ingest(
     loading: Loading,
 ) -> Account:
     """Read `sources` into the store at `path`, all or nothing."""
-    is_brief = _is_small(sources) and not loading.replace
-    with editing(path, loading, wanted, is_brief=is_brief) as (new, log, meta):
+    with editing(path, loading, wanted) as (new, log, meta):
         connection, frozen = new.connection, TextSettings.from_meta(meta)
         wanted.check_against(frozen)
         batches = _read(sources, replace(options, titles_count=bool(frozen.with_title)), log, meta)
@@ -90,13 +87,9 @@ def editing(
     path: str | os.PathLike[str],
     loading: Loading,
     wanted: TextSettings | None = None,
-    *,
-    is_brief: bool = False,
 ) -> Iterator[tuple[Draft, IngestLog, dict[str, str]]]:
     """Give a draft in the latest format, its log and its `meta`. A new one gets the `wanted` settings."""
-    with draft(
-        path, memory=int(_DUCKDB_SHARE * (loading.memory_bytes - _LIBRARIES)), is_brief=is_brief
-    ) as new:
+    with draft(path, memory=int(_DUCKDB_SHARE * (loading.memory_bytes - _LIBRARIES))) as new:
         meta = dict(new.connection.execute("SELECT key, value FROM meta").fetchall())
         meta = meta or (wanted or TextSettings()).to_meta()
         if "layout" in meta:
@@ -106,19 +99,6 @@ def editing(
             )
         migrate(new.connection, os.fspath(path), meta)
         yield new, IngestLog(new.connection, loading.drop_duplicates, loading.replace), meta
-
-
-def _is_small(sources: list[Any]) -> bool:
-    """Tell whether the articles are known to take only seconds to add."""
-    size = 0
-    for source in sources:
-        if isinstance(source, str | os.PathLike):
-            size += sum(file.stat().st_size if file.is_file() else _SMALL for file in find_paths(source))
-        elif hasattr(source, "memory_usage"):
-            size += source.memory_usage(deep=True).sum()
-        else:
-            size += getattr(source, "nbytes", _SMALL)
-    return size < _SMALL
 
 
 def chunk_bytes(loading: Loading) -> int:

@@ -19,7 +19,7 @@ from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.keys import DAY_BITS, NO_ID, KeySet, hashes
 from sqlsel.readers.articles.batches import ONLY_A_TITLE, READ
 from sqlsel.readers.rows import Skipped
-from sqlsel.store.store import format_of
+from sqlsel.store.store import FORMAT_VERSION
 from sqlsel.text.copies import DAYS_APART
 from sqlsel.text.languages import Sample
 
@@ -177,7 +177,7 @@ class IngestLog:
             identity = {key: value for key, value in meta.items() if key not in _NOT_CONTENT}
             state = json.dumps(identity, sort_keys=True).encode() + self.digest.digest()
             meta["fingerprint"] = hashlib.sha256(state).hexdigest()[:32]
-        meta["format_version"] = str(format_of(meta))
+        meta["format_version"] = str(FORMAT_VERSION)
         self._connection.execute("DELETE FROM meta")
         self._connection.executemany("INSERT INTO meta VALUES (?, ?)", sorted(meta.items()))
 

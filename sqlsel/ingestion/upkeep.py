@@ -18,8 +18,9 @@ from sqlsel.ingestion.stored import stored_articles
 from sqlsel.periods import plural, span
 from sqlsel.readers.cells.columns import listing
 from sqlsel.readers.rows import Skipped
-from sqlsel.sqltext import literal
+from sqlsel.sqltext import identifier, literal
 from sqlsel.store import faults
+from sqlsel.store.columns import OWN, column_types
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.store import Store
 from sqlsel.store.writing import Draft
@@ -134,6 +135,15 @@ def _reload(
     new: Draft, log: IngestLog, meta: dict[str, str], path: Path, loading: Loading, gone: set[int]
 ) -> None:
     """Fill the draft's tables afresh from the store itself, less the articles that are `gone`."""
+    for name in column_types(new.connection, "documents").keys() - set(OWN):
+        varies = f"""SELECT 1 FROM documents GROUP BY doc - coalesce(passage, 1)
+            HAVING count(DISTINCT [{identifier(name)}]) > 1"""
+        if new.connection.execute(varies).fetchone():
+            raise SqlselError(
+                f"The passages of one article differ in the column {name}, and would lose their values if "
+                "they were cut afresh. Drop it first in DuckDB: ALTER TABLE documents DROP "
+                f"{identifier(name)}"
+            )
     # The checkpoint frees the old rows' room. A draft is private, so it need not be one transaction.
     new.connection.execute(
         "".join(f"DELETE FROM {name};" for name in _TEXT_TABLES) + "COMMIT; CHECKPOINT; BEGIN"

@@ -4,7 +4,7 @@ from hashlib import sha256
 
 import duckdb
 
-from sqlsel.compiler.compile import Route, selection_sql
+from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.resolve import resolve
 from sqlsel.indices.index import Index
 from sqlsel.inspection.hits import Period, check_count, dimensions, hits_steps, in_period, shuffled
@@ -21,16 +21,15 @@ def chosen_sql(
     source: str | None = None,
     sample: int | None = None,
     seed: int = 0,
-    route: Route = str,
 ) -> str:
     """Return a SELECT of the selected `doc`s of a period and a source, or of a seeded sample of them."""
     if source is not None:
         query = all_of([query, resolve(store, Source(str(source)))])
     sql = f"SELECT doc FROM documents WHERE {in_period(period)} AND doc IN ({selection_sql(store, query)})"
     if sample is None:
-        return route(sql)
+        return sql
     check_count("sample", sample, 1)
-    return route(f"{sql} ORDER BY {shuffled(seed)} LIMIT {min(sample, 2**31 - 1)}")
+    return f"{sql} ORDER BY {shuffled(seed)} LIMIT {min(sample, 2**31 - 1)}"
 
 
 def articles_sql(store: Store, index: Index, chosen: str) -> str:
@@ -41,8 +40,10 @@ def articles_sql(store: Store, index: Index, chosen: str) -> str:
     """
     groups, lists, steps, names = [], [], "", []
     for at, part in enumerate(index.parts):
-        inside = f"doc IN (FROM part_{at})" if index.parts[1:] else "TRUE"
-        steps += f"part_{at} AS MATERIALIZED ({selection_sql(store, part.query)}),\n" * bool(index.parts[1:])
+        inside = "TRUE"
+        if len(index.parts) > 1:
+            inside = f"doc IN (FROM part_{at})"
+            steps += f"part_{at} AS MATERIALIZED ({selection_sql(store, part.query)}),\n"
         names.append(f"CASE WHEN {inside} THEN {literal(part.name)} END")
         for dimension in dimensions(part.query):
             groups.append(leaves(dimension))

@@ -1,16 +1,16 @@
-"""Two queries side by side."""
+"""Two indices side by side."""
 
 from dataclasses import dataclass
 
 import duckdb
 import pandas as pd
 
-from sqlsel.compiler.compile import counts_sql
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.indices.counting import count, fitted
 from sqlsel.indices.index import Index
-from sqlsel.inspection.articles import articles_sql, chosen_sql
+from sqlsel.inspection.articles import articles_sql
 from sqlsel.inspection.display import Printable
-from sqlsel.periods import Frequency
-from sqlsel.query.nodes import Not, Query, all_of
+from sqlsel.inspection.hits import period_sql, shuffled
 from sqlsel.store.store import Store
 
 _EXAMPLES = 5
@@ -18,14 +18,14 @@ _EXAMPLES = 5
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Overlap(Printable):
-    first: Query
-    second: Query
+    first: Index
+    second: Index
     series: pd.DataFrame  # period, total, in_both, only_first, only_second, first_index, second_index
     _store: Store
 
     @property
     def correlation(self) -> float:
-        """That of the two attention indices; NaN if either is constant."""
+        """That of the two indices; NaN if either is constant."""
         first, second = self.series["first_index"], self.series["second_index"]
         return float(first.corr(second)) if min(first.nunique(), second.nunique()) > 1 else float("nan")
 
@@ -42,7 +42,7 @@ class Overlap(Printable):
 
     @property
     def only_first(self) -> duckdb.DuckDBPyRelation:
-        """The documents that only the first query selects, as `articles` gives them."""
+        """The documents that only the first selects, as `articles` gives them."""
         return self._only(self.first, self.second)
 
     @property
@@ -52,9 +52,13 @@ class Overlap(Printable):
     def _counts(self) -> pd.Series:
         return self.series[["in_both", "only_first", "only_second"]].sum()
 
-    def _only(self, wanted: Query, barred: Query, sample: int | None = None) -> duckdb.DuckDBPyRelation:
-        chosen = chosen_sql(self._store, all_of([wanted, Not(barred)]), sample=sample)
-        return self._store.connection.sql(articles_sql(self._store, Index.share(wanted), chosen))
+    def _only(self, wanted: Index, barred: Index, sample: int | None = None) -> duckdb.DuckDBPyRelation:
+        store, other = (index.filter.apply(self._store) for index in (wanted, barred))
+        theirs = other.standalone(selection_sql(other, barred.any_part))
+        chosen = f"SELECT doc FROM ({selection_sql(store, wanted.any_part)}) WHERE doc NOT IN ({theirs})"
+        if sample:
+            chosen += f" ORDER BY {shuffled(0)} LIMIT {sample}"
+        return store.connection.sql(articles_sql(store, wanted, chosen))
 
     def _heading(self) -> str:
         return f"First: {self.first}. Second: {self.second}."
@@ -67,16 +71,25 @@ class Overlap(Printable):
         return sections
 
 
-def compare(store: Store, first: Query, second: Query, frequency: Frequency) -> Overlap:
-    one, two, both = (
-        store.connection.execute(counts_sql(store, query, frequency)).df()
-        for query in (first, second, all_of([first, second]))
-    )
-    series = one[["period", "total"]].assign(
-        in_both=both["selected"],
-        only_first=one["selected"] - both["selected"],
-        only_second=two["selected"] - both["selected"],
-        first_index=one["selected"] / one["total"],
-        second_index=two["selected"] / one["total"],
-    )
-    return Overlap(first, second, series, store)
+def compare(store: Store, first: Index, second: Index) -> Overlap:
+    """Each is counted whole, under its own filter. Its documents are those of any part."""
+    tables, documents = [], []
+    for index in (fitted(first, store), fitted(second, store)):
+        counted, kept = count(index, store), index.filter.apply(store)
+        tables.append(counted.table(index.values(counted)).set_index("period"))
+        sql = f"SELECT doc, {period_sql(index.frequency)} AS period FROM documents"
+        documents.append(
+            kept.connection.execute(f"{sql} WHERE doc IN ({selection_sql(kept, index.any_part)})").df()
+        )
+    ours, theirs = documents
+    is_shared = ours["doc"].isin(theirs["doc"])
+    groups = {
+        "in_both": ours[is_shared],
+        "only_first": ours[~is_shared],
+        "only_second": theirs[~theirs["doc"].isin(ours["doc"])],
+    }
+    series = pd.concat(tables).groupby("period")[["total"]].max()
+    for name, group in groups.items():
+        series[name] = group["period"].value_counts().reindex(series.index, fill_value=0)
+    series = series.assign(first_index=tables[0]["index"], second_index=tables[1]["index"])
+    return Overlap(first, second, series.reset_index(), store)

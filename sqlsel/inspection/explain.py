@@ -45,25 +45,22 @@ class Explanation(Printable):
         """For an index of several parts, all of this for each. The tables here are the first part's."""
         return {part.name: found for part, found in self._parts}
 
-    @property
-    def minus(self) -> "Explanation | None":
-        """For a net index, all of this for the query that is taken away."""
-        return self.parts.get("minus")
-
     def _heading(self) -> str:
         counts = f"{self.total:,} documents" + (f" in {self.period}" if self.period else "")
         if not self._parts:
             share = self.selected / self.total
-            return f"{self.query} selects {self.selected:,} of {counts}: an index of {share:.4f}."
+            return f"{self.query} selects {self.selected:,} of {counts}: a share of {share:.4f}."
         terms = in_words((f"the {one.selected:,} of {one.query}", part.weight) for part, one in self._parts)
         index = sum(part.weight * one.selected for part, one in self._parts) / self.total
-        return f"Of {counts}, the index counts {terms}. That is an index of {index:.4f}."
+        return f"Of {counts}, the index counts {terms}. That is a net share of {index:.4f}."
 
     def _sections(self) -> dict[str, pd.DataFrame]:
         if self._parts:
             each = {name: one._sections() for name, one in self.parts.items()}
             return {f"#{name}. {title}": table for name in each for title, table in each[name].items()}
-        cut = f": the first {_SOURCES_SHOWN} of {len(self.sources):,}" * (len(self.sources) > _SOURCES_SHOWN)
+        cut = ""
+        if len(self.sources) > _SOURCES_SHOWN:
+            cut = f": the first {_SOURCES_SHOWN} of {len(self.sources):,}"
         return {
             "Terms (alone: no other term of the dimension hits the document)": self.terms,
             f"Sources{cut}": self.sources.head(_SOURCES_SHOWN),
@@ -73,8 +70,8 @@ class Explanation(Printable):
         }
 
 
-def explain(store: Store, index: Index, period: Period | None, frequency: Frequency) -> Explanation:
-    each = [_explain(index.filter.apply(store), part, period, frequency) for part in index.parts]
+def explain(store: Store, index: Index, period: Period | None) -> Explanation:
+    each = [_explain(index.filter.apply(store), part, period, index.frequency) for part in index.parts]
     return replace(each[0], _parts=tuple(zip(index.parts, each, strict=True))) if each[1:] else each[0]
 
 

@@ -1,17 +1,21 @@
 """The topics of the selected documents, and the index split among them."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
+from scipy.optimize import nnls
+from scipy.sparse import csr_matrix
+from sklearn.decomposition import NMF
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.preprocessing import normalize
 
 from sqlsel.compiler.compile import counts_sql, selection_sql
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.inspection.articles import chosen_sql
 from sqlsel.inspection.display import Printable
-from sqlsel.inspection.factorization import factorize, mixtures
 from sqlsel.inspection.hits import check_count, period_sql
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import Query
@@ -59,7 +63,7 @@ def topics(store: Store, query: Query, count: int, frequency: Frequency, seed: i
         words.append(["(other)"])
     totals = store.connection.execute(counts_sql(store, query, frequency)).df().set_index("period")["total"]
     index = parts.groupby(chosen["period"]).sum().reindex(totals.index, fill_value=0).div(totals, axis=0)
-    table = pd.DataFrame({"share": parts.mean(), "peak": index.idxmax(), "words": words})
+    table = pd.DataFrame({"share": parts.mean().round(10), "peak": index.idxmax(), "words": words})
     documents = _long(parts.set_axis(chosen["doc"]), "share")
     return Topics(
         query=str(query),
@@ -82,10 +86,11 @@ def _learn(store: Store, query: Query, count: int, seed: int) -> tuple[pd.Series
             f"{query} selects too few documents, or too alike, for {count} topics. "
             f"Widen the query, or lower {option.count}."
         )
-    lengths = np.sqrt((rows["weight"] ** 2).groupby(rows["doc"]).transform("sum"))
-    places = pd.factorize(rows["doc"])[0], idf.index.get_indexer(rows["token"])
-    matrix = csr_array(((rows["weight"] / lengths).to_numpy(), places))
-    return idf, factorize(matrix, count, np.random.default_rng(seed))
+    places = pd.factorize(rows["doc"], sort=True)[0], idf.index.get_indexer(rows["token"])
+    matrix = normalize(csr_matrix((rows["weight"].to_numpy(), places)))
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        model = NMF(count, init="nndsvdar", random_state=seed % 2**32).fit(matrix)
+    return idf, normalize(model.components_).T
 
 
 def _split(
@@ -94,7 +99,8 @@ def _split(
     """Return every selected document and its shares. SQL multiplies, so that no posting is held in memory."""
     names = [f"topic_{at}" for at in range(loadings.shape[1])]
     sums = ", ".join(f"sum((1 + ln(n)) * {name}) AS {name}" for name in names)
-    weights = pd.DataFrame(loadings * idf.to_numpy()[:, None], columns=names).assign(token=idf.index)
+    basis, triangle = np.linalg.qr(loadings)  # a document matters only through its projection on the topics
+    weights = pd.DataFrame(basis * idf.to_numpy()[:, None], columns=names).assign(token=idf.index)
     with store.cursor() as cursor:
         cursor.register("sqlsel_loadings", weights)
         chosen = cursor.execute(
@@ -108,7 +114,7 @@ def _split(
             ) USING (doc)
             ORDER BY doc"""
         ).df()
-    parts = mixtures(chosen[names].fillna(0).to_numpy(float), loadings)
+    parts = np.array([nnls(triangle, row)[0] for row in chosen[names].fillna(0).to_numpy(float)])
     return chosen, parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
 
 

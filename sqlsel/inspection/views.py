@@ -4,7 +4,7 @@ import re
 
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.errors import SqlselError, option
-from sqlsel.query.nodes import Query
+from sqlsel.indices.index import Index
 from sqlsel.sqltext import identifier, literal
 from sqlsel.store.store import Store
 from sqlsel.store.writing import rewrite
@@ -14,7 +14,8 @@ _MARK = "sqlsel: "  # opens the comment of a saved view, which tells it from the
 _COLUMNS = "doc, id, date, month, source, title, text, passage"
 
 
-def save_view(store: Store, name: str, query: Query, *, overwrite: bool) -> None:
+def save_view(store: Store, name: str, index: Index, *, overwrite: bool) -> None:
+    """The view holds the documents of any part, and for several parts says of which."""
     keywords = (
         "FROM duckdb_keywords() "
         f"WHERE keyword_name = {literal(name.lower())} AND keyword_category <> 'unreserved'"
@@ -27,8 +28,17 @@ def save_view(store: Store, name: str, query: Query, *, overwrite: bool) -> None
         raise SqlselError(
             f"{store.path} already has a view {name}. Choose another name, or add {option.overwrite:True}."
         )
-    select = f"SELECT {_COLUMNS} FROM documents WHERE doc IN ({selection_sql(store, query)})"
-    select, name_of = store.standalone(select), str(query) + " (filtered)" * bool(store.kept)
+    store, columns = index.filter.apply(store), _COLUMNS
+    if len(index.parts) > 1:
+        names = (
+            f"if(doc IN ({selection_sql(store, one.query)}), {literal(one.name)}, NULL)"
+            for one in index.parts
+        )
+        columns += f", concat_ws(', ', {', '.join(names)}) AS parts"
+    select = store.standalone(
+        f"SELECT {columns} FROM documents WHERE doc IN ({selection_sql(store, index.any_part)})"
+    )
+    name_of = f"{index} (filtered)" if store.kept else str(index)
     with rewrite(store.path) as connection:
         connection.execute(f"CREATE OR REPLACE VIEW {identifier(name)} AS {select}")
         connection.execute(f"COMMENT ON VIEW {identifier(name)} IS {literal(_MARK + name_of)}")

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sqlsel.compiler.compile import counts_sql
-from sqlsel.errors import option
 from sqlsel.evaluation.findings import LEVEL
 from sqlsel.evaluation.surrogates import residuals
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import Forecasting, PastErrors
+from sqlsel.nowcasting.forecasts import PastErrors
 from sqlsel.nowcasting.history import History
 from sqlsel.periods import days_of, first_day, last_day, plural, range_name
 from sqlsel.query.nodes import Query, any_of, leaves
-from sqlsel.results.record import Record, kind_class, search_behind
+from sqlsel.results.record import Record
 from sqlsel.store.store import Store
 
 _LATEST, _FEWEST = 24, 12  # periods
@@ -74,7 +73,7 @@ def _link(history: History, rows: Array, sign: float) -> _Link:
     return _Link(slope, np.sqrt(rest @ rest / (target @ target) / max(periods, 1)), correlation)
 
 
-def beaten_by_last_value(history: History, past: PastErrors, step: int, model: str) -> list[str]:
+def beaten_by_last_value(history: History, past: PastErrors, step: int) -> list[str]:
     """Compare the errors at a step with those of the value that had been published last at the time."""
     rows, errors = past.at(step)
     changes = history.levels.to_numpy()[rows] - history.target.latest[rows - step]
@@ -82,43 +81,35 @@ def beaten_by_last_value(history: History, past: PastErrors, step: int, model: s
         return []
     if not (ratio := np.sqrt(errors @ errors / (changes @ changes))) >= _WORSE:
         return []
-    advice = (
-        "Prefer that value."
-        if model == Forecasting.model
-        else f"Leave {option.model} out for a better number."
-    )
     return [
         f"Past estimates {plural(step, history.transform.frequency)} ahead of the target erred {ratio:.1f} "
-        f"times as much as the target's last value did. {advice}"
+        f"times as much as the target's last value did. Prefer that value."
     ]
 
 
 def no_probability(record: Record, is_probability: bool) -> list[str]:
     if record.logit is None or is_probability:
         return []
-    return [
-        "The run's target is 0 or 1, and these estimates are no probabilities. Check the file, and "
-        f"leave {option.model} out."
-    ]
+    return ["The run's target is 0 or 1, and these estimates are no probabilities. Check the file."]
 
 
 def saw_later_text(record: Record, day: date | None) -> list[str]:
     """Warn if anything that the run settled rests on text from after a day that is looked back to."""
     if day is None:
         return []
-    if (seen := search_behind(record)[0]) and seen > day:
+    if (seen := record.model.searched_until) and seen > day:
         return [
             f"The query comes from a search that saw the periods up to {seen}, so this is no true replay."
         ]
     trained, validated = (
         last_day(record.windows[name].end, record.settings["frequency"]) for name in ("train", "validation")
     )
-    base = record.model.base and last_day(
-        min(days_of(record.model.base)[1], date.today()), record.settings["frequency"]
+    base = record.definition.base and last_day(
+        min(days_of(record.definition.base)[1], date.today()), record.settings["frequency"]
     )
     settled = {
-        "tone's limits": record.tone and trained,
-        "scales": base or (kind_class(record).halves and validated),
+        "tone's limits": record.definition.tone and trained,
+        "scales": base or (record.index.kind.halves and validated),
     }
     return [
         f"The run took its {what} from text up to {until}, so this is no true replay."
@@ -148,5 +139,5 @@ def faded_words(store: Store, queries: Sequence[Query], record: Record) -> list[
         what = f"Of the query's {len(terms)} terms, {len(faded)} have faded from the corpus: each is in"
     else:
         return []
-    named = f" ({', '.join(faded)})" * bool(faded)
+    named = f" ({', '.join(faded)})" if faded else ""
     return [f"{what} under a fifth of the share of documents that it had in the run{named}. Search again."]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sqlsel.coverage import partial_periods, thin_periods
 from sqlsel.design.settings import DesignSettings
+from sqlsel.indices.counts import unsettled
 from sqlsel.indices.index import Index
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import Frequency, ordinal
@@ -49,7 +50,7 @@ def by_target_period(
     period to the next bounds that of a whole period, and a share of the documents has it over that share.
     """
     counted, frequency = so_far.counted, settings.frequency
-    values, sizes = index.as_fitted(counted, record.model), counted.totals.sum(axis=1)
+    values, sizes = index.values(counted), counted.totals.sum(axis=1)
     numbers = counted.numbers + settings.horizon
     if np.isnan(values).any():
         trained = pd.Series(values[numbers <= ordinal(record.windows["train"].end, frequency)])
@@ -72,4 +73,5 @@ def by_target_period(
         "fullness": 1 / (1 + lacking),
         "noise": lacking * np.mean(np.diff(whole[-5 * _USUAL :]) ** 2) / 2,
     }
-    return pd.DataFrame(columns, numbers)
+    is_known = ~unsettled(index, counted)
+    return pd.DataFrame(columns, numbers).assign(index=np.where(is_known, columns["index"], np.nan))

@@ -1,4 +1,4 @@
-"""A forecaster's estimates from every origin of a history, as rows of a table."""
+"""The estimates from every origin of a history, as rows of a table."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,8 @@ from scipy.special import ndtri
 
 from sqlsel.design.transform import Transform
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import Forecaster, PastErrors
+from sqlsel.nowcasting.combination import combination
+from sqlsel.nowcasting.forecasts import PastErrors
 from sqlsel.nowcasting.history import History
 from sqlsel.nowcasting.intervals import half_widths, out_of_sample
 from sqlsel.periods import first_day
@@ -33,10 +34,10 @@ def in_percent(transform: Transform, changes: Array) -> Array:
 
 
 class Estimates:
-    def __init__(self, history: History, text: pd.DataFrame, forecaster: Forecaster, searched: int) -> None:
+    def __init__(self, history: History, text: pd.DataFrame, searched: int) -> None:
         self.history, self._text, self._searched = history, text, searched
         self.has_documents = (text["documents"] > 0).to_numpy()
-        self.forecasts, without = (forecaster(history, with_index=one) for one in (True, False))
+        self.forecasts, without = (combination(history, with_index=one) for one in (True, False))
         self._name, self._change = briefed(history.transform)
         self._levels = self.forecasts.levels, without.levels
         self._changes = tuple(map(self._changes_of, self._levels))
@@ -106,17 +107,15 @@ class Estimates:
     def _widths(self, origins: Array, steps: Array, levels: Sequence[float], notes: list[str]) -> Array:
         """Return half of each interval, for the level and then the change, by row and level."""
         history, widths = self.history, np.empty((2, len(origins), len(levels)))
-        memory, growth = self.forecasts.memory, 0.5 * bool(history.transform.span)  # a random walk's
+        growth = 0.5 if history.transform.span else 0  # a random walk's
         for origin in np.unique(origins).tolist():
             own = origins == origin
             ours, changes = (
                 out_of_sample(errors.until(origin), without.until(origin), self._searched)
                 for errors, without in (self.errors, self._change_errors)
             )
-            widths[0, own] = half_widths(ours, steps[own], levels, memory, growth, notes)
-            widths[1, own] = half_widths(
-                changes, steps[own], levels, memory._replace(never_narrows=False), 0, []
-            )
+            widths[0, own] = half_widths(ours, steps[own], levels, growth, notes)
+            widths[1, own] = half_widths(changes, steps[own], levels, 0, [], may_narrow=True)
         noise = self._text["noise"].fillna(0).to_numpy()[history.last + 1 :] * self.forecasts.slope**2
         spread = [
             _passed_on(noise, history.transform.span),

@@ -16,12 +16,12 @@ from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, option
 from sqlsel.evaluation.probability import is_binary
 from sqlsel.indices.formulas import Array
+from sqlsel.indices.index import Index
 from sqlsel.nowcasting.documents import CountsSoFar, Documents, by_target_period
 from sqlsel.nowcasting.history import Bridge, History
 from sqlsel.nowcasting.intervals import FEWEST_ERRORS, TooEarly
 from sqlsel.periods import first_day, ordinal, plural, range_name
 from sqlsel.readers.tables.series import to_periods
-from sqlsel.results.record import index_of, search_behind
 from sqlsel.results.reuse import compare_levels
 from sqlsel.results.run import Run
 
@@ -33,7 +33,13 @@ class Inputs:
     """All that the user gave. A day of None stands for today, with all that the files hold."""
 
     def __init__(
-        self, run: Run, documents: Documents, target: pd.Series, settings: DesignSettings, vintage: Vintage
+        self,
+        run: Run,
+        index: Index,
+        documents: Documents,
+        target: pd.Series,
+        settings: DesignSettings,
+        vintage: Vintage,
     ) -> None:
         self.record = record = run.record
         self.documents, self.settings, self.vintage, self.frequency = (
@@ -42,7 +48,7 @@ class Inputs:
             vintage,
             settings.frequency,
         )
-        self.index, series = index_of(record, run.weights), run.series
+        self.index, series = index, run.series
         self.own = series.set_index(series["period"].map(lambda day: ordinal(day, self.frequency)))["index"]
         self.start = ordinal(record.windows["train"].start, self.frequency)
         regime = [] if settings.regime is None else [settings.regime.rename(record.settings["regime"])]
@@ -64,7 +70,7 @@ class Inputs:
 
     def searched(self, history: History) -> int:
         """Count the rows that a search behind the run saw."""
-        seen, _ = search_behind(self.record)
+        seen = self.record.model.searched_until
         return int(history.numbers.searchsorted(ordinal(seen, self.frequency), side="right")) if seen else 0
 
     def history(
@@ -124,12 +130,12 @@ class Inputs:
         is_logged = self.settings.of_target.is_logged and control.series.to_numpy()[: edge.out].min() > 0
         return np.log if is_logged else np.asarray
 
-    def late_series(self, day: date | None, newest: int, uses_parts: bool) -> list[str]:
+    def late_series(self, day: date | None, newest: int) -> list[str]:
         """Say which series end inside a period, and which controls end before the `newest` period of text."""
-        notes, frequency, then = [], self.frequency, f"As of {day}, " * bool(day)
+        notes, frequency, then = [], self.frequency, f"As of {day}, " if day else ""
         for at, (one, edge) in enumerate(zip(self.series, self.edges(day), strict=True)):
             name, ends = one.series.name, one.series.index[edge.out - 1].date()
-            is_bridged = uses_parts and at <= len(self.settings.controls)
+            is_bridged = at <= len(self.settings.controls)
             if has_part := ordinal(ends, frequency) > edge.last:
                 period = first_day(edge.last + 1, frequency)
                 named = range_name(period, period, frequency)

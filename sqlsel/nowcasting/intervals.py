@@ -6,9 +6,11 @@ import numpy as np
 
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
-from sqlsel.nowcasting.forecaster import Memory, PastErrors
+from sqlsel.nowcasting.forecasts import PastErrors
 
 FEWEST_ERRORS = 8
+_HALF_LIFE = 2  # in errors, of the measure of how large they have been of late
+_RECENT = 0.7  # the weight of that measure, beside the mean of all
 _ENOUGH = 24  # errors from after the search, which then set the size of all
 
 
@@ -31,10 +33,16 @@ def out_of_sample(errors: PastErrors, without_index: PastErrors, searched: int) 
 
 
 def half_widths(
-    errors: PastErrors, steps: Array, levels: Sequence[float], memory: Memory, growth: float, notes: list[str]
+    errors: PastErrors,
+    steps: Array,
+    levels: Sequence[float],
+    growth: float,
+    notes: list[str],
+    *,
+    may_narrow: bool = False,
 ) -> Array:
     """Return half of each interval, by step and level. Past the steps ever tried, it grows at that power."""
-    every = np.arange(1, steps.max() + 1) if memory.never_narrows else np.unique(steps)
+    every = np.unique(steps) if may_narrow else np.arange(1, steps.max() + 1)
     widths, guessed = np.empty((len(every), len(levels))), 0
     for at, step in enumerate(every.tolist()):
         nearest = next((k for k in range(step, 0, -1) if len(errors.at(k)[0]) >= FEWEST_ERRORS), 0)
@@ -42,31 +50,31 @@ def half_widths(
             raise TooEarly(f"There are too few past errors for an interval. Give a later {option.as_of}.")
         rows, values = errors.at(nearest)
         known = np.searchsorted(rows, rows - nearest, side="right")
-        widths[at] = _scaled_quantiles(values, known, levels, memory) * (step / nearest) ** growth
+        widths[at] = _scaled_quantiles(values, known, levels) * (step / nearest) ** growth
         guessed += nearest < step and step in steps
     if guessed:
         notes.append(
             f"No past estimate reached as far as the last {guessed}, so their intervals are extrapolated."
         )
-    return (np.maximum.accumulate(widths) if memory.never_narrows else widths)[every.searchsorted(steps)]
+    return (widths if may_narrow else np.maximum.accumulate(widths))[every.searchsorted(steps)]
 
 
-def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float], memory: Memory) -> Array:
+def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float]) -> Array:
     """Return for each level the distance within which the next error should fall.
 
     Volatility clusters, so each is divided by the size that was to be expected when its estimate was made,
     and the quantile of those ratios is multiplied by the size to be expected now. `ahead` counts, for each
     error, those that were known by then.
     """
-    powers = np.abs(errors) ** memory.power
-    weights = 0.5 ** (np.arange(len(errors))[::-1] / memory.half_life)
-    recent = np.cumsum(weights * powers) / np.cumsum(weights)
-    usual = np.cumsum(powers) / np.arange(1, len(errors) + 1)
-    sizes = np.maximum((memory.weight * recent + (1 - memory.weight) * usual) ** (1 / memory.power), 1e-300)
+    misses = np.abs(errors)  # squares would keep intervals wide for years after a pandemic
+    weights = 0.5 ** (np.arange(len(errors))[::-1] / _HALF_LIFE)
+    recent = np.cumsum(weights * misses) / np.cumsum(weights)
+    usual = np.cumsum(misses) / np.arange(1, len(errors) + 1)
+    sizes = np.maximum(_RECENT * recent + (1 - _RECENT) * usual, 1e-300)
     judged = ahead >= FEWEST_ERRORS
     if judged.sum() < FEWEST_ERRORS:
-        ratios = np.abs(errors) / sizes[-1]
+        ratios = misses / sizes[-1]
     else:
-        ratios = np.abs(errors[judged]) / np.maximum(sizes[ahead[judged] - 1], 1e-6 * sizes[-1])
+        ratios = misses[judged] / np.maximum(sizes[ahead[judged] - 1], 1e-6 * sizes[-1])
     ranks = np.ceil(np.multiply(levels, len(ratios) + 1) - 1e-9).astype(int)
     return np.sort(ratios)[np.clip(ranks, 1, len(ratios)) - 1] * sizes[-1]

@@ -1,6 +1,6 @@
 """Every past nowcast of a range of periods, each from what was known on its day.
 
-A forecaster gives its estimates from all origins at once. So one history serves all the days on which each
+The models give their estimates from all origins at once. So one history serves all the days on which each
 series was equally late, and only a day that is unlike any other needs its own.
 """
 
@@ -16,14 +16,13 @@ from sqlsel.design.regressors import numbered
 from sqlsel.errors import option
 from sqlsel.nowcasting.documents import CountsSoFar
 from sqlsel.nowcasting.estimates import Estimates, briefed, in_percent
-from sqlsel.nowcasting.forecaster import Forecaster
 from sqlsel.nowcasting.inputs import OWN_HISTORY, Inputs, open_periods
 from sqlsel.nowcasting.intervals import FEWEST_ERRORS, TooEarly
 from sqlsel.periods import first_day, last_day, moved, ordinal, plural
 
 
 def replay(
-    inputs: Inputs, forecaster: Forecaster, first: date, last: date, level: float, notes: list[str]
+    inputs: Inputs, first: date, last: date, level: float, notes: list[str]
 ) -> tuple[pd.DataFrame, bool]:
     """Return a row for each period from `first` to `last` that had documents, and whether they are
     probabilities. Each is made at the end of its documents' period, or as far into it as `as_of` is.
@@ -45,7 +44,7 @@ def replay(
     while groups:
         group = groups.pop()
         try:
-            estimates = _estimates(inputs, forecaster, days[max(group)], notes)
+            estimates = _estimates(inputs, days[max(group)], notes)
         except TooEarly:
             early += len(group)
             continue
@@ -77,9 +76,9 @@ def replay(
     return _with_outcomes(inputs, pd.concat(tables).sort_values("period", ignore_index=True)), is_probability
 
 
-def _estimates(inputs: Inputs, forecaster: Forecaster, day: date, notes: list[str]) -> Estimates:
+def _estimates(inputs: Inputs, day: date, notes: list[str]) -> Estimates:
     history, text = inputs.history(day, inputs.documents.until(day), notes)
-    return Estimates(history, text, forecaster, inputs.searched(history))
+    return Estimates(history, text, inputs.searched(history))
 
 
 def _alike(inputs: Inputs, so_far: CountsSoFar, days: dict[int, date]) -> dict[Hashable, dict[int, int]]:
@@ -104,7 +103,7 @@ def _alike(inputs: Inputs, so_far: CountsSoFar, days: dict[int, date]) -> dict[H
             any(last_day(day, length) != day for length in (frequency, inputs.documents.resolution))
             or ((last - horizon <= unsettled) & (unsettled <= number - horizon)).any()
             or shared.searchsorted(last, side="right") <= OWN_HISTORY + inputs.settings.of_target.span
-            or (inputs.index.kind.weights is not None and number < trained)  # its gaps get that window's mean
+            or (inputs.index.kind.scoring is not None and number < trained)  # its gaps get that window's mean
         )
         lateness: Hashable = tuple(
             (edge.last - number, edge.share, inputs.scale(one, edge))

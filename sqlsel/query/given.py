@@ -19,11 +19,12 @@ class GivenQuery:
     searched_until: date | None = None  # the last day seen by a search that it comes from
     luck: Luck | None = None  # of that search
 
-    def freed(self, query: Query) -> Query:
-        """Return one of its run's queries less the fixed part."""
-        if self.within is None:
-            return query
-        return all_of(part for part in conjuncts(query) if part not in conjuncts(self.within))
+
+def freed(query: Query, within: Query | None) -> Query:
+    """Return a query less its fixed part."""
+    if within is None:
+        return query
+    return all_of(part for part in conjuncts(query) if part not in conjuncts(within))
 
 
 def tokens_named(terms: Iterable[GivenQuery]) -> tuple[str, ...]:

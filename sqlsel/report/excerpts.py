@@ -25,13 +25,14 @@ def period_name(day: date, frequency: Frequency) -> str:
     >>> period_name(date(2008, 10, 1), "quarter")
     '2008 Q4'
     """
-    names = {"year": str(day.year), "quarter": f"{day.year} Q{(day.month + 2) // 3}", "month": f"{day:%B %Y}"}
-    return names.get(frequency, "Week of " * (frequency == "week") + f"{day.day} {day:%B %Y}")
+    month = f"{day:%B %Y}"
+    names = {"year": str(day.year), "quarter": f"{day.year} Q{(day.month + 2) // 3}", "month": month}
+    return (names | {"week": f"Week of {day.day} {month}", "day": f"{day.day} {month}"})[frequency]
 
 
 def periods_of(run: Run) -> list[dict[str, Any]]:
     """Describe each point of the main chart. With a horizon, its documents are those of an earlier period."""
-    record, periods = run.record, []
+    record, periods, days_off = run.record, [], run.definition.days_off
     frequency, mean, deviation = record.settings["frequency"], record.target.mean, record.target.deviation
     for row in run.series.to_dict("records"):
         day = row["period"].date()
@@ -42,7 +43,7 @@ def periods_of(run: Run) -> list[dict[str, Any]]:
                 "name": period_name(day, frequency),
                 "read": period_name(read, frequency),
                 "first": str(read),
-                "since": str(record.days_off.first_counted_on(read) if record.days_off else read),
+                "since": str(days_off.first_counted_on(read) if days_off else read),
                 "last": str(last_day(read, frequency)),
                 "window": row["window"],
                 "target": f"{mean + deviation * row['target']:.4g}",
@@ -66,7 +67,8 @@ def with_documents(
     For several `queries` these are the documents of any, and `sides` holds each one's own count.
     """
     query = any_of(queries)
-    counts, *sides = (_counts(store, one, frequency) for one in [query, *queries * (len(queries) > 1)])
+    counts = _counts(store, query, frequency)
+    sides = [_counts(store, one, frequency) for one in queries] if len(queries) > 1 else []
     wanted = {period["first"]: counts.get(period["first"], (0, 0)) for period in periods}
     cap = cap_for([selected for selected, _ in wanted.values()])
     marker = Marker(store, query) if text and store.has_text else None

@@ -7,28 +7,37 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from sqlsel.report import evidence
-from sqlsel.report.annotation import Annotation
-from sqlsel.report.drawing import COLUMN, PAGE, render, style
+from sqlsel.evidence.kinds import charts
+from sqlsel.evidence.section import Chart
+from sqlsel.figures.annotation import Annotation
+from sqlsel.figures.drawing import COLUMN, PAGE, render, style
+from sqlsel.figures.fit import fit
 from sqlsel.results.run import Run
 
-Images = tuple[dict[str, list[str]], list[dict[str, Any]]]
+
+def all_charts(run: Run) -> dict[str, Chart]:
+    return {"fit": Chart(fit, ""), **charts(run)}
 
 
-def images_of(run: Run, added: Annotation | None = None) -> Images:
+@style()
+def drawn(run: Run, name: str, chart: Chart, added: Annotation, width: float | None = None) -> Figure:
+    return added.applied(name, chart.draw(run, width or (COLUMN if chart.is_narrow else PAGE)))
+
+
+def images_of(run: Run, added: Annotation) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:
     """Return each figure for a wide screen and a narrow one, and where the main chart's axes lie in each."""
     images: dict[str, list[str]] = {}
-    chart = []
-    for name, draw in evidence.drawings(run).items():
-        for width in (COLUMN,) if name in ("placebo", "stability") else (PAGE, COLUMN):
-            figure = (added or Annotation()).applied(name, draw(run, width))
+    places = []
+    for name, chart in all_charts(run).items():
+        for width in (COLUMN,) if chart.is_narrow else (PAGE, COLUMN):
+            figure = drawn(run, name, chart, added, width)
             images.setdefault(name, []).append(image(figure))
             if name == "fit":  # drawing has settled the layout
                 top, bottom, test = figure.axes
                 days = run.series["period"].iloc[[0, -1]].to_numpy()
                 lines = {"top": 1 - top.get_position().y1, "bottom": bottom.get_position().y0}
-                chart.append({**_places(top, days), **lines, "test": _places(test, days)})
-    return images, chart
+                places.append({**_places(top, days), **lines, "test": _places(test, days)})
+    return images, places
 
 
 def image(figure: Figure) -> str:

@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from sqlsel.errors import SqlselError, SqlselWarning, option, warn
+from sqlsel.files import has_mark, write_bytes
 from sqlsel.readers.tables.labels import NoLabelsError, read_labels
 from sqlsel.report.templating import render
-from sqlsel.results.folder import has_mark, write_bytes
 from sqlsel.tabletext import frame_csv, plain
 
 _CELL = 32_767  # the most UTF-16 units that a spreadsheet's cell holds

@@ -5,11 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sqlsel.compiler.spelling import spelled
-from sqlsel.evaluation.wording import has_lags, without_index
-from sqlsel.results.captions import captions, sample_note
+from sqlsel.evidence.kinds import tables
 from sqlsel.results.run import Run
-from sqlsel.results.tables import readable
+from sqlsel.results.wording import describe_target, describe_test
 from sqlsel.tabletext import frame_csv, plain, printable
 
 _HEADINGS = {
@@ -19,13 +17,10 @@ _HEADINGS = {
     "t": "t",
     "fixed_own_units": "Fixed, own units",
     "refitted_own_units": "Refitted, own units",
-    "fixed_transformed": "Fixed, transformed",
-    "refitted_transformed": "Refitted, transformed",
     "n": "N",
     "r_squared": "R²",
     "placebo_p": "Placebo p",
     "rmse_ratio": "RMSE ratio",
-    "comparison": "Test against the index",
     "auc": "AUC",
     "brier": "Brier score",
     "rmse": "RMSE",
@@ -48,7 +43,6 @@ _LATEX = {
     "²": "$^2$",
 }
 _LONG_CELL = 45  # characters, past which a column of LaTeX wraps
-_TOKENS = 30
 _NOTE = (40, 76)  # characters: the least width of a note, and that from which it takes the line's
 
 
@@ -74,29 +68,11 @@ def _cell(column: str, value: Any) -> str:
         return plain(value)
     if column == "p_value" and value < 0.001:
         return "<0.001"
-    least = (
-        0.01
-        if column.endswith(("own_units", "transformed", "rmse"))
-        else 0.001 * (column in ("coefficient", "std_error"))
-    )
+    least = 0.001 if column in ("coefficient", "std_error") else 0
+    if column.endswith(("own_units", "rmse")):
+        least = 0.01
     tiny = 0 < abs(value) < least
     return f"{value:.2e}" if tiny else f"{value:z.3f}"
-
-
-def _notes(run: Run) -> dict[str, str]:
-    record, regression = run.record, run.regression
-    sample = sample_note(record, regression)
-    return {name: f"{note} {sample}" for name, note in captions(record, regression, with_tests=True).items()}
-
-
-def _as_latex(run: Run) -> dict[str, str]:
-    notes, tables = _notes(run), readable(run.record, run.tables)
-    if "stability" in tables and len(rows := tables["stability"]) > (
-        most := max(_TOKENS, rows["in_query"].sum())
-    ):
-        tables["stability"] = rows.head(most)  # so that it fits a page
-        notes["stability"] += f" {len(rows) - most} tokens that were chosen less often are left out."
-    return {name: latex(table, notes[name]) for name, table in tables.items()}
 
 
 def latex_by_column(table: pd.DataFrame, note: str) -> str:
@@ -106,51 +82,52 @@ def latex_by_column(table: pd.DataFrame, note: str) -> str:
     return latex(pd.DataFrame(cells), note)
 
 
-def _as_csv(run: Run) -> dict[str, str]:
-    """Programs read these, so names and tokens stay, and what a reader needs is in further columns."""
-    notes, regression, spellings = _notes(run), run.regression, run.record.spellings
-    sizes = {
-        "n": int(regression.nobs),
-        "r_squared": regression.rsquared,
-        "test_n": run.record.windows["test"].periods,
-    }
-    tables, alias = (
-        run.tables,
-        f' The model "controls" is the {without_index(run.record)}.' * has_lags(run.record),
+def _sample_note(run: Run) -> str:
+    record, regression = run._record, run._regression
+    target = describe_target(record)
+    return (
+        f"The target is {target if record.settings['transform'] == 'none' else f'the {target}'}. The "
+        f"regression has N = {regression.nobs:.0f} and R² = {regression.rsquared:.3f}. The test window, "
+        f"{describe_test(record)}, has N = {record.windows['test'].periods}."
     )
-    notes |= {name: notes[name] + alias for name in ("rmse", "accuracy")}
-    for table in (table for table in tables.values() if "token" in table):
-        table["written"] = [spelled(token, spellings) for token in table["token"]]
-    return {name: frame_csv(table.assign(**sizes, note=notes[name])) for name, table in tables.items()}
+
+
+def _as_latex(run: Run) -> dict[str, str]:
+    texts = {}
+    for name, table in tables(run).items():
+        rows, note = table.frame[: table.most_rows], f"{table.note} {_sample_note(run)}"
+        if left := len(table.frame) - len(rows):  # so that it fits a page
+            note += f" The last {left} rows are left out."
+        texts[name] = latex(rows, note)
+    return texts
+
+
+def _as_csv(run: Run) -> dict[str, str]:
+    regression, test = run._regression, run._record.windows["test"]
+    sizes = {"n": int(regression.nobs), "r_squared": regression.rsquared, "test_n": test.periods}
+    return {
+        name: frame_csv(table.frame.assign(**sizes, note=f"{table.note} {_sample_note(run)}"))
+        for name, table in tables(run).items()
+    }
 
 
 WRITERS = {"tex": _as_latex, "csv": _as_csv}  # each gives the text of every table, by name
 
 
-def latex(table: pd.DataFrame, note: str = "") -> str:
+def latex(table: pd.DataFrame, note: str) -> str:
     """Return a tabular environment with its note below, which needs the booktabs package."""
     headings, numeric, rows = shown(table)
-
-    def line(cells: list[str], numbers: list[bool]) -> str:
-        texts = (
-            _number(cell) if number else _text(cell) for cell, number in zip(cells, numbers, strict=True)
-        )
-        return " & ".join(texts) + r" \\"
-
-    longest = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = (
-        "r" if number else r"p{0.5\linewidth}" if length > _LONG_CELL else "l"
-        for number, length in zip(numeric, longest, strict=True)
-    )
-    head = [rf"\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule", line(headings, [False] * len(headings))]
+    columns, sides, width = {}, "", 0
+    for heading, is_number, cells in zip(headings, numeric, zip(*rows, strict=True), strict=True):
+        columns[_text(heading)] = list(map(_number if is_number else _text, cells))
+        longest = max(map(len, cells))
+        sides += "r" if is_number else r"p{0.5\linewidth}" if longest > _LONG_CELL else "l"
+        width += max(longest, len(heading)) + 2
     # The note is about as wide as the table, or it would stretch the last column.
-    width = sum(max(length, len(heading)) + 2 for length, heading in zip(longest, headings, strict=True))
     side = rf"p{{{max(width, _NOTE[0])}ex}}" if width < _NOTE[1] else r"p{0.95\linewidth}"
-    foot = [rf"\multicolumn{{{len(headings)}}}{{{side}}}{{\footnotesize Note: {_text(note)}}} \\"] * bool(
-        note
-    )
-    body = (line(row, numeric) for row in rows)
-    return "\n".join([*head, r"\midrule", *body, r"\bottomrule", *foot, "\\end{tabular}\n"])
+    foot = rf"\multicolumn{{{len(headings)}}}{{{side}}}{{\footnotesize Note: {_text(note)}}} \\"
+    body = pd.DataFrame(columns).style.hide().to_latex(column_format=sides, hrules=True)
+    return body.replace("\\bottomrule\n", f"\\bottomrule\n{foot}\n")
 
 
 def _number(cell: str) -> str:

@@ -24,11 +24,6 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def prepare(name: str) -> None:
-    """Compile a template now, while there is time to spare."""
-    _environment().get_template(name)
-
-
 def render(name: str, /, script: str = "", **values: Any) -> str:
     """`script` names the page's own, whose hash its security policy then allows."""
     code = (_TEMPLATES / script).read_text(encoding="utf-8") if script else ""

@@ -5,12 +5,12 @@ from typing import Literal
 import pandas as pd
 
 from sqlsel.compiler.spelling import spelled
-from sqlsel.evaluation.findings import Section
+from sqlsel.evaluation.findings import Value
 
 AUDIT_FORMAT = 1
 
 
-class Interval(Section):
+class Interval(Value):
     """An estimate and its 95% interval. None is one that the labels cannot give."""
 
     estimate: float | None = None
@@ -19,7 +19,7 @@ class Interval(Section):
     documents: int  # the labelled ones behind it
 
 
-class Change(Section):
+class Change(Value):
     action: Literal["drop", "add"]
     token: str
     place: str  # the list, and its dimension if it has several
@@ -27,21 +27,21 @@ class Change(Section):
     f1_gain: Interval
 
 
-class Year(Section):
+class Year(Value):
     year: int
     relevant: Interval  # the share of its documents
     selected: float  # the same by the query
-    index: float
+    index: float | None
 
 
-class Stratum(Section):
+class Stratum(Value):
     name: str
     documents: int
     labelled: int
     relevant: float
 
 
-class Audited(Section):
+class Audited(Value):
     format_version: int = AUDIT_FORMAT
     coders: list[str]
     strata: list[Stratum]
@@ -60,13 +60,14 @@ class Audited(Section):
                 return f"{name} cannot be estimated yet"
             return f"{name} is {one.estimate:.0%} ({one.lower:.0%} to {one.upper:.0%})"
 
-        coders = f" by {len(self.coders)} coders" * (len(self.coders) > 1)
+        coders = f" by {len(self.coders)} coders" if len(self.coders) > 1 else ""
         share = self.strata[0].documents / sum(one.documents for one in self.strata)
-        wide = f" But the index selects {share:.0%} of all documents, and the {said('relevant share')}."
-        return (
+        text = (
             f"On {len(self.labels):,} documents labelled{coders}, {said('precision')} and {said('recall')}."
-            + wide * (share > 0.5)
         )
+        if share > 0.5:
+            text += f" But the index selects {share:.0%} of all documents, and the {said('relevant share')}."
+        return text
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return those that have rows."""

@@ -2,7 +2,6 @@
 
 import json
 from hashlib import sha256
-from importlib.metadata import version
 from pathlib import Path
 from threading import Lock
 from time import monotonic
@@ -10,10 +9,12 @@ from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
+from sqlsel import __version__
 from sqlsel.declarations import declared
 from sqlsel.design.design import Design
 from sqlsel.errors import Option, SqlselError, flag, option
-from sqlsel.results.folder import CHECKPOINT, FORMAT_VERSION, read_versioned, write_files
+from sqlsel.files import write_files
+from sqlsel.results.folder import CHECKPOINT, FORMAT_VERSION, read_versioned
 from sqlsel.results.settings import Settings
 from sqlsel.search.settings import Computing
 
@@ -31,12 +32,12 @@ class Checkpoint:
         sample = design.sample
         regime = sample.regressors.regime is None or sample.regressors.regime.tolist()
         series = (sample.periods, sample.history.tolist(), sample.design.tolist())
-        data = (*series, settings.kind.weights, design.filter.tone, regime)
+        data = (*series, settings.kind.scoring, design.filter.tone, regime)
         kept = {name: value for name, value in settings.stored().items() if name not in declared(Computing)}
         self._names = {flag(name): f"{Option(name)}" for name in kept}
         self._identity = {
-            "The version of sqlsel": version("sqlsel"),
-            "The corpus": design.store.fingerprint,
+            "The version of sqlsel": __version__,
+            "The corpus": design.stamp,
             **{flag(name): value for name, value in kept.items()},
             "The target, a control or the lexicon": sha256(repr(data).encode()).hexdigest(),
         }

@@ -4,56 +4,50 @@ import json
 import os
 import re
 from collections.abc import Collection
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from sqlsel.errors import SqlselError, option, warn
-from sqlsel.results.migrations import upgraded
+from sqlsel.files import has_mark, refuse_foreign_file
+from sqlsel.results.migrations import earlier_files
+from sqlsel.tabletext import some
 
-FORMAT_VERSION = 4
-RECORD = "result.json"
-CHECKPOINT = "checkpoint.json"
-WEIGHTS = "weights.csv"
-# Replacing a run removes these, and those of `annexes` that it wrote.
-FILES = (RECORD, "series.csv", "models.csv", WEIGHTS, "index.sql", "summary.txt", "report.html")
-# What each holds near its start.
-MARKS = {
-    RECORD: '"format_version"',
-    CHECKPOINT: '"format_version"',
-    "series.csv": "period,window,target,index",
-    "models.csv": "period",
-    WEIGHTS: "token,weight",
-    "index.sql": "SELECT",
-    "summary.txt": "Verdict",
-    "report.html": "<title>A keyword index for",
-}
+FORMAT_VERSION = 5
+RECORD, CHECKPOINT, REPORT, WEIGHTS = "result.json", "checkpoint.json", "report.html", "weights.csv"
+SETTINGS, REPLICATION, OWN_UNITS, AUDIT = "settings.toml", "replication.json", "own-units.csv", "audit.json"
+ANNEXES = (SETTINGS, REPLICATION, OWN_UNITS, AUDIT)  # which a run holds as text
+DEFINITION = "index.toml"
+FILES = (
+    RECORD,
+    "series.csv",
+    "models.csv",
+    "index.sql",
+    "summary.txt",
+    REPORT,
+    WEIGHTS,
+    DEFINITION,
+    *ANNEXES,
+)
+REPORT_MARK = "<title>A keyword index for"
+NO_TEXT = "Titles and text were left out."
 _PATH = re.compile(r"(?!(?i:near)/)[\w.~-]+(/[\w.~-]*)+")  # no query looks like runs/first
 
 
-def find_run(text: str | os.PathLike[str]) -> tuple[Path, str | None] | None:
-    """Return the folder that a query argument names and, for `DIR#2` or `DIR#name`, what follows the sign.
-
-    Returns None for Boolean text.
-    """
-    name, part = os.fspath(text), None
-    if (match := re.fullmatch(r"(.+)#(\w+)", name)) and not os.path.isdir(name):
-        name, part = match[1], match[2]
+def find_run(text: str | os.PathLike[str]) -> Path | None:
+    """Return the folder that a query argument names, or None for Boolean text."""
+    name = os.fspath(text)
     if os.path.basename(name) == RECORD:
-        name = os.path.dirname(name) or "."
-    is_path = not isinstance(text, str) or bool(
-        _PATH.fullmatch(name) or (os.path.dirname(name) and os.path.isdir(name))
-    )
-    if not is_path and not any(name and os.path.isfile(os.path.join(name, f)) for f in (RECORD, CHECKPOINT)):
-        return None
-    return Path(name), part
+        return Path(name).parent
+    holds_run = name and any(os.path.isfile(os.path.join(name, one)) for one in (RECORD, CHECKPOINT))
+    is_path = _PATH.fullmatch(name) or (os.path.dirname(name) and os.path.isdir(name))
+    return Path(name) if holds_run or is_path or not isinstance(text, str) else None
 
 
 def read_versioned(path: Path, latest: int = FORMAT_VERSION) -> dict[str, Any]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
     except (OSError, ValueError, RecursionError) as error:
-        raise SqlselError(f"{path} cannot be read ({error}). Restore it, or make the run again.") from None
+        raise SqlselError(f"{path} cannot be read ({error}). Restore it, or use another folder.") from None
     version = content.get("format_version") if isinstance(content, dict) else None
     if not isinstance(version, int):
         raise SqlselError(f"{path} was not written by sqlsel: it has no format_version.")
@@ -64,6 +58,23 @@ def read_versioned(path: Path, latest: int = FORMAT_VERSION) -> dict[str, Any]:
     return dict(content)
 
 
+def own_files(folder: Path) -> dict[str, Path]:
+    """Return, by their usual names, the files of the run that a folder holds."""
+    if not (folder / RECORD).is_file():
+        return {}
+    stored = read_versioned(folder / RECORD)
+    names = {name: name for name in stored["files"]} if "files" in stored else earlier_files(folder, stored)
+    paths = {name: folder / names[name] for name in FILES if name in names}
+    if has_mark(folder / AUDIT, '"coders"'):  # which comes after the record
+        paths.setdefault(AUDIT, folder / AUDIT)
+    return {name: path for name, path in paths.items() if path.is_file()}
+
+
+def quotes_text(folder: Path) -> bool:
+    """Tell whether a report may quote documents. It may not if the one in the folder was written without."""
+    return not (folder / REPORT).is_file() or NO_TEXT.encode() not in (folder / REPORT).read_bytes()
+
+
 def claim(folder: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> None:
     """Check, before any work is done, that a run may be written to `folder`."""
     if folder.exists() and not folder.is_dir():
@@ -71,18 +82,15 @@ def claim(folder: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> No
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise SqlselError(f"{folder} cannot be written to. Choose another folder.")
-    # The record's draft is written first and moved last, so it marks a folder whose saving was cut short.
-    has_run = (folder / RECORD).exists() or (folder / f".{RECORD}.draft").exists()
-    for name, mark in MARKS.items():
-        if (folder / name).exists() and any(map((folder / name).samefile, inputs)):
+    own = own_files(folder).values()
+    for path in (folder / name for name in FILES if (folder / name).exists()):
+        if any(map(path.samefile, inputs)) and path.name != SETTINGS:
             raise SqlselError(
-                f"{folder / name} is an input of this run, and would be replaced. Move it, or choose "
-                "another folder."
+                f"{path} is an input of this run, and would be replaced. Move it, or choose another folder."
             )
-        is_written = name in (CHECKPOINT, "report.html") or (
-            has_run and (name != WEIGHTS or _has_weights(folder))
-        )
-        refuse_foreign_file(folder / name, mark if is_written else None)
+        if path not in own:
+            refuse_foreign_file(path, REPORT_MARK if path.name == REPORT else None)
+    refuse_foreign_file(folder / CHECKPOINT, '"format_version"')
     if overwrite:
         return
     if (folder / CHECKPOINT).exists():
@@ -96,58 +104,7 @@ def claim(folder: Path, *, overwrite: bool, inputs: Collection[Path] = ()) -> No
         )
 
 
-def _has_weights(folder: Path) -> bool:
-    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-        return bool(upgraded(json.loads((folder / RECORD).read_bytes()))["has_weights"])
-    return True
-
-
-def has_mark(path: Path, mark: str) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return mark.encode() in file.read(4096)
-    return False
-
-
-def refuse_foreign_file(path: Path, mark: str | None) -> None:
-    """Refuse to go on if a file that is to be replaced lacks the `mark` of those that sqlsel writes."""
-    if not path.exists() or (mark and has_mark(path, mark)):
-        return
-    raise SqlselError(
-        f"{path} was not written by sqlsel, and is never replaced. Move it, or choose another folder."
-    )
-
-
 def warn_of_leftovers(folder: Path, paths: Collection[Path]) -> None:
     """Name what an earlier run left beside a new one. The user may have edited it, so it is not deleted."""
     if names := sorted(path.name for path in paths):
-        shown = ", ".join(names[:6]) + f" and {len(names) - 6} more" * bool(names[6:])
-        warn(f"{folder} still holds {shown}, of an earlier run. Delete what you do not need.")
-
-
-def write_files(folder: Path, files: dict[str, str], stale: Collection[str] = ()) -> None:
-    """Write every file beside its place before moving any, so that a full disk spoils nothing."""
-    drafts = {name: folder / f".{name}.draft" for name in files}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, text in files.items():
-            drafts[name].write_text(text, encoding="utf-8", newline="")
-        if RECORD in files:  # the record goes first and comes last: where it is, the folder is whole
-            for name in (*FILES, *stale):
-                (folder / name).unlink(missing_ok=True)
-        for name in sorted(files, key=lambda name: name == RECORD):
-            drafts[name].replace(folder / name)
-    except OSError as error:
-        for draft in drafts.values():
-            if draft.is_file():
-                draft.unlink()
-        raise SqlselError(
-            f"Cannot write to {folder}: {error.strerror}. Make room, or use another folder."
-        ) from None
-
-
-def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
-    """Write one file that the user named, such as a figure or a sheet."""
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise SqlselError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None
+        warn(f"{folder} still holds {some(names, 6)}, of an earlier run. Delete what you do not need.")

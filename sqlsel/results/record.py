@@ -4,35 +4,41 @@ import csv
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
+from typing import Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from sqlsel.compiler.days_off import DaysOff
-from sqlsel.compiler.filters import Filter
-from sqlsel.declarations import LEXICON, QUERY, Given, declared
+from sqlsel.compiler.filters import Tone
+from sqlsel.compiler.scores import Weights
 from sqlsel.design.settings import SIGNS
 from sqlsel.errors import SqlselError, option
-from sqlsel.evaluation.findings import Definition, Findings, Section
+from sqlsel.evaluation.findings import Findings, Look, Value
+from sqlsel.evaluation.verdict import Conclusion
+from sqlsel.indices.definition import Definition
 from sqlsel.indices.index import Index
-from sqlsel.indices.kind import KINDS, Kind, Lexicon, Weights, choose_kind
-from sqlsel.indices.part import Part
-from sqlsel.periods import Frequency, last_day
-from sqlsel.query.given import Luck
-from sqlsel.query.parser import parse
-from sqlsel.results.folder import CHECKPOINT, FORMAT_VERSION, RECORD, WEIGHTS, read_versioned
+from sqlsel.periods import Frequency
+from sqlsel.results.folder import (
+    CHECKPOINT,
+    FORMAT_VERSION,
+    RECORD,
+    WEIGHTS,
+    own_files,
+    quotes_text,
+    read_versioned,
+)
 from sqlsel.results.migrations import upgraded
 from sqlsel.results.settings import completed
 
 
-class CorpusStamp(Section):
+class CorpusStamp(Value):
     fingerprint: str
     path: str  # in a saved run, relative to its folder
     documents: int
 
 
-class LeftOut(Section):
+class LeftOut(Value):
     """What is in none of the windows: before them, between their periods, and after them."""
 
     filtered: int  # documents
@@ -53,57 +59,57 @@ class LeftOut(Section):
         )
 
 
-class Heading(Section):
+class Heading(Value):
     format_version: int = FORMAT_VERSION
     sqlsel_version: str
 
 
-class Record(Definition, Findings, Heading):
+class Record(Findings, Heading, extra="allow"):
+    """A kind of evidence that has no field here keeps its value under its own name."""
+
+    conclusion: Conclusion
+    verdict: list[str] = Field([])  # the conclusion as a sentence, and then what each kind of evidence says
+    definition: Definition
+    settings: dict[str, Any]
     corpus: CorpusStamp
-    left_out: LeftOut | None = None  # older runs did not count it
+    tone: Tone | None = None
     days_off: DaysOff | None = None
+    left_out: LeftOut | None = None  # older runs did not count it
     has_weights: bool = False  # whether the folder holds tokens' weights
+    has_text: bool = True  # whether its report may quote the documents
+    replaced: list[Look] = Field([])  # the runs that were in its folder before it
+    files: list[str] = Field([])  # that were saved with it
 
     @property
-    def filter(self) -> str:
-        """What a document must pass to count, in words; nothing if all count."""
-        return str(Filter(self.settings["where"], self.tone))
+    def index(self) -> Index:
+        return self.definition.build()
+
+    @property
+    def wanted_sign(self) -> int:
+        """1, -1, or 0 for either. Fitted weights carry the direction themselves."""
+        return 0 if self.without_weights else SIGNS[self.settings["sign"]]
+
+    @property
+    def has_wrong_sign(self) -> bool:
+        return self.model.coefficients["index"] * self.wanted_sign < 0
+
+    @classmethod
+    def read(cls, stored: dict[str, Any], weights: Weights | None) -> "Record":
+        """Take the content of a result.json of any format."""
+        stored = upgraded(stored, weights)
+        record = cls.model_validate(
+            stored | {"settings": completed(stored["settings"], bool(stored.get("search")))}
+        )
+        return record.with_search()
+
+    def with_search(self) -> "Record":
+        """Let the definition say what search is behind it, so that no later test is taken for a fresh one."""
+        search = {"searched_until": self.model.searched_until, "placebo_test": self.luck}
+        return self.model_copy(update={"definition": self.definition.model_copy(update=search)})
 
     def at(self, path: str | os.PathLike[str]) -> "Record":
         """Return the record with another path to its corpus."""
         return self.model_copy(update={"corpus": self.corpus.model_copy(update={"path": os.fspath(path)})})
-
-
-def kind_class(record: Definition) -> type[Kind]:
-    return KINDS.named(record.settings["index"], "kind of index")
-
-
-def wanted_sign(record: Record) -> int:
-    """Return 1, -1, or 0 for either. Fitted weights carry the direction themselves."""
-    return 0 if record.without_weights else SIGNS[record.settings["sign"]]
-
-
-def search_behind(record: Record) -> tuple[date | None, Luck | None]:
-    """Return the last day that any search behind a run saw, and how it did against placebos."""
-    seen, luck = record.model.searched_until, record.luck
-    if seen and record.format_version == 1:  # it named the period, and kept no earlier placebo test
-        seen = last_day(seen, record.settings["frequency"])
-        luck = luck or (None if record.without_weights else "untested")
-    return seen, luck
-
-
-def index_of(stored: Definition, weights: Weights | None = None) -> Index:
-    """Return an index as it was fitted. What a run's model settled, such as a base window, stays."""
-    known = stored.settings | (stored.model.model_dump() if isinstance(stored, Record) else {})
-    own = {name: known.get(name) for name, one in declared(kind_class(stored)).items() if one.form != QUERY}
-    given = Given({name: value for name, value in own.items() if value is not None}, {LEXICON: Lexicon})
-    parts = tuple(
-        Part(part.name, parse(part.query), part.weight, parse(part.topic) if part.topic else None)
-        for part in stored.parts
-    )
-    kind = choose_kind(given, with_queries=False).with_weights(weights)
-    days_off = stored.days_off if isinstance(stored, Record) else None
-    return Index(kind, parts, Filter(stored.settings["where"], stored.tone, days_off=days_off))
 
 
 def read_record(folder: Path) -> tuple[Record, Weights | None]:
@@ -111,19 +117,24 @@ def read_record(folder: Path) -> tuple[Record, Weights | None]:
     if not (folder / RECORD).is_file():
         if (folder / CHECKPOINT).is_file():
             raise SqlselError(f"The run in {folder} has not finished. Repeat it with {option.resume:True}.")
+        if folder.suffix.lower() == ".toml":
+            raise SqlselError(
+                f"{folder} is an index alone, with no model or evidence. Evaluate it to make a run."
+            )
         raise SqlselError(
             f"{folder} is not a run's folder: it has no {RECORD}. Give the folder that a run was saved in."
         )
-    stored = read_versioned(folder / RECORD)
     with damage_explained(folder):
-        stored["settings"] = completed(stored["settings"], bool(stored.get("search")))
-        record = Record.model_validate(upgraded(stored))
-        record = record.at((folder / record.corpus.path).resolve())
-        kind_class(record)  # refuses a kind that another package added, where that is absent
-        if not record.has_weights:
-            return record, None
-        with (folder / WEIGHTS).open(encoding="utf-8-sig", newline="") as file:
-            return record, {row["token"]: float(row["weight"]) for row in csv.DictReader(file)}
+        files, weights = own_files(folder), None
+        if WEIGHTS in files:
+            with files[WEIGHTS].open(encoding="utf-8-sig", newline="") as file:
+                weights = {row["token"]: float(row["weight"]) for row in csv.DictReader(file)}
+        record = Record.read(read_versioned(folder / RECORD), weights)
+        if record.has_weights and weights is None:
+            raise ValueError(f"it has no {WEIGHTS}")
+        if not quotes_text(folder):
+            record = record.model_copy(update={"has_text": False})
+        return record.at((folder / record.corpus.path).resolve()), weights
 
 
 @contextmanager

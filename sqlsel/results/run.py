@@ -1,26 +1,23 @@
 """A finished run: its record, its series, and the files that hold them."""
 
-import os
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
+from sqlsel.compiler.scores import Weights
 from sqlsel.evaluation.findings import CONTROL
 from sqlsel.evaluation.regression import newey_west, regressors_of
-from sqlsel.indices.kind import Weights
+from sqlsel.evaluation.verdict import Conclusion
+from sqlsel.indices.definition import Definition
 from sqlsel.query.matrix import SelectionMatrix
-from sqlsel.results.annexes import AUDIT, place, placed, read_annexes
 from sqlsel.results.audit import AUDIT_FORMAT, Audited
-from sqlsel.results.folder import RECORD, WEIGHTS, read_versioned
+from sqlsel.results.folder import ANNEXES, AUDIT, own_files, read_versioned
 from sqlsel.results.record import Record, damage_explained, read_record
-from sqlsel.results.summary import summarize
-from sqlsel.results.tables import tables
-from sqlsel.tabletext import frame_csv
 
 _SERIES = ["period", "window", "target", "index", "fitted"]
 
@@ -54,7 +51,7 @@ class Run:
 
     @property
     def weights(self) -> dict[str, float] | None:
-        """Each token's weight, for a content or a joint index."""
+        """Each token's weight, for a content index."""
         return None if self._weights is None else dict(self._weights)
 
     @property
@@ -63,9 +60,9 @@ class Run:
         return self._record.query
 
     @property
-    def minus(self) -> str | None:
-        """For a net index, the query whose share is taken away."""
-        return self._record.minus
+    def definition(self) -> Definition:
+        """The index alone, to be saved or used as a query, without the run's model."""
+        return self.record.definition
 
     @property
     def matrix(self) -> SelectionMatrix | None:
@@ -83,20 +80,16 @@ class Run:
         return " ".join(self._record.verdict)
 
     @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The summary's tables by name: rmse, accuracy, regression, and those of any further evidence."""
-        audited = self._audit.tables() if self._audit else {}
-        return tables(self._record, self.regression, self._models) | {
-            f"audit_{n}": t for n, t in audited.items()
-        }
+    def conclusion(self) -> Conclusion:
+        """The same as values: a `grade`, and the `reasons` for it."""
+        return self._record.conclusion
 
     @property
     def _audit(self) -> Audited | None:
         return Audited.model_validate_json(self._annexes[AUDIT]) if AUDIT in self._annexes else None
 
-    @property
-    def regression(self) -> Any:
-        """The statsmodels results of the final regression, with Newey-West errors."""
+    @cached_property
+    def _regression(self) -> Any:
         record, series = self._record, self.series.set_index("period")
         names = [name for name in self._models if name.startswith(CONTROL)]
         controls = {name.removeprefix(CONTROL): self._models[name].to_numpy() for name in names}
@@ -107,25 +100,14 @@ class Run:
         target = series["target"][fitted].rename(record.target.name)
         return newey_west(target, regressors[fitted], record.settings["horizon"])
 
-    def summary(self) -> str:
-        """Return the verdict, the query, the errors, the regression and the evidence as text."""
-        return _Text(summarize(self._record, self.regression, self.tables))
+    @property
+    def regression(self) -> Any:
+        """The statsmodels results of the final regression, with Newey-West errors."""
+        return replace(self)._regression
 
-    def _files(self, folder: Path) -> dict[str, str]:
-        record = self._record
-        with suppress(ValueError):  # another drive, on Windows
-            record = record.at(Path(os.path.relpath(record.corpus.path, folder.resolve())).as_posix())
-        absent = {name for name, value in record.model_dump().items() if value is None and name != "matrix"}
-        files = {
-            RECORD: record.model_dump_json(indent=2, exclude=absent) + "\n",
-            "series.csv": frame_csv(self._series),
-            "models.csv": frame_csv(self._models),
-            "index.sql": self.sql + ";\n",
-            "summary.txt": self.summary() + "\n",
-        }
-        if self._weights is not None:
-            files[WEIGHTS] = frame_csv(pd.DataFrame(self._weights.items(), columns=["token", "weight"]))
-        return files | placed(folder, self._annexes)
+    def _with(self, **fields: Any) -> Self:
+        """Return the run with some fields of its record changed."""
+        return replace(self, _record=self._record.model_copy(update=fields))
 
     @classmethod
     def _load(cls, folder: Path) -> Self:
@@ -136,9 +118,12 @@ class Run:
             if not len(series) == len(models) == periods or list(series)[:5] != _SERIES:
                 raise ValueError(f"series.csv should have {periods} rows of {', '.join(_SERIES)}")
             sql = (folder / "index.sql").read_text(encoding="utf-8").rstrip(";\n")
-            annexes = read_annexes(folder)
+            paths = {name: path for name, path in own_files(folder).items() if name in ANNEXES}
+            annexes = {
+                name: path.read_text(encoding="utf-8", errors="replace") for name, path in paths.items()
+            }
             if AUDIT in annexes:
-                Audited.model_validate(read_versioned(place(folder, AUDIT), AUDIT_FORMAT))
+                Audited.model_validate(read_versioned(paths[AUDIT], AUDIT_FORMAT))
         return cls(record, series, models, sql, weights, annexes)
 
 
@@ -149,10 +134,3 @@ def _read_table(path: Path) -> pd.DataFrame:
         name: table[name].map(float).astype(float) for name in table if name not in ("period", "window")
     }
     return table.assign(period=pd.to_datetime(table["period"].map(date.fromisoformat)), **numbers)
-
-
-class _Text(str):
-    """Shows as itself at a prompt and in a notebook, not in quotes on one line."""
-
-    def __repr__(self) -> str:
-        return str.__str__(self)

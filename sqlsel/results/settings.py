@@ -1,11 +1,11 @@
 """All the settings of one run, and the flat form in which its record stores them."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlsel.compiler.filters import Filtering, Tone
-from sqlsel.declarations import Given, as_json, catalogue, declared, stored
+from sqlsel.declarations import Given, as_json, declared, stored
 from sqlsel.design.settings import DesignSettings
 from sqlsel.indices.kind import KINDS, Kind, choose_kind
 from sqlsel.query.given import GivenQuery
@@ -14,20 +14,8 @@ from sqlsel.search.method import METHODS, Method
 from sqlsel.search.plan import choose_search
 from sqlsel.search.settings import Candidates, Computing
 
-
-def model_groups() -> list[type]:
-    """Return the classes whose settings a run has even with no search."""
-    return [SeriesReading, Filtering, DesignSettings, *KINDS.values(), Candidates]
-
-
-def search_groups() -> list[type]:
-    return [*model_groups(), Method, *METHODS.values(), Computing]
-
-
-def search_only() -> set[str]:
-    """Name the settings that mean nothing without a search."""
-    shared = {name for name, one in catalogue(model_groups()).items() if not one.searching}
-    return set(catalogue(search_groups())) - shared
+MODEL_GROUPS: list[type] = [SeriesReading, Filtering, DesignSettings, *KINDS.values()]  # of any run
+SEARCH_GROUPS: list[type] = [*MODEL_GROUPS, Candidates, Method, *METHODS.values(), Computing]
 
 
 @dataclass(frozen=True)
@@ -50,16 +38,20 @@ class Settings:
         queries = (self.design.within, start, *self.kind.given.values(), *others)
         return [query for query in queries if query]
 
+    @property
+    def groups(self) -> list[Any]:
+        """Those that the run uses."""
+        search = [self.candidates, self.method, self.computing] if self.method else []
+        return [self.reading, self.filtering, self.design, self.kind, *search]
+
     def stored(self) -> dict[str, Any]:
-        parts = [self.reading, self.filtering, self.design, self.kind, self.candidates]
-        parts += [self.method, self.computing] if self.method else []
-        return completed(
-            {name: value for part in parts for name, value in stored(part).items()}, bool(self.method)
-        )
+        own = {name: value for group in self.groups for name, value in stored(group).items()}
+        return completed(own, bool(self.method))
 
 
-def make_settings(given: Given, *, search: bool) -> Settings:
-    kind = choose_kind(given, with_queries=not search)
+def make_settings(given: Given, earlier: Kind | None, *, search: bool) -> Settings:
+    """`earlier` is the kind of the index that the run starts from."""
+    kind = choose_kind(given, earlier, with_queries=not search)
     reading, design = given.build(SeriesReading), given.build(DesignSettings)
     candidates, computing, filtering = given.build(Candidates), given.build(Computing), given.build(Filtering)
     if not search:
@@ -69,14 +61,7 @@ def make_settings(given: Given, *, search: bool) -> Settings:
 
 
 def completed(settings: Mapping[str, Any], searched: bool) -> dict[str, Any]:
-    """Add the settings that a record lacks, each with the value that reproduces the run."""
-    groups = [SeriesReading, Filtering, DesignSettings, *(KINDS[name] for name in KINDS.built_in), Candidates]
-    if searched:
-        groups += [METHODS.get(settings.get("method", declared(Method)["method"].absent), Method), Computing]
-    lacking = {
-        name: as_json(one.default if one.absent is MISSING else one.absent)
-        for group in groups
-        for name, one in declared(group).items()
-        if searched or not one.searching
-    }
-    return lacking | dict(settings)
+    """Add the default of each setting that a record lacks."""
+    search: list[type] = [Candidates, METHODS[settings["method"]], Computing] if searched else []
+    defaults = {name: one.default for group in MODEL_GROUPS + search for name, one in declared(group).items()}
+    return {name: as_json(value) for name, value in defaults.items()} | dict(settings)

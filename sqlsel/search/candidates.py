@@ -47,7 +47,7 @@ def vocabulary(design: Design, settings: Candidates, first: date, last: date) ->
         documents = sum(n for day, n in store.documents_by_day().items() if first <= day <= last)
         floor = min(_FLOOR * len(design.sample.periods) / documents, COMMON)
     shares = token_shares(store, first, last, floor, 1 if kind.nearby else settings.max_share)
-    barred = set(tokens_named(settings.exclude))
+    barred = set(tokens_named(settings.ban))
 
     def chosen(*groups: list[str] | set[str]) -> tuple[str, ...]:
         return tuple(sorted(set(words.named).union(*groups) - barred))
@@ -95,7 +95,7 @@ def _with_topic(
 
 
 def _in_subject(words: Words, lists: tuple[str, ...], steering: set[str], settings: Candidates) -> Vocabulary:
-    store, barred = words.store, set(tokens_named(settings.exclude))
+    store, barred = words.store, set(tokens_named(settings.ban))
     parts = [
         "_".join(map(store.lemma, store.split(" ".join(one)))) for one in described(settings.subject or "")
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from cachetools import LRUCache
 
 from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.engines.protocol import Counts, Opening
@@ -61,15 +62,13 @@ class Landscape:
         self.costs = np.append(np.ones(len(problem.counts.tokens)), 0)  # of each refill, the last being none
         self.costs[list(constraints.start_tokens)] = -1
         self._regression = Regression(problem, weights)
-        self._known: dict[Opening, Array] = {}
-        self._room = problem.counts.cache_megabytes * 2**20 / self.costs.nbytes
+        room = 1 + problem.counts.cache_megabytes * 2**20 // self.costs.nbytes
+        self._known: LRUCache[Opening, Array] = LRUCache(room)
 
     def refills(self, openings: Sequence[Opening]) -> list[Array]:
         """Return for each opening the loss with each token, and last with none. Barred ones are infinite."""
-        if len(self._known) + len(openings) > self._room:
-            self._known.clear()
-        new = [opening for opening in dict.fromkeys(openings) if opening not in self._known]
-        self.problem.counts.cache_use.add(len(openings), len(new))
+        found = {opening: self._known[opening] for opening in openings if opening in self._known}
+        new = [opening for opening in dict.fromkeys(openings) if opening not in found]
         for opening, counts in zip(new, self.problem.counts.engine.refills(new), strict=True):
             losses, unfilled = self._losses(counts), fill(opening, None)
             held = tokens_of(unfilled)
@@ -81,8 +80,8 @@ class Landscape:
             for token in {int(losses[:-1].argmin()), *(self.constraints.start_tokens - held)}:
                 self._note(fill(opening, token), losses[token])
             self._note(unfilled, losses[-1])
-            self._known[opening] = losses
-        return [self._known[opening] for opening in openings]
+            found[opening] = self._known[opening] = losses
+        return [found[opening] for opening in openings]
 
     def losses(self, matrices: Sequence[Matrix]) -> Array:
         losses = self._losses(self.problem.counts.of(matrices))

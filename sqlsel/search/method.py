@@ -55,7 +55,7 @@ class Method:
     evidence: ClassVar[tuple[str, ...]] = ("placebos",)  # settings that count searches beside the main one
     screens: ClassVar[bool] = False  # whether it scores tokens one by one, and so can use rare ones
 
-    method: str = setting("auto", "How to search.", Form("NAME"), choices=METHODS, absent="guided")
+    method: str = setting("auto", "How to search.", Form("NAME"), choices=METHODS)
     seed: int = setting(
         0, "One seed gives one result, on any engine and any number of threads.", ge=0, le=2**128 - 1
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sqlsel.declarations import Given, refuse_foreign, stored
+from sqlsel.declarations import Given, refuse_foreign
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.kind import Kind
 from sqlsel.indices.kinds.direction import Direction
@@ -14,16 +14,13 @@ from sqlsel.search.settings import Candidates
 def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Method, Candidates]:
     chosen = METHODS.named(given.get("method", Method.method), "method")
     refuse_foreign(given, chosen, METHODS, "method")
-    # With fitted weights, each further search would repeat every round.
-    method = given.build(chosen, **dict.fromkeys(chosen.evidence if kind.fits_weights else (), 0))
-    if kind.fits_weights and vars(method).get("ensemble"):
-        raise SqlselError(f"A joint index has no ensemble. Leave {option.ensemble} out.")
+    method = given.build(chosen)
     check_findable(kind, method, f"Use {option.method:list}, or leave {option.method} out.")
     for name in kind.given:
         raise SqlselError(
             f"A search finds both lists. Use {option.index:{kind.index}} with no {Option(name)}."
         )
-    if kind.fits_weights or not method.screens:
+    if not method.screens:
         candidates = candidates.for_fitting()
     return method, for_kind(kind, method, candidates.steered(*method.steering()))
 
@@ -47,14 +44,8 @@ def check_findable(kind: Kind, method: Method, advice: str) -> None:
         raise SqlselError(f"A net index is two lists, and {method.method} finds no second query. {advice}")
     if isinstance(kind, Direction) and not method.screens:
         raise SqlselError(f"A {kind.index} index has a topic, and {method.method} finds none. {advice}")
-    if len(kind.shape) > 1 and not isinstance(kind, Net | Direction):
-        raise SqlselError(f"No search finds the parts of a {kind.index} index. Evaluate queries of your own.")
-
-
-def refuse_unused(candidates: Candidates, kind: Kind) -> None:
-    """With no search, only fitted weights have candidates."""
-    for name, value in stored(candidates).items():
-        if value != stored(Candidates().for_fitting())[name] and not kind.fits_weights:
-            raise SqlselError(
-                f"{Option(name)} chooses candidate tokens, which only a search or {option.index:joint} uses."
-            )
+    if kind.weight:
+        raise SqlselError(
+            f"A search counts documents, and cannot sum the column {kind.weight}. Search without "
+            f"{option.weight}, and then evaluate the run with it."
+        )

@@ -1,17 +1,17 @@
 """All that a search is told. Every array ends where the validation window does."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache
 
 from sqlsel.design.calendar import years
 from sqlsel.design.sample import Sample
 from sqlsel.design.settings import Sign
-from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.engines.protocol import Counts, Engine, Opening
 from sqlsel.engines.scope import Proximity
@@ -62,11 +62,10 @@ class TokenCounts:
     start: Matrix = ()  # a query to improve
     pinned: frozenset[int] = frozenset()  # tokens that the query must hold
     cache_megabytes: float = 256
-    cache_use: CacheUse = field(default_factory=CacheUse)
     common: "Callable[[], TokenCounts | None]" = lambda: None  # the same with fewer tokens, if there are many
     resources: ExitStack = field(default_factory=ExitStack)
     topics: Topics | None = None  # for an index that has one
-    screened: dict[Hashable, tuple[Array, ...]] = field(default_factory=dict)  # what a screen can use again
+    screened: LRUCache = field(default_factory=lambda: LRUCache(200))  # what a screen can use again, by fold
 
     def close(self) -> None:
         self.resources.close()

@@ -4,8 +4,10 @@ A few hundred persistent periods cannot choose among related words by fitting. P
 """
 
 from collections.abc import Sequence
+from threading import Lock
 
 import numpy as np
+from cachetools import cached
 
 from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.indices.formulas import Array
@@ -16,7 +18,7 @@ from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, Regression
 
 _ERAS = 4
-_REMEMBERED = 200  # folds. Placebos with the same memory and controls share theirs.
+_REMEMBERING = Lock()  # placebos with the same memory and controls share their folds' measures
 _COMMONER = (0.25, 0.5, 0.75, 0.9)  # quantiles of the candidates' counts
 _STEADY = 0.3  # of its mean share, a token must keep this much in its weakest era to lose no score
 _LEADERS, _CLOSE = 3, 0.7  # a list takes the tokens that score at least 0.7 of what its third best does
@@ -89,14 +91,14 @@ class Screen:
         counts = tokens.inside(inside)[:, :-1] if inside else tokens.alone
         values = regressor.values(counts) if inside else tokens.alone_as_indices
         key = inside, self._weights.tobytes(), self._problem.objective.controls.tobytes()
-        if (known := tokens.screened.get(key)) is None:
+
+        @cached(tokens.screened, key=lambda: key, lock=_REMEMBERING)
+        def measures() -> tuple[Array, ...]:
             selected = regressor.selected(counts)[regressor.rows]
             shares = (selected / regressor.totals.sum(axis=1)[regressor.rows, None])[self._used]
-            known = self._bands.lengths(values), steadiness(shares), selected.mean(axis=0)
-            if len(tokens.screened) >= _REMEMBERED:
-                tokens.screened.clear()
-            tokens.screened[key] = known
-        lengths, steady, documents = known
+            return self._bands.lengths(values), steadiness(shares), selected.mean(axis=0)
+
+        lengths, steady, documents = measures()
         return pooled(self._bands.correlations(values, lengths), steady, self._meaning), documents
 
     def _wide_list(

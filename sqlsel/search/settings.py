@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from sqlsel.declarations import TOKENS, Form, setting
 from sqlsel.errors import SqlselError, option, warn
-from sqlsel.query.given import GivenQuery, tokens_named
+from sqlsel.query.given import GivenQuery, freed, tokens_named
 from sqlsel.query.matrix import SelectionMatrix
 
 COMMON = 0.01  # of the documents
@@ -30,7 +30,7 @@ class Candidates:
     include: tuple[GivenQuery, ...] = setting(
         (), "Words or phrases that are candidates whatever their share.", TOKENS
     )
-    exclude: tuple[GivenQuery, ...] = setting((), "Tokens never to use.", TOKENS, alias="ban")
+    ban: tuple[GivenQuery, ...] = setting((), "Tokens never to use.", TOKENS)
     start: SelectionMatrix | None = None
     pinned: tuple[str, ...] = ()
     subject: str | None = None  # a description, to which every token must belong
@@ -47,12 +47,12 @@ class Candidates:
 
     def steered(self, query: GivenQuery | None, pins: tuple[GivenQuery, ...] = ()) -> "Candidates":
         """Add a query to start from, and tokens to pin."""
-        pinned, barred = tokens_named(pins), tokens_named(self.exclude)
+        pinned, barred = tokens_named(pins), tokens_named(self.ban)
         if both := sorted(set(pinned) & set(barred)):
             raise SqlselError(f"{', '.join(both)} cannot be both pinned and banned. Remove it from one list.")
         if query is None:
             return replace(self, pinned=pinned)
-        if (start := SelectionMatrix.from_query(free := query.freed(query.query))) is None:
+        if (start := SelectionMatrix.from_query(free := freed(query.query, query.within))) is None:
             raise SqlselError(
                 "Only a selection matrix, an AND of ORs of terms, can be changed token by token, and "
                 f"{free} is not one. Put its NOT, NEAR and filters in {option.within}."

@@ -3,26 +3,23 @@
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import pandas as pd
 
 from sqlsel.design.design import Design
 from sqlsel.design.topics import count_topics
-from sqlsel.engines.cache import CacheUse
 from sqlsel.engines.coding import canonical
 from sqlsel.engines.protocol import Engine
 from sqlsel.engines.scope import Proximity, Scope
 from sqlsel.engines.sql import SqlEngine
 from sqlsel.errors import SqlselError
-from sqlsel.indices.formulas import Array
+from sqlsel.indices.counting import table_of
 from sqlsel.indices.index import Index
-from sqlsel.indices.kind import NEAR, Kind
+from sqlsel.indices.kind import NEAR
 from sqlsel.indices.part import Part
-from sqlsel.indices.tally import Tally
 from sqlsel.periods import last_day
 from sqlsel.query.matrix import SelectionMatrix
-from sqlsel.query.nodes import EVERYTHING
 from sqlsel.search.candidates import vocabulary
 from sqlsel.search.method import Pick
 from sqlsel.search.problem import TokenCounts, Topics
@@ -33,11 +30,11 @@ class Space:
     """The candidate tokens and the periods of one search. The design's sample must hold no test window."""
 
     def __init__(self, design: Design, settings: Candidates, computing: Computing) -> None:
-        self.design, self.settings, self.computing, self.cache_use = design, settings, computing, CacheUse()
+        self.design, self.settings, self.computing = design, settings, computing
         periods, frequency = design.sample.index_periods, design.settings.frequency
         self.first, self.last = periods[0], last_day(periods[-1], frequency)
         if design.within is not None:
-            inside = design.confined(Index.share(EVERYTHING)).count(design.store, frequency)
+            inside = design.count(design.confined(design.everything))
             if not inside.selected[inside.mask(self.first, self.last)].any():
                 raise SqlselError(f"{design.within} selects no document before the test window. Widen it.")
         self._vocabulary = found = vocabulary(design, settings, self.first, self.last)
@@ -46,8 +43,9 @@ class Space:
     def named(self, matrix: Iterable[Iterable[int]]) -> SelectionMatrix:
         return SelectionMatrix([self.tokens[token] for token in dimension] for dimension in matrix)
 
-    def index(self, pick: Pick, kind: Kind) -> Index:
+    def index(self, pick: Pick) -> Index:
         """A pick has the lists first, and last the topic near the words that add and that subtract."""
+        kind = self.design.kind
         if not self.nouns:
             first, *others = pick
             return Index.of(kind, [self.named(matrix).query for matrix in (first, *filter(None, others))])
@@ -58,31 +56,26 @@ class Space:
         topic = SelectionMatrix([[self.nouns[noun] for noun in nouns]]).query
         named = zip(kind.shape.items(), lists, strict=False)
         parts = [Part(name, self.named(matrix).query, weight) for (name, weight), matrix in named if matrix]
-        names = list(kind.nearby)[:: -1 if sides[0] else 1]
-        return Index(kind, (*parts, *map(partial(Part.of, kind), names, (topic, topic), (1, -1))))
+        adds, subtracts = reversed(kind.nearby) if sides[0] else kind.nearby
+        return Index(kind, (*parts, Part.of(kind, adds, topic, 1), Part.of(kind, subtracts, topic, -1)))
 
-    def indices(self, picks: Sequence[Pick], kind: Kind) -> list[Index]:
+    def indices(self, picks: Sequence[Pick]) -> list[Index]:
         """Return the picks as whole indices, each with its scales from this search's periods."""
-        indices = [self.index(pick, kind) for pick in picks]
+        indices = [self.index(pick) for pick in picks]
         count_topics(self.design, indices)
         return list(map(self.design.scaled, indices))
 
-    def weights(self, values: Array) -> dict[str, float]:
-        return {token: value for token, value in zip(self.tokens, values.tolist(), strict=True) if value}
-
-    def counts(self, kind: Kind, tokens: tuple[str, ...] | None = None) -> TokenCounts:
-        """Build the counts for a kind of index, on all the tokens or some. The caller closes them."""
+    def counts(self, tokens: tuple[str, ...] | None = None) -> TokenCounts:
+        """Build the counts on all the tokens or some. The caller closes them."""
         design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
-        everything = replace(Index.share(EVERYTHING), filter=design.filter)
-        table = everything.table(design.store, frequency, kind.by_source)
-        corpus = Tally.from_table(
-            table[self._is_seen(table["period"].dt.date)], frequency, everything.columns
-        )
+        kind, lexicon = design.kind, design.kind.scoring
+        table = table_of(design.everything, design.store, kind.by_source)
+        seen = table[self._is_seen(table["period"].dt.date)]
+        corpus = replace(design.everything, kind=kind).tally(seen)
         sources = corpus.sources if kind.by_source else None
         near = Proximity(self.nouns, tuple(kind.nearby.values()), NEAR)
-        scope = Scope(
-            tokens, corpus.periods, frequency, sources, design.within, kind.weights, kind.longest_wins, near
-        )
+        weights, longest_wins = (lexicon.weights, not lexicon.phrases_add) if lexicon else (None, False)
+        scope = Scope(tokens, corpus.periods, frequency, sources, design.within, weights, longest_wins, near)
         resources, found, topics = ExitStack(), self._vocabulary, None
         start, pinned = self.settings.start.dimensions if self.settings.start else (), self.settings.pinned
         if found.nouns:
@@ -91,7 +84,7 @@ class Space:
 
         def common() -> TokenCounts | None:
             is_all = found.common == tokens
-            return None if is_all else resources.enter_context(closing(self.counts(kind, found.common)))
+            return None if is_all else resources.enter_context(closing(self.counts(found.common)))
 
         return TokenCounts(
             engine=self._engine(scope),
@@ -102,7 +95,6 @@ class Space:
             start=canonical(map(tokens.index, dimension) for dimension in start),
             pinned=frozenset(map(tokens.index, pinned)),
             cache_megabytes=self.computing.cache_megabytes / self.computing.thread_count,
-            cache_use=self.cache_use,
             common=cache(common),
             resources=resources,
             topics=topics,

@@ -48,7 +48,9 @@ class TopicScreen:
         expected = expected or self._sign
         [correlation] = self._correlations(self._problem.counts.of(pick) @ np.array([[1], [-1]]))
         is_unexpected = expected * correlation < -_DOUBT / np.sqrt(np.count_nonzero(self._weights))
-        return pick[:: (-expected if is_unexpected else expected) * self._sign or 1]
+        direction = -expected if is_unexpected else expected
+        is_turned = direction * self._sign < 0
+        return pick[::-1] if is_turned else pick
 
     def closest(self) -> Pick:
         """Take the nouns closest to the user's subject, which is expected to rise as the target does."""

@@ -1,12 +1,10 @@
 """A store's compiled SQL, run in Spark SQL on the same Parquet files."""
 
-from hashlib import sha256
 from typing import Any
 
 import sqlglot
 from sqlglot import exp
 
-from sqlsel.errors import SqlselError, option
 from sqlsel.spark.session import fit_shuffles, read_folder, spark_session
 from sqlsel.store.store import Store
 
@@ -23,14 +21,9 @@ _TABLES = {
 
 
 class SparkSql:
-    """`spark` is a SparkSession, a master URL or None."""
+    """For a store of Parquet files. `spark` is a SparkSession, a master URL or None."""
 
     def __init__(self, store: Store, spark: Any) -> None:
-        if not store.is_parquet:
-            raise SqlselError(
-                f"{store.path} is a DuckDB file, which Spark SQL cannot read. Leave out {option.spark}, or "
-                "make a store for it with: sqlsel ingest FOLDER ARTICLES --spark MASTER"
-            )
         self._store, self.session = store, spark_session(spark)
         self._unread = set(_TABLES)
         [(documents,)] = store.connection.execute("SELECT sum(documents) FROM calendar").fetchall()
@@ -46,18 +39,9 @@ class SparkSql:
     def frame(self, sql: str) -> Any:
         """Return the Spark DataFrame of a SELECT that was written for DuckDB."""
         tree = sqlglot.parse_one(sql, "duckdb").transform(self._spelled_out)
-        for call in list(tree.find_all(exp.Anonymous)):
-            if call.name.lower() == "fsum":  # Spark has no compensated sum
-                call.replace(exp.Sum(this=call.expressions[0]))
         _number_steps(tree)
         self._make_views({table.name for table in tree.find_all(exp.Table)})
         return self.session.sql(tree.sql("spark", unsupported_level=sqlglot.ErrorLevel.RAISE))
-
-    def on_duckdb(self, sql: str) -> str:
-        """Run a SELECT in Spark, and return one that gives its rows on the store's DuckDB connection."""
-        name = "spark_" + sha256(sql.encode()).hexdigest()[:16]
-        self._store.connection.register(name, self.frame(sql).toArrow())
-        return f"SELECT * FROM {name}"
 
     def _make_views(self, names: set[str]) -> None:
         """Each view costs a listing of its files, so only those that a query reads are made."""

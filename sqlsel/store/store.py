@@ -5,9 +5,8 @@ import glob
 import json
 import os
 import re
-import time
 import weakref
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
@@ -17,43 +16,22 @@ from typing import Any
 import duckdb
 
 from sqlsel.errors import SqlselError
-from sqlsel.sqltext import literal, sql_file
+from sqlsel.sqltext import identifier, literal, sql_file
+from sqlsel.store.columns import OWN, column_types
 from sqlsel.store.lookup import Lookup, unaccented
 from sqlsel.text.lemmas import LemmaRule
 from sqlsel.text.rules import TextRules, bare
 
-FORMAT_VERSION = 2
-# The same tables. Releases that know no Sudachi check only the format, and would add Japanese text unsplit.
-SUDACHI_FORMAT = 3
+FORMAT_VERSION = 3
 VIEWS_FILE = "views.duckdb"  # in a store that is a folder of Parquet files: a view of each table
-IN_PLACE = "in place"  # in the working folder: the file that names a process which writes to the store itself
-
 _FRUGAL_BYTES, _FRUGAL_DOCUMENT = 300_000_000, 700  # for each thread, and for each document
 _OPEN: "weakref.WeakSet[Store]" = weakref.WeakSet()
-
-
-def format_of(meta: Mapping[str, str]) -> int:
-    """Return the format in which a store is written: the lowest whose readers all know its text rules."""
-    return SUDACHI_FORMAT if TextRules.of(meta).by_sudachi else FORMAT_VERSION
 
 
 def store_file(path: str | os.PathLike[str]) -> Path:
     """Return the DuckDB file that a store's path stands for."""
     whole = Path(path).expanduser().resolve()
     return whole / VIEWS_FILE if os.path.isfile(whole / VIEWS_FILE) else whole
-
-
-def working_folder(file: Path) -> Path:
-    return file.with_name(f".{file.name.replace('?', '%3F')}.writing")
-
-
-def _is_being_appended(file: Path, error: duckdb.Error) -> bool:
-    """Tell whether the lock that DuckDB met is that of another sqlsel's brief write."""
-    try:
-        holder = (working_folder(file) / IN_PLACE).read_text(encoding="utf-8")
-    except OSError:
-        return False
-    return bool(holder) and holder in str(error)
 
 
 def looks_like_store(path: str | os.PathLike[str]) -> bool:
@@ -136,7 +114,9 @@ class Store:
 
     def attach(self) -> None:
         try:
-            self._wait_and_attach()
+            point_views(self.connection, self.file.parent).execute(
+                f"ATTACH {literal(self.file)} AS store (TYPE duckdb, READ_ONLY); USE store"
+            )
             self.meta = dict(self.connection.execute("SELECT key, value FROM meta").fetchall())
         except (duckdb.CatalogException, duckdb.BinderException):
             self.meta = {}
@@ -144,10 +124,10 @@ class Store:
             raise explain_failure(self.file, error) from None
         self.path = self.file.parent if self.is_parquet else self.file
         version = str(self.meta.get("format_version"))
-        if version.isdecimal() and int(version) > SUDACHI_FORMAT:
+        if version.isdecimal() and int(version) > FORMAT_VERSION:
             raise SqlselError(
                 f"{self.path} has format {version}, from a newer sqlsel; this one reads up to format "
-                f"{SUDACHI_FORMAT}. Upgrade sqlsel."
+                f"{FORMAT_VERSION}. Upgrade sqlsel."
             )
         if not version.isdecimal() or "fingerprint" not in self.meta:
             raise SqlselError(
@@ -158,19 +138,6 @@ class Store:
         self._lemmas: dict[str, str] = {}
         self.remembered: dict[Hashable, Any] = {}  # answers that are slow to find, until the store changes
         self._narrowed: dict[str, Store] = {}
-
-    def _wait_and_attach(self) -> None:
-        sql, is_last_try = f"ATTACH {literal(self.file)} AS store (TYPE duckdb, READ_ONLY); USE store", False
-        while True:
-            try:
-                point_views(self.connection, self.file.parent).execute(sql)
-                return
-            except duckdb.IOException as error:
-                is_busy = _is_being_appended(self.file, error)
-                if is_last_try and not is_busy:
-                    raise
-                is_last_try = not is_busy  # the writer may have finished this moment
-                time.sleep(0.1 * is_busy)
 
     def detach(self) -> None:
         self.connection.execute("USE memory; DETACH store")
@@ -238,6 +205,27 @@ class Store:
     def fingerprint(self) -> str:
         """A hash of the articles and the text settings."""
         return self.meta["fingerprint"]
+
+    def stamp(self, *, with_columns: bool) -> str:
+        """Return the fingerprint, and after a plus sign a hash of the values in the user's own columns."""
+        if not with_columns:
+            return self.fingerprint
+        names = [name for name in column_types(self.whole.connection, "documents") if name not in OWN]
+        values = ", ".join(f"{identifier(name)}::VARCHAR" for name in ("doc", *sorted(names)))
+        [digest] = self.whole._column(f"SELECT bit_xor(md5_number_lower([{values}]::VARCHAR)) FROM documents")
+        return f"{self.fingerprint}+{digest:016x}"
+
+    def has_stamp(self, stamp: str) -> bool:
+        return stamp == self.stamp(with_columns="+" in stamp)
+
+    def first_appended(self) -> int | None:
+        """Return the first `doc` that was appended to those of the first ingest, or of the last rebuild."""
+        [doc] = self.whole._column(
+            """SELECT min(first_doc) FROM ingests
+            WHERE documents > 0 AND first_doc > (SELECT min(doc) FROM documents)
+              AND ingest > (SELECT max(ingest) FROM ingests WHERE first_doc = 1)"""
+        )
+        return doc
 
     @property
     def language(self) -> str:
@@ -311,5 +299,5 @@ class Store:
             LIMIT 3"""
         )
 
-    def _column(self, sql: str) -> list[str]:
+    def _column(self, sql: str) -> list[Any]:
         return [value for (value,) in self.connection.execute(sql).fetchall()]

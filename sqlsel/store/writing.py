@@ -1,18 +1,11 @@
-"""All-or-nothing writes: a store is changed in a copy, which is then renamed into its place.
+"""All-or-nothing writes: a store is changed in a copy, which is then renamed into its place."""
 
-A small change to a large store is made in the file itself. DuckDB then writes only to free blocks, and
-switches to them by one write of the file's header.
-"""
-
-import getpass
 import os
-import platform
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
 from math import inf
 from pathlib import Path
 
@@ -22,21 +15,16 @@ from filelock import FileLock, Timeout
 from sqlsel.errors import SqlselError, option
 from sqlsel.sqltext import SQL_FOLDER, literal, sql_file
 from sqlsel.store.store import (
-    FORMAT_VERSION,
-    IN_PLACE,
     Store,
     explain_failure,
     open_stores,
     point_views,
     store_file,
-    working_folder,
 )
 
 # The oldest format that DuckDB writes, so that clients in R and elsewhere need not be new.
 _STORAGE_VERSION = "v1.0.0"
-_QUICK_TO_COPY = 50_000_000  # bytes
 _LEAST_ADDRESSES = 1_600_000_000  # bytes; with fewer, DuckDB or the compiler aborts the process
-_HEADERS = 3 * 4096  # bytes at the start of a DuckDB file, of which a change that lands rewrites some
 
 
 @dataclass
@@ -58,23 +46,17 @@ def rewrite(path: str | os.PathLike[str]) -> Iterator[duckdb.DuckDBPyConnection]
 
 
 @contextmanager
-def draft(
-    path: str | os.PathLike[str], memory: int | None = None, *, is_brief: bool = False
-) -> Iterator[Draft]:
-    """Make or change a store, in one transaction. `memory` limits DuckDB, in bytes.
-
-    A change that `is_brief` may keep new readers waiting, to save a copy of the store.
-    """
+def draft(path: str | os.PathLike[str], memory: int | None = None) -> Iterator[Draft]:
+    """Make or change a store, in one transaction. `memory` limits DuckDB, in bytes."""
     target = store_file(path)
     if (room := _address_space()) < _LEAST_ADDRESSES:
         raise SqlselError(f"{target} is as it was. {_limited(room)}")
     try:
-        with exclusive(target) as folder, ExitStack() as held:
+        with exclusive(target) as folder:
             file, before = folder / "draft.duckdb", _settle(target)
-            direct = _hold(target, folder, memory, held) if is_brief and before else None
-            if before and not direct:
+            if before:
                 shutil.copy(target, file)
-            with direct or _connect(file, folder, memory) as connection:
+            with _connect(file, folder, memory) as connection:
                 point_views(connection, target.parent)
                 new = Draft(connection, folder, is_new=before is None)
                 connection.execute("BEGIN")
@@ -87,8 +69,6 @@ def draft(
                     connection.execute(macros.read_text(encoding="utf-8"))
                 # Closing would checkpoint too, but would keep quiet about a full disk.
                 connection.execute("COMMIT; CHECKPOINT")
-            if direct:
-                return
             if _state(target) != before:
                 raise SqlselError(
                     f"Another program changed {target} meanwhile, so it was left alone. Try again."
@@ -142,68 +122,19 @@ def exclusive(target: Path) -> Iterator[Path]:
             f"DuckDB cannot write in {target.parent}, for the ? in its name. Rename that folder, or make the "
             "store elsewhere and move it there."
         )
-    folder = working_folder(target)
+    folder = target.with_name(f".{target.name.replace('?', '%3F')}.writing")
     lock = FileLock(target.with_name(f".{target.name}.lock"))
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        holder = "another sqlsel"
-        with suppress(OSError):
-            holder = (folder / "holder").read_text(encoding="utf-8") or holder
-        raise SqlselError(f"{target} is being written by {holder}. Wait for it to finish.") from None
+        raise SqlselError(f"{target} is being written by another sqlsel. Wait for it to finish.") from None
     try:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        (folder / "holder").write_text(_holder(), encoding="utf-8")
         yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
         lock.release()
-
-
-def _holder() -> str:
-    user = "an unknown user"
-    with suppress(OSError, KeyError):
-        user = getpass.getuser()
-    return f"{user} on {platform.node()} (PID {os.getpid()}), since {datetime.now():%Y-%m-%d %H:%M:%S}"
-
-
-def _hold(
-    target: Path, folder: Path, memory: int | None, held: ExitStack
-) -> duckdb.DuckDBPyConnection | None:
-    """Connect to the store itself, unless a copy is as good or a reader or a hard link needs one."""
-    status = target.stat()
-    if status.st_size < _QUICK_TO_COPY or status.st_nlink > 1 or "?" in target.name:
-        return None
-    with Store(target) as store:
-        if int(store.meta["format_version"]) < FORMAT_VERSION:  # a migration reads the old file
-            return None
-    (folder / IN_PLACE).write_text(f"(PID {os.getpid()})", encoding="utf-8")
-    with ExitStack() as trial:
-        trial.enter_context(_detached(target))
-        headers = _headers(
-            target
-        )  # before the lock is taken, which closing any handle on the file would free
-        try:
-            connection = _connect(target, folder, memory)
-        except duckdb.Error:  # it is being read, here or in another process
-            return None
-        trial.callback(_trim, target, headers, status.st_size)
-        held.push(trial.pop_all())
-    return connection
-
-
-def _headers(target: Path) -> bytes:
-    with target.open("rb") as file:
-        return file.read(_HEADERS)
-
-
-def _trim(target: Path, headers: bytes, size: int) -> None:
-    """Give back the room that a change in place took, if it never landed."""
-    with suppress(OSError):
-        if _headers(target) == headers and target.stat().st_size > size:
-            os.truncate(target, size)
-            _log(target).unlink(missing_ok=True)
 
 
 def _connect(file: Path, folder: Path, memory: int | None) -> duckdb.DuckDBPyConnection:

@@ -1,8 +1,8 @@
 """From coders' labels to what they say of an index."""
 
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sqlsel.auditing import estimates
@@ -10,27 +10,29 @@ from sqlsel.auditing.strata import NAMES, SELECTED, Strata
 from sqlsel.auditing.terms import Terms
 from sqlsel.compiler.spelling import spellings
 from sqlsel.errors import SqlselError, warn
-from sqlsel.indices.index import GivenIndex, Index
+from sqlsel.files import refuse_foreign_file, write_files
+from sqlsel.indices.counting import count, fitted
+from sqlsel.indices.index import Index
 from sqlsel.query.matrix import token_query
 from sqlsel.readers.tables.labels import Labels
-from sqlsel.report.page import quotes_text, report_html
-from sqlsel.results.annexes import AUDIT, placed
+from sqlsel.report.page import report_html
+from sqlsel.report.summary import summarize
 from sqlsel.results.audit import Audited, Stratum, Year
-from sqlsel.results.folder import MARKS, refuse_foreign_file, write_files
+from sqlsel.results.folder import AUDIT, REPORT, REPORT_MARK, own_files
 from sqlsel.results.run import Run
 from sqlsel.store.store import Store
 from sqlsel.tabletext import some
 
 
-def audit(store: Store, given: GivenIndex, labels: Labels) -> Audited:
-    index, table = given.index, labels.table
+def audit(store: Store, index: Index, labels: Labels) -> Audited:
+    table = labels.table
     strata = _strata(index.filter.apply(store), index, labels)
     labelled = strata.documents.loc[table.index].assign(label=table.mean(axis=1))
     sizes, groups = strata.sizes, labelled.groupby("stratum")["label"]
     labelled["weight"] = sizes[labelled["stratum"]] / groups.transform("size")
     if lacking := [name for at, name in enumerate(NAMES) if sizes[at] and at not in groups.groups]:
         warn(f"No {' or '.join(lacking)} document has a label yet, so some measures are missing. Label more.")
-    terms = Terms(store, index, index.map(given.freed), given.within, labelled)
+    terms = Terms(store, index, labelled)
     precisions, changes = terms.precisions(), [] if lacking else terms.changes()
     tokens = [*(name for name in precisions if name[0] != "#"), *(one.token for one in changes)]
     return Audited(
@@ -50,12 +52,13 @@ def audit(store: Store, given: GivenIndex, labels: Labels) -> Audited:
 
 def add_to_run(folder: Path, found: Audited, corpus: Path) -> None:
     """Keep an audit with a run, and write its report again. That quotes documents only if it did before."""
-    report = folder / "report.html"
-    refuse_foreign_file(report, MARKS[report.name])
-    write_files(folder, placed(folder, {AUDIT: found.model_dump_json() + "\n"}))
+    path = own_files(folder).get(AUDIT, folder / AUDIT)
+    refuse_foreign_file(folder / REPORT, REPORT_MARK)
+    refuse_foreign_file(path, '"coders"')
+    write_files(folder, {path.name: found.model_dump_json() + "\n"})
     run = Run._load(folder)
-    page = report_html(run, corpus, text=quotes_text(report))
-    write_files(folder, {report.name: page, "summary.txt": run.summary() + "\n"})
+    page = report_html(run, corpus, text=run.record.has_text)
+    write_files(folder, {REPORT: page, "summary.txt": summarize(run) + "\n"})
 
 
 def _strata(store: Store, index: Index, labels: Labels) -> Strata:
@@ -83,9 +86,8 @@ def _strata(store: Store, index: Index, labels: Labels) -> Strata:
 
 
 def _years(store: Store, index: Index, strata: Strata, labelled: pd.DataFrame) -> list[Year]:
-    index = index.as_shares()
-    index, documents = replace(index, kind=replace(index.kind, smooth=0)), strata.documents
-    counted = index.count(store, "year")
+    index, documents = fitted(index, store).at("year"), strata.documents
+    counted = count(index, store)
     values = dict(zip((day.year for day in counted.periods), index.values(counted), strict=True))
     selected = (documents["stratum"] == SELECTED).groupby(documents["date"].dt.year).mean()
     return [
@@ -93,7 +95,7 @@ def _years(store: Store, index: Index, strata: Strata, labelled: pd.DataFrame) -
             year=year,
             relevant=estimates.share(labelled[labelled["date"].dt.year == year]),
             selected=share,
-            index=values[year],
+            index=values[year] if np.isfinite(values[year]) else None,
         )
         for year, share in selected.items()
     ]

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from importlib.metadata import version
-from typing import Any
 
+from sqlsel import __version__
 from sqlsel.compiler.spelling import spellings
 from sqlsel.design.design import Design
-from sqlsel.evaluation import evidence
-from sqlsel.evaluation.assessment import Assessment
-from sqlsel.evaluation.robustness import robustness
-from sqlsel.indices.index import Index
+from sqlsel.evaluation.findings import Placebo, Search
+from sqlsel.evaluation.verdict import Conclusion, Grade
+from sqlsel.evidence.kinds import EVIDENCE, judged
+from sqlsel.evidence.section import Trial
+from sqlsel.indices.counting import index_sql
+from sqlsel.indices.definition import Definition
 from sqlsel.periods import period_of
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.matrix import token_query
 from sqlsel.query.nodes import any_of, leaves
-from sqlsel.results.annexes import OWN_UNITS
+from sqlsel.results.folder import OWN_UNITS
 from sqlsel.results.own_units import own_units
 from sqlsel.results.record import CorpusStamp, LeftOut, Record
 from sqlsel.results.run import Run
@@ -26,41 +27,47 @@ from sqlsel.workflows.repeats import repeats
 
 
 def conclude(
-    assessment: Assessment,
+    trial: Trial,
     settings: Settings,
     sources: Sequence[GivenQuery],
-    members: Sequence[Index],
-    walked: Mapping[int, Index],
-    **sections: Any,
+    search: Search | None,
+    placebo: Placebo | None,
 ) -> Run:
-    """`members` are an ensemble's, and `walked` holds the index at each origin of a walk forward."""
-    index, store, series, models = assessment.index, assessment.design.store, {}, {}
-    if members:
-        sections["ensemble"], series["ensemble"] = evidence.ensemble(assessment, members)
-    if walked:
-        sections["walk_forward"], models["walk-forward"] = evidence.walk_forward(assessment, walked)
-    notes, tokens = list[str](), evidence.stability(assessment, members)
-    sections |= {"stability": tokens, "robustness": robustness(assessment, notes)}
+    """Gather each kind of evidence, and judge the index. `sources` are the user's queries behind it."""
+    assessment = trial.assessment
+    index, design = assessment.index, assessment.design
+    measured = {one.name: one.measure(trial) for one in EVIDENCE if one.measure}
     if settings.method:
-        sections["repeats"] = repeats(assessment, settings, notes)
-    terms = [*leaves(any_of(index.lists.values())), *(token_query(row.token) for row in tokens)]
-    findings = assessment.findings(sources, notes, spellings=spellings(store, terms), **sections)
-    documents = int(assessment.counted.totals.sum())
+        measured["repeats"] = repeats(assessment, settings, trial.notes)
+    findings = assessment.findings(sources, search)
+    terms = [
+        *leaves(any_of(index.lists.values())),
+        *(token_query(row.token) for row in measured["stability"]),
+    ]
+    documents, lexicon = int(assessment.counted.totals.sum()), index.kind.scoring
+    fields = dict(findings) | measured
+    fields |= {
+        "placebo": placebo,
+        "notes": findings.notes + trial.notes,
+        "spellings": spellings(design.store, terms),
+    }
     record = Record(
-        **dict(findings),
-        sqlsel_version=version("sqlsel"),
+        **fields,
+        sqlsel_version=__version__,
+        conclusion=Conclusion(grade=Grade.CANNOT_SAY),
+        definition=Definition.of(index, title=f"An index for {findings.target.name}"),
         settings=settings.stored(),
-        corpus=CorpusStamp(fingerprint=store.fingerprint, path=str(store.path), documents=documents),
+        corpus=CorpusStamp(fingerprint=design.stamp, path=str(design.store.path), documents=documents),
         tone=index.filter.tone,
-        left_out=_left_out(assessment.design),
+        left_out=_left_out(design),
         days_off=index.filter.days_off,
-        has_weights=index.kind.weights is not None,
+        has_weights=lexicon is not None,
     )
-    sql = index.sql(store, settings.design.frequency)
-    tables = assessment.tables(series, models)
-    annexes = {OWN_UNITS: frame_csv(own_units(assessment.design, tables[0]))}
-    run = Run(record, *tables, sql, index.kind.weights, annexes, _is_new=True)
-    return with_nowcasts(run, assessment.design, assessment.counted)
+    tables = assessment.tables(trial.series, trial.models)
+    annexes = {OWN_UNITS: frame_csv(own_units(design, tables[0]))}
+    sql, weights = index_sql(index, design.store), lexicon.weights if lexicon else None
+    run = Run(record.with_search(), *tables, sql, weights, annexes, _is_new=True)
+    return judged(with_nowcasts(run, design, index, assessment.counted))
 
 
 def _left_out(design: Design) -> LeftOut:

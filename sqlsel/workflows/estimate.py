@@ -11,18 +11,19 @@ from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import first_day, ordinal, plural
-from sqlsel.results.record import Record, index_of
+from sqlsel.results.record import Record
 from sqlsel.results.reuse import compare_levels
 from sqlsel.results.run import Run
 
 
-def estimate(run: Run, counted: Tally, target: pd.Series | None, settings: DesignSettings) -> pd.DataFrame:
+def estimate(
+    run: Run, counted: Tally, index: Array, target: pd.Series | None, settings: DesignSettings
+) -> pd.DataFrame:
     """Return the index, and the estimate of the target in its own units, after the run's transform.
 
     For a target of 0 and 1, that is a probability.
     """
     record, frequency = run.record, settings.frequency
-    index = index_of(record).as_fitted(counted, record.model)
     values = settings.of_index.apply(index, counted.totals.sum(axis=1)).copy()
     numbers = counted.numbers
     if settings.of_index.is_change:

@@ -1,17 +1,18 @@
 """Put a given index to the test window."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError
 from sqlsel.evaluation.assessment import CONSTANT, Assessment
 from sqlsel.evaluation.findings import Placebo
+from sqlsel.evidence.section import Trial
 from sqlsel.indices.index import GivenIndex, Index
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.query.nodes import EVERYTHING, Query, all_of, conjuncts
 from sqlsel.results.run import Run
 from sqlsel.results.settings import Settings
-from sqlsel.search.searching import ablations, fitted
 from sqlsel.workflows.conclude import conclude
 from sqlsel.workflows.searches import origins, search_at
 
@@ -32,9 +33,11 @@ def evaluate(
     walk: int,
 ) -> Run:
     """`walk` is the number of periods between the origins of a walk forward, or 0 for none."""
-    free = _without(given.index.of_kind(settings.kind).map(given.freed), dropped)
-    index, walked = design.scaled(fitted(design, free, settings.candidates)), {}
-    assessment = Assessment(design, index, ablations(design, free, settings.candidates))
+    index = given.index.at(design.settings.frequency).among(design.filter).of_kind(settings.kind)
+    if index.within != design.within:
+        index = replace(index, kind=index.kind.unfitted())
+    index = design.scaled(_without(index.free, dropped)) if dropped else index.free
+    assessment, walked = Assessment(design, index), {}
     if assessment.is_constant:
         raise SqlselError(
             f"The index of {assessment.index} {CONSTANT}. Look at its counts, and change the query."
@@ -45,7 +48,7 @@ def evaluate(
             walked |= {
                 at: one.chosen for at, one in search_at(design, prior.settings, list(walked)[1:]).items()
             }
-    return conclude(assessment, settings, settings.sources(given), [], walked, placebo=prior.placebo)
+    return conclude(Trial(assessment, walked=walked), settings, settings.sources(given), None, prior.placebo)
 
 
 def _without(index: Index, dropped: tuple[str, ...]) -> Index:
@@ -57,8 +60,6 @@ def _without(index: Index, dropped: tuple[str, ...]) -> Index:
         others = [part for part, group in groups.items() if group is None]
         return all_of([rest.without(*dropped).query, *others])
 
-    if not dropped:
-        return index
     groups = (SelectionMatrix.from_query(one) for query in index.lists.values() for one in conjuncts(query))
     held = [token for group in groups if group for token in group.tokens]
     if absent := [token for token in dropped if token not in held]:

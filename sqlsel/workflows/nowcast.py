@@ -14,12 +14,13 @@ from sqlsel.design.ragged import RaggedSeries
 from sqlsel.design.vintage import Vintage
 from sqlsel.errors import SqlselError, SqlselWarning, option
 from sqlsel.evaluation.findings import NOWCAST
+from sqlsel.indices.counts import check_settled
 from sqlsel.indices.formulas import Array
+from sqlsel.indices.index import Index
 from sqlsel.indices.tally import Tally
 from sqlsel.nowcasting import diagnostics
 from sqlsel.nowcasting.documents import Documents
 from sqlsel.nowcasting.estimates import Estimates
-from sqlsel.nowcasting.forecaster import FORECASTERS, Forecasting
 from sqlsel.nowcasting.inputs import Inputs
 from sqlsel.nowcasting.replay import replay
 from sqlsel.periods import days_of, first_day, range_name
@@ -38,19 +39,20 @@ class Outlook(NamedTuple):
     past: pd.DataFrame | None
 
 
-def nowcast(inputs: Inputs, model: str, levels: Sequence[float]) -> Outlook:
+def nowcast(inputs: Inputs, levels: Sequence[float]) -> Outlook:
     record, day, notes = inputs.record, inputs.vintage.day, list[str]()
     so_far = inputs.documents.until(day)
+    check_settled(inputs.index, so_far.counted)
     history, text = inputs.history(day, so_far, notes)
     searched = inputs.searched(history)
-    estimates = Estimates(history, text, FORECASTERS.named(model, "model"), searched)
+    estimates = Estimates(history, text, searched)
     steps = np.flatnonzero(estimates.has_documents[history.last + 1 :]) + 1
     if len(steps):
-        notes += inputs.late_series(day, int(so_far.counted.numbers[-1]), model == Forecasting.model)
+        notes += inputs.late_series(day, int(so_far.counted.numbers[-1]))
     table, bounds = estimates.rows(np.full(len(steps), len(history.origins) - 1), steps, levels, notes)
     notes += diagnostics.lost_track(history, searched, record)
     if len(steps):
-        notes += diagnostics.beaten_by_last_value(history, estimates.errors[0], int(steps[-1]), model)
+        notes += diagnostics.beaten_by_last_value(history, estimates.errors[0], int(steps[-1]))
     else:
         last = first_day(int(history.numbers[history.last]), inputs.frequency)
         notes.append(
@@ -63,17 +65,18 @@ def nowcast(inputs: Inputs, model: str, levels: Sequence[float]) -> Outlook:
     return Outlook(table, notes, is_probability, bounds, estimates.past())
 
 
-def look_back(inputs: Inputs, model: str, periods: str, level: float) -> Outlook:
+def look_back(inputs: Inputs, periods: str, level: float) -> Outlook:
     """`periods` is a range. One with no start begins with the test window."""
     record, (first, last), notes = inputs.record, days_of(periods), list[str]()
     first = record.windows["test"].start if first == date.min else first
-    table, is_probability = replay(inputs, FORECASTERS.named(model, "model"), first, last, level, notes)
+    check_settled(inputs.index, inputs.documents.until(inputs.vintage.day).counted)
+    table, is_probability = replay(inputs, first, last, level, notes)
     notes += diagnostics.no_probability(record, is_probability)
     notes += diagnostics.saw_later_text(record, table["as_of"].iloc[0].date())
     return Outlook(table, list(dict.fromkeys(notes)), is_probability, {}, None)
 
 
-def with_nowcasts(run: Run, design: Design, counted: Tally) -> Run:
+def with_nowcasts(run: Run, design: Design, index: Index, counted: Tally) -> Run:
     """Add to a new run's models the replay of its test window, unless it has too little history for one.
 
     Finer series are averaged first. On a period's last day, a daily target would leave nothing to guess.
@@ -91,8 +94,8 @@ def with_nowcasts(run: Run, design: Design, counted: Tally) -> Run:
     documents = Documents.of(counted, design.store.documents_by_day(), settings.frequency)
     with warnings.catch_warnings(action="ignore", category=SqlselWarning):  # the run has given its own
         try:
-            inputs = Inputs(run, documents, averaged(design.target), settings, Vintage())
-            table, _ = replay(inputs, FORECASTERS[Forecasting.model], periods[0], periods[-1], COVERAGE, [])
+            inputs = Inputs(run, index, documents, averaged(design.target), settings, Vintage())
+            table, _ = replay(inputs, periods[0], periods[-1], COVERAGE, [])
         except SqlselError:
             return run
     columns = table.set_index("period")[list(KEPT)].add_prefix(NOWCAST)

@@ -2,14 +2,13 @@
 
 from contextlib import nullcontext
 from time import perf_counter
-from typing import Any
 
 from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError, option, warn
-from sqlsel.evaluation import evidence
 from sqlsel.evaluation.assessment import Assessment
-from sqlsel.evaluation.cautions import is_too_short
-from sqlsel.evaluation.findings import Cache, Search
+from sqlsel.evaluation.findings import Search
+from sqlsel.evidence.sample import is_too_short
+from sqlsel.evidence.section import Trial
 from sqlsel.periods import plural
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.run import Run
@@ -35,24 +34,15 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
-    space, (found, kind, _), placebo = main = searches[design.sample.validation]
-    chosen, *members = space.indices([found.pick, *found.members], kind)
-    assessment = Assessment(design, chosen, main.halves(design, settings))
-    uses = [each.cache_use for each, *_ in searches.values()]
-    lookups, hits = sum(use.lookups for use in uses), sum(use.hits for use in uses)
-    cache = Cache(lookups=lookups, hits=hits, hit_rate=hits / max(lookups, 1))
-    effort: dict[str, Any] = {
-        "candidates": len({*space.tokens, *space.nouns}),
-        "cache": cache,
-        "seconds": round(seconds, 2),
+    space, found, placebo = searches[design.sample.validation]
+    chosen, *members = space.indices([found.pick, *found.members])
+    walked = {
+        at: one.chosen for at, one in searches.items() if settings.method and settings.method.walk_forward
     }
-    return conclude(
-        assessment,
-        settings,
-        settings.sources(),
-        members,
-        {at: one.chosen for at, one in searches.items() if settings.method and settings.method.walk_forward},
-        search=Search(min_selected=found.min_selected, **effort, **found.details),
-        placebo=placebo,
-        epochs=evidence.epochs(assessment, [(size, at, space.named(m)) for size, at, m in found.stages]),
+    stages = [(size, at, space.named(matrix)) for size, at, matrix in found.stages]
+    candidates = len({*space.tokens, *space.nouns})
+    search = Search(
+        min_selected=found.min_selected, candidates=candidates, seconds=round(seconds, 2), **found.details
     )
+    trial = Trial(Assessment(design, chosen), members, walked, stages)
+    return conclude(trial, settings, settings.sources(), search, placebo)

@@ -9,7 +9,7 @@ from sqlsel.design.design import Design, line_up
 from sqlsel.errors import SqlselError, SqlselWarning
 from sqlsel.evaluation.assessment import Assessment
 from sqlsel.evaluation.findings import Repeat
-from sqlsel.evaluation.robustness import correlation
+from sqlsel.evaluation.regression import correlation
 from sqlsel.periods import last_day
 from sqlsel.results.settings import Settings
 from sqlsel.workflows.searches import search_at
@@ -44,8 +44,8 @@ def _split(design: Design, share: float) -> Design:
 def _repeat(main: Assessment, design: Design, settings: Settings) -> Repeat:
     assert settings.method is not None
     [searched] = search_at(design, settings, [design.sample.validation]).values()
-    assessment = Assessment(design, searched.chosen, searched.halves(design, settings))
-    found = assessment.findings([])
+    assessment = Assessment(design, searched.chosen)
+    found = assessment.findings([], None)
     assert found.tracking
     _, ours, theirs = np.intersect1d(
         main.sample.observed.numbers, design.sample.observed.numbers, return_indices=True

@@ -1,6 +1,6 @@
 """The searches of one run: the main one, and one at each later origin of a walk forward."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,27 +12,20 @@ from sqlsel.indices.index import Index
 from sqlsel.progress import progress
 from sqlsel.results.checkpoint import Checkpoint
 from sqlsel.results.settings import Settings
-from sqlsel.search.method import Method
+from sqlsel.search.method import Found, Method
 from sqlsel.search.problem import Objective, Problem
-from sqlsel.search.searching import Outcome, Searcher, ablations, count_steps
 from sqlsel.search.space import Space
 from sqlsel.search.tasks import Tasks
 
 
 class Searched(NamedTuple):
     space: Space
-    outcome: Outcome
+    found: Found
     placebo: Placebo | None
 
     @property
     def chosen(self) -> Index:
-        return self.space.indices([self.outcome.found.pick], self.outcome.kind)[0]
-
-    def halves(self, design: Design, settings: Settings) -> Sequence[Index]:
-        """For an index with fitted weights, return its selection alone and its weights alone."""
-        if not (unweighted := self.outcome.unweighted):
-            return []
-        return ablations(design, self.space.index((unweighted,), design.kind), settings.candidates)
+        return self.space.indices([self.found.pick])[0]
 
 
 def origins(design: Design, every: int) -> range:
@@ -48,7 +41,7 @@ def search_at(
     sample, method = design.sample, settings.method
     assert method is not None
     methods = {at: method if at == sample.validation else method.without_evidence() for at in places}
-    with progress("Searching", sum(count_steps(settings.kind, one) for one in methods.values())) as bar:
+    with progress("Searching", sum(_steps(one) for one in methods.values())) as bar:
 
         def finished(_: str) -> None:
             bar.update()
@@ -64,10 +57,17 @@ def search_at(
     return searches
 
 
+def _steps(method: Method) -> int:
+    """Count the checkpointed steps of a search and its placebos."""
+    search, score = method.steps()
+    return search + method.placebos * (score + 1)
+
+
 def _search(seen: Design, settings: Settings, method: Method, tasks: Tasks) -> Searched:
-    searcher = Searcher(Space(seen, settings.candidates, settings.computing), settings.kind, method)
-    with closing(searcher.space.counts(settings.kind)) as counts:
+    space, placebo = Space(seen, settings.candidates, settings.computing), None
+    with closing(space.counts()) as counts:
         problem = Problem(counts, Objective.of(seen.sample, method.empty_penalty))
-        outcome = searcher.search(problem, tasks)
-        placebo = placebo_test(searcher, problem, outcome.found.statistic, tasks) if method.placebos else None
-    return Searched(searcher.space, outcome, placebo)
+        found = method.search(problem, tasks)
+        if method.placebos:
+            placebo = placebo_test(method, seen.sample, problem, found.statistic, tasks)
+    return Searched(space, found, placebo)

@@ -21,7 +21,7 @@ def suggest(design: Design, settings: Settings, query: GivenQuery, top: int) -> 
     seen = replace(design, sample=design.sample.before_test())
     space = Space(seen, settings.candidates.steered(query), settings.computing)
     objective = Objective.of(seen.sample)
-    with closing(space.counts(settings.kind)) as candidates:
+    with closing(space.counts()) as candidates:
         problem, start = Problem(candidates, objective), candidates.start
         openings = [Opening(start[:at] + start[at + 1 :], tokens) for at, tokens in enumerate([*start, ()])]
         constraints = Constraints(tuple(range(len(start) + 2)), len(space.tokens), min_selected=0)

@@ -86,7 +86,7 @@ def test_lucene_counts_a_direction_as_sqlsel_does(tmp_path):
         systems.lucene_index(articles.to_numpy().tolist()) as run,
     ):
         texts = corpus.export("price OR cost", "lucene", index="direction").split("\n\n")
-        counts = corpus.index("price OR cost", index="direction")[["selected", "subtracted"]].sum()
+        counts = corpus.index("price OR cost", index="direction")[["selected", "selected_falling"]].sum()
         assert [len(run(text)) for text in texts] == counts.tolist() and counts.all()
 
 

@@ -142,7 +142,7 @@ def test_a_condition_can_read_no_file_and_run_no_statement_even_from_a_folder(
     ]:
         with pytest.raises(SqlselError, match="`where` cannot"):
             corpus.index("wage", where=where)
-        stored["settings"]["where"] = where
+        stored["definition"]["where"] = where
         (run / "result.json").write_text(json.dumps(stored))
         for command in (["index"], ["articles"], ["sql"], ["nowcast", tmp_path / "target.csv"]):
             assert main([command[0], db, str(run), *map(str, command[1:])]) == 2, (where, command)

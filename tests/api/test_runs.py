@@ -24,13 +24,13 @@ every_method = pytest.mark.parametrize("method", QUICK)
 
 def chosen(result):
     record = result.record
-    members = record.ensemble and record.ensemble.members
+    members = record.ensemble and record.ensemble.parts
     return (
         record.query,
         [e.query for e in record.epochs],
         members,
         record.placebo,
-        record.minus,
+        record.parts,
         record.search.choice,
         record.search.price,
         result.weights,
@@ -95,7 +95,6 @@ def test_one_seed_gives_one_query_on_any_engine_and_any_number_of_threads(news, 
     [
         QUICK["paper"] | {"placebos": 1},
         QUICK["guided"] | {"placebos": 2, "horizon": 2, "lags": 1, "index": "standardized"},
-        QUICK["guided"] | {"index": "joint", "ensemble": 0},
         QUICK["auto"] | {"placebos": 2, "trend": True, "season": True},
         {"index": "net", "placebos": 2, "ensemble": 2},
     ],
@@ -127,8 +126,9 @@ def test_the_articles_of_the_test_window_change_nothing_either(news, planted, tm
 
 @pytest.mark.parametrize("settings", [QUICK["guided"], QUICK["auto"], {"method": "list", "placebos": 0}])
 def test_pins_bans_and_the_floor_are_kept(news, planted, settings):
-    result = sqlsel.optimize(news, planted, pin=["Clubs"], exclude=["wages"], min_selected=8, **settings)
-    for matrix in (result.matrix, *map(sqlsel.SelectionMatrix.parse, result.record.ensemble.members)):
+    result = sqlsel.optimize(news, planted, pin=["Clubs"], ban=["wages"], min_selected=8, **settings)
+    members = [sqlsel.SelectionMatrix.parse(part.query) for [part] in result.record.ensemble.parts]
+    for matrix in (result.matrix, *members):
         assert "club" in matrix.tokens and "wage" not in matrix.tokens
     assert news.index(result)["selected"][:83].mean() >= 8
 
@@ -177,14 +177,6 @@ def test_every_kind_of_index_can_be_what_is_fitted(news, kind, seed):
     result = sqlsel.optimize(news, target, seed=seed, **FULL, **kind)
     assert result.query == "coach OR delay OR port" and result.rmse["test"] < 1e-6
     pd.testing.assert_series_equal(news.index(result).set_index("period")["index"], target)
-
-
-def test_joint_weights_find_a_planted_lexicon_and_are_compared_with_each_half(news):
-    target = news.index("NOT museum", lexicon=LEXICON).set_index("period")["index"]
-    result = sqlsel.evaluate(news, "NOT museum", target, index="joint", min_share=0.03)
-    assert max(result.weights, key=result.weights.get) == "surge"
-    assert result.record.without_weights.comparison.p_value < 0.05
-    assert "weights fitted on all documents" in result.verdict
 
 
 def test_walk_forward_predicts_each_stretch_from_its_past_alone(news, planted):
@@ -262,7 +254,7 @@ def test_a_config_file_gives_settings_and_arguments_win(news, planted, tmp_path)
         ({"populaton": 5}, 'Did you mean "population"'),
         ({"population": 0}, "`population=0`"),
         ({"end": "last year"}, "not a date"),
-        ({"pin": "wage", "exclude": "wages"}, "both pinned and banned"),
+        ({"pin": "wage", "ban": "wages"}, "both pinned and banned"),
         ({"pin": "wage,rent,club", "max_tokens": 2}, "`max_tokens`"),
         ({"start_from": "wage AND NOT club"}, "`within`"),
         ({"min_share": 0.5, "max_share": 0.1}, "`min_share` is above `max_share`"),
@@ -333,19 +325,10 @@ def test_a_change_across_a_gap_in_the_counts_gives_no_estimate(news, planted):
     assert "2021-03-01 to 2021-08-01" in str(caught[0].message)
 
 
-def test_fitted_weights_on_wildcards_and_exact_forms_count(news, planted):
-    runs = [
-        sqlsel.evaluate(news, "NOT club", planted, index="joint", include=tokens, min_share=0.99, max_share=1)
-        for tokens in ("shortag*,=surge", "shortage,surge")
-    ]
-    assert runs[0].series["index"].tolist() == pytest.approx(runs[1].series["index"].tolist())
-
-
 def test_compare_takes_the_frequency_of_a_run_in_either_place(news, planted):
     quarterly, monthly = (sqlsel.evaluate(news, "wage", planted, frequency=f) for f in ("quarter", "month"))
     assert len(news.compare("bank", quarterly).series) == len(news.compare(quarterly, "bank").series) == 40
-    with pytest.warns(SqlselWarning, match="compared by quarter"):
-        assert len(news.compare(monthly, quarterly).series) == 40
+    assert len(news.compare(monthly, quarterly).series) == 40
 
 
 def test_controls_for_an_estimate_are_matched_by_name(news, planted):
@@ -353,7 +336,7 @@ def test_controls_for_an_estimate_are_matched_by_name(news, planted):
     run, counts = sqlsel.evaluate(news, PLANTED, planted + a, controls=[a, b]), news.index(PLANTED)
     right = sqlsel.from_counts(counts, run=run, controls=[a, b])
     assert sqlsel.from_counts(counts, run=run, controls=[b, a]).equals(right)
-    with pytest.warns(SqlselWarning, match="in this order"):
+    with pytest.raises(SqlselError, match="b must be given again"):
         sqlsel.from_counts(counts, run=run, controls=[a, b.rename("c")])
 
 

@@ -1,4 +1,4 @@
-"""A run that is given as a query brings all its parts and filters, or the command says what it left out."""
+"""A run that is given as a query brings all its parts and filters, or is refused."""
 
 import json
 import warnings
@@ -51,13 +51,10 @@ def test_a_benchmark_with_no_documents_in_some_periods_gets_its_training_mean_th
         sqlsel.evaluate(news, "wage", planted, benchmarks=[late])
 
 
-def test_a_benchmark_that_loses_its_kind_or_a_part_says_so(news, planted, runs):
+def test_a_benchmark_keeps_its_kind(news, planted):
     scaled = sqlsel.evaluate(news, "inflation", planted, index="standardized")
-    with pytest.warns(SqlselWarning, match="without its standardized index"):
-        sqlsel.evaluate(news, "wage", planted, benchmarks=[scaled])
-    with pytest.warns(SqlselWarning, match="without #minus"):
-        run = sqlsel.evaluate(news, "wage", planted, benchmarks=[runs / "net"], index_transform="log")
-    assert np.isfinite(run.record.benchmarks[0].rmse.test)
+    [benchmark] = sqlsel.evaluate(news, "wage", planted, benchmarks=[scaled]).record.benchmarks
+    assert benchmark.rmse.model_dump() == pytest.approx(scaled.rmse)
 
 
 USES = {
@@ -69,20 +66,19 @@ USES = {
     "start": lambda news, y, run: sqlsel.optimize(news, y, start_from=run, placebos=0, ensemble=0),
     "suggest": lambda news, y, run: sqlsel.suggest(news, run, y),
     "topics": lambda news, y, run: news.topics(run, count=2),
-    "compare": lambda news, y, run: news.compare(run, "wage"),
     "resolve": lambda news, y, run: news.resolve(run),
 }
 
 
 @pytest.mark.parametrize("use", USES)
-def test_a_use_of_one_query_names_the_part_that_it_leaves_out(news, planted, runs, use):
-    with pytest.warns(SqlselWarning, match="only its first query is used here, without #minus"):
+def test_a_use_of_one_query_refuses_an_index_of_several(news, planted, runs, use):
+    with pytest.raises(SqlselError, match=r"has 2\. Put #plus or #minus"):
         USES[use](news, planted, runs / "net")
 
 
 @pytest.mark.parametrize("use", ["minus", "within"])
-def test_a_run_that_gives_one_query_of_another_index_names_the_filter_that_it_loses(news, planted, runs, use):
-    with pytest.warns(SqlselWarning, match=f"without its filter: {POST}"):
+def test_a_run_that_gives_one_query_of_another_index_is_refused_if_it_has_a_filter(news, planted, runs, use):
+    with pytest.raises(SqlselError, match=POST):
         USES[use](news, planted, runs / "filtered")
 
 
@@ -100,17 +96,17 @@ def test_counts_by_source_and_articles_hold_every_part(news, runs):
     run, keys = runs / "net", ["period", "source"]
     plus, minus = (news.index(f"{run}#{part}", by_source=True) for part in ("plus", "minus"))
     for table in (news.index(run, by_source=True), news.connection.sql(news.sql(run, by_source=True)).df()):
-        assert table[keys].equals(plus[keys]) and table["subtracted"].equals(minus["selected"])
+        assert table[keys].equals(plus[keys]) and table["selected_minus"].equals(minus["selected"])
         assert table["index"].to_numpy() == pytest.approx((plus["index"] - minus["index"]).to_numpy())
     listed = news.articles(run).df()
     for part in ("plus", "minus"):
         own = news.articles(f"{run}#{part}").df()["doc"]
         assert listed["doc"][listed["parts"].str.contains(part)].tolist() == own.tolist()
-    both = sqlsel.from_counts(news.index(run, by_source=True), minus=minus, run=run)
-    pd.testing.assert_frame_equal(both, sqlsel.from_counts(plus, minus=minus, run=run))
-    with pytest.raises(SqlselError, match="differ"):
-        sqlsel.from_counts(news.index(run, by_source=True), minus=plus)
-    with pytest.raises(SqlselError, match="Only the whole run has a model"):
+    both = sqlsel.from_counts(news.index(run, by_source=True), run=run)
+    pd.testing.assert_frame_equal(both, sqlsel.from_counts(plus, parts={"minus": minus}, run=run))
+    with pytest.raises(SqlselError, match="columns for later parts already"):
+        sqlsel.from_counts(news.index(run, by_source=True), parts={"minus": plus})
+    with pytest.raises(SqlselError, match="Only a whole index"):
         sqlsel.from_counts(plus, run=f"{run}#plus")
 
 
@@ -126,9 +122,7 @@ def test_stored_coefficients_are_matched_by_name(news, planted, tmp_path):
     stored = json.loads((tmp_path / "result.json").read_text())
     stored["model"]["coefficients"] = dict(reversed(stored["model"]["coefficients"].items()))
     (tmp_path / "result.json").write_text(json.dumps(stored))
-    with pytest.warns(SqlselWarning, match="taken, in this order"):
-        renamed = dict(zip("abc", controls, strict=True))
-        found = sqlsel.from_counts(news.index("wage"), run=tmp_path, target=planted, controls=renamed)
+    found = sqlsel.from_counts(news.index("wage"), run=tmp_path, target=planted, controls=controls)
     wanted = run.record.target.mean + run.record.target.deviation * run.series["fitted"]
     assert found["estimate"][2:].to_numpy() == pytest.approx(wanted.to_numpy())
     pd.testing.assert_frame_equal(sqlsel.load(tmp_path).nowcast(news, planted, **nowcast).table, before)
@@ -137,7 +131,7 @@ def test_stored_coefficients_are_matched_by_name(news, planted, tmp_path):
 def test_a_part_cannot_have_a_name_that_is_sql(runs, tmp_path):
     folder = sqlsel.load(runs / "net").save(tmp_path / "run")
     text = (folder / "result.json").read_text()
-    (folder / "result.json").write_text(text.replace('"name": "plus"', '"name": "a AS (FROM b), c"'))
+    (folder / "result.json").write_text(text.replace('"plus"', '"a AS (FROM b), c"'))
     with pytest.raises(SqlselError, match="damaged"):
         sqlsel.load(folder)
 

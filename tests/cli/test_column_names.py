@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 import sqlsel
 from sqlsel.api.demo import noisy_target, synthetic_articles
-from sqlsel.cli import build_parser, main
+from sqlsel.cli import main
+from sqlsel.cli.command import commands as every
 from sqlsel.sqltext import SQL_FOLDER, identifier
 
 ARTICLES = synthetic_articles(months=72, per_month=8)
@@ -43,7 +44,8 @@ query s "FROM snippets({MATRIX})"
 query s "FROM term_contributions({MATRIX})"
 query s "FROM typical_articles(docs({MATRIX}), '2002-01-01', '2002-12-31')"
 optimize s target.csv --index blend --about inflation {QUICK} --out blend
-evaluate s 'inflation OR wage' target.csv --index joint --out joint
+add-columns s scores.csv
+index s inflation --weight my_score --save scored.toml
 evaluate s 'inflation OR wage' target.csv --lexicon lexicon.csv --out run
 suggest s inflation target.csv
 nowcast s run target.csv --as-of 2005-06-15
@@ -75,6 +77,7 @@ def printed(folder, columns, capsys, monkeypatch):
     table[:400].to_csv("first.csv", index=False)
     table[400:].to_csv("second.csv", index=False)
     Path("lexicon.csv").write_text("word,weight\nshortage,-1\nrecession,-1\ngrowth,1\nwage,2\n")
+    table[["id"]].assign(my_score=table.index % 3).to_csv("scores.csv", index=False)
     found = {}
     for command in COMMANDS.strip().splitlines():
         if "target.csv" in command and not Path("target.csv").exists():
@@ -89,7 +92,7 @@ def printed(folder, columns, capsys, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 def test_every_command_prints_the_same_with_columns_of_every_name(tmp_path_factory, capsys, monkeypatch):
-    commands = build_parser().commands
+    commands = every.commands
     assert {line.split()[0] for line in COMMANDS.strip().splitlines()} | STORELESS == set(commands)
     draw = random.Random(0)
     odd = ["".join(draw.choices("aZ9 _.\"'{}%$?;-é語*()", k=draw.randint(1, 6))) + "x" for _ in range(30)]

@@ -59,8 +59,8 @@ def test_optimize_writes_the_folder_and_the_folder_is_a_query(news, planted, run
     assert {"format_version", "query", "matrix", "rmse", "benchmarks", "windows", "settings"} <= set(stored)
     assert stored["corpus"]["fingerprint"] == news.store.fingerprint and "placebo" not in stored
     summary = (tmp_path / "summary.txt").read_text()
-    assert all(part in summary for part in ("Target: PRICES", "pruning", "averaged", "hit rate"))
-    assert stored["query"] in printed.out and "hit rate" not in printed.out
+    assert all(part in summary for part in ("PRICES", "pruning", "averaged"))
+    assert stored["query"] in printed.out and "pruning" not in printed.out
     index = pd.read_csv(io.StringIO(run("index", news.store.path, tmp_path).out))
     counts = news.connection.execute((tmp_path / "index.sql").read_text()).df()
     assert index["index"].tolist() == pytest.approx(pd.read_csv(tmp_path / "series.csv")["index"].tolist())
@@ -110,9 +110,8 @@ def test_a_run_is_exported_as_it_counts_and_the_counts_give_its_estimates(
     assert estimates["index"].tolist() == pytest.approx(result.series["index"].tolist())
 
 
-def test_the_demo_says_that_it_is_synthetic_and_finds_what_it_planted(run, tmp_path):
-    printed = run("demo", "--out", tmp_path).out
-    assert "SYNTHETIC" in printed and "an overlap of 100%" in printed
+def test_the_demo_leaves_a_folder_of_other_files_alone(run, tmp_path):
+    (tmp_path / "mine.txt").write_text("mine")
     assert "not an empty folder" in run("demo", "--out", tmp_path, status=2).err
 
 

@@ -13,7 +13,7 @@ import sqlsel
 from sqlsel.cli import main
 from sqlsel.cli.interrupts import clean_interrupts
 from sqlsel.declarations import catalogue
-from sqlsel.results.settings import search_groups
+from sqlsel.results.settings import SEARCH_GROUPS
 
 
 def test_a_terminal_in_a_legacy_code_page_gets_escapes():
@@ -54,9 +54,7 @@ def test_paths_may_hold_brackets_and_question_marks(tmp_path, capsys):
 
 def test_every_number_among_the_settings_has_a_stated_limit():
     numbers = [
-        one
-        for one in catalogue(search_groups()).values()
-        if one.type in (int, int | None, float, float | None)
+        one for one in catalogue(SEARCH_GROUPS).values() if one.type in (int, int | None, float, float | None)
     ]
     assert [one.name for one in numbers if "le" not in one.bounds] == ["regime_threshold"]
     assert all(" to " in one.help for one in numbers if one.bounds)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sqlsel.engines.block import Block
-from sqlsel.engines.cache import CacheUse, ScoreCache
+from sqlsel.engines.cache import ScoreCache
 from sqlsel.engines.coding import canonical, encode
 from sqlsel.engines.kernels import canonical_rows
 from sqlsel.engines.protocol import Opening
@@ -47,16 +47,18 @@ def test_canonical_rows_match_sorting_in_python(matrix, random):
 
 
 def test_the_cache_counts_a_matrix_once_however_it_is_written(block):
-    use = CacheUse()
-    cache = ScoreCache(lambda members: block.counts(members).sum(axis=0), use, megabytes=1)
+    asked = []
+    cache = ScoreCache(
+        lambda members: asked.extend(members) or block.counts(members).sum(axis=0), megabytes=1
+    )
     cache.scores(canonical_rows(encode([((1, 2), (3,)), ((3,), (2, 1)), ((1,), (2, 3))])))
     scores = cache.scores(canonical_rows(encode([((2, 1), (3,))])))
-    assert (use.lookups, use.hits) == (4, 2)
+    assert len(asked) == 2
     assert scores.tolist() == [twin([{1, 2}, {3}]).sum()]
 
 
 def test_a_full_cache_stays_small_and_right(block):
-    cache = ScoreCache(lambda members: block.counts(members).sum(axis=0), CacheUse(), megabytes=0.001)
+    cache = ScoreCache(lambda members: block.counts(members).sum(axis=0), megabytes=0.001)
     for first in [*range(10), *range(10)]:
         population = [((first,), (11,)), ((first + 1,), (10,))]
         assert [twin(matrix).sum() for matrix in population] == cache.scores(encode(population)).tolist()

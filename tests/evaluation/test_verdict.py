@@ -1,5 +1,8 @@
 """The verdict and what it rests on, through the API."""
 
+import json
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +14,8 @@ from sqlsel import SqlselWarning
 from sqlsel.api.demo import PLANTED, synthetic_articles
 from sqlsel.evaluation.comparisons import diebold_mariano
 from sqlsel.evaluation.findings import Looks
-from sqlsel.evaluation.verdict import verdict
+from sqlsel.evaluation.verdict import Effect, Grade
+from sqlsel.evidence.kinds import judged
 
 QUICK = {"method": "guided", "population": 3, "iterations": 12, "placebos": 0, "ensemble": 0}
 
@@ -28,6 +32,10 @@ def edited(record, **changes):
         for name, value in changes.items()
     }
     return record.model_copy(update=parts)
+
+
+def verdict(run, record):
+    return judged(replace(run, _record=record)).record.verdict
 
 
 def with_rival(record, name, refitted):
@@ -62,9 +70,20 @@ def test_holding_up_takes_a_yes_to_every_question(good):
         ],
     }
     for opening, records in openings.items():
-        assert [verdict(one, 1)[0][: len(opening)] for one in records] == [opening] * len(records)
-    assert "own lag is more accurate" in verdict(with_rival(record, "own lag", 1e-3), 1)[2]
+        assert [verdict(good, one)[0][: len(opening)] for one in records] == [opening] * len(records)
+    assert "own lag is more accurate" in verdict(good, with_rival(record, "own lag", 1e-3))[2]
     assert "more accurate than the target's own lag" in record.verdict[2]
+
+
+def test_the_conclusion_names_each_finding_that_decided_it(good):
+    assert good.conclusion.grade == Grade.HOLDS_UP
+    record = edited(with_rival(good.record, "mean", 1e-3), earlier_search="failed")
+    conclusion = judged(replace(good, _record=record)).conclusion
+    assert conclusion.grade == Grade.WARY
+    assert [(one.evidence, one.effect) for one in conclusion.reasons] == [
+        ("accuracy", Effect.BEATEN),
+        ("placebo", Effect.BEATEN),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -79,12 +98,12 @@ def test_holding_up_takes_a_yes_to_every_question(good):
 def test_a_gain_over_the_lag_is_put_by_its_size_and_its_test(good, error, p_value, words):
     both = good.record.accuracy.with_lag.model_copy(update={"refitted": error, "p_value": p_value})
     record = edited(with_rival(good.record, "own lag", 1), accuracy={"with_lag": both})
-    assert verdict(record, 1)[2].endswith(words) and "Holm's adjustment for 4 rivals" in good.verdict
+    assert verdict(good, record)[2].endswith(words) and "Holm's adjustment for 4 rivals" in good.verdict
 
 
 def test_a_p_value_that_other_tries_undo_qualifies_the_conclusion(good):
     first, second = (
-        verdict(edited(good.record, looks=Looks(runs=["a", "b"], p_value=p)), 1)[0] for p in (0.01, 0.13)
+        verdict(good, edited(good.record, looks=Looks(runs=["a", "b"], p_value=p)))[0] for p in (0.01, 0.13)
     )
     assert first == good.record.verdict[0] and second.endswith("but as one of 3 tries it could be chance.")
 
@@ -151,8 +170,10 @@ def test_a_search_by_quarter_saw_the_whole_of_its_last_quarter(news, planted, tm
     ends = {"train_end": "2004Q4", "validation_end": "2006Q4"}
     sqlsel.optimize(news, planted, frequency="quarter", out=tmp_path, **ends, **QUICK)
     if stored:
-        text = (tmp_path / "result.json").read_text().replace('"format_version": 4', '"format_version": 1')
-        (tmp_path / "result.json").write_text(text.replace('until": "2006-12-31', 'until": "2006-10-01'))
+        record = json.loads((tmp_path / "result.json").read_text()) | stored
+        del record["definition"]
+        record["model"]["searched_until"] = "2006-10-01"
+        (tmp_path / "result.json").write_text(json.dumps(record))
     monthly = sqlsel.evaluate(news, tmp_path, planted, frequency="month", validation_end="2006-10")
     assert monthly.verdict.startswith("Do not rely on this test") and "2006-12-31" in monthly.verdict
     assert (
@@ -171,8 +192,8 @@ def test_a_benchmark_is_held_to_the_sign(news, planted):
 
 def test_the_sign_orients_the_verdict(news, planted, good):
     assert "its slope has the wrong sign" in sqlsel.evaluate(news, PLANTED, -planted).record.verdict[0]
-    for settings in ({"sign": "negative"}, {"sign": "any"}, {"sign": "negative", "index": "joint"}):
-        run = sqlsel.evaluate(news, PLANTED if "index" not in settings else "NOT club", -planted, **settings)
+    for settings in ({"sign": "negative"}, {"sign": "any"}):
+        run = sqlsel.evaluate(news, PLANTED, -planted, **settings)
         assert run.record.tracking.correlation > 0.5 and "wrong sign" not in run.verdict
 
 
@@ -190,8 +211,9 @@ def test_a_query_that_is_recovered_exactly_is_not_called_unstable(news):
     target = news.index("(club OR storm OR poet OR steel) AND (bond OR tax OR loan)").set_index("period")[
         "index"
     ]
-    record = sqlsel.optimize(news, target, method="guided", placebos=0, ensemble=2).record
+    run = sqlsel.optimize(news, target, method="guided", placebos=0, ensemble=2)
+    record = run.record
     shaky = [row.model_copy(update={"chosen": 0.2}) for row in record.stability]
     exact = edited(record, stability=shaky, ensemble={"agreement": 0.5})
-    assert "read little" not in " ".join(verdict(exact, 1))
-    assert "read little" in " ".join(verdict(edited(exact, rmse={"validation": 0.5}), 1))
+    assert "read little" not in " ".join(verdict(run, exact))
+    assert "read little" in " ".join(verdict(run, edited(exact, rmse={"validation": 0.5})))

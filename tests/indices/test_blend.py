@@ -196,9 +196,9 @@ def test_a_file_of_counts_for_each_part_gives_the_runs_estimates(moves, run, tmp
     assert [float(line.split(",")[-1]) for line in capsys.readouterr().out.split()[1:]] == pytest.approx(
         wanted
     )
-    with pytest.raises(SqlselError, match="minus, rising, falling"):
+    with pytest.raises(SqlselError, match="by name, such as minus"):
         sqlsel.from_counts(counts, parts={"up": counts}, run=run)
-    with pytest.raises(SqlselError, match="scales from a run"):
+    with pytest.raises(SqlselError, match="has scales"):
         sqlsel.from_counts(corpus.index(run), index="blend")
 
 

@@ -56,7 +56,7 @@ def one_a_month(path, texts, **settings):
 
 def sides(corpus, topic, **settings):
     table = corpus.index(topic, index="direction", **settings)
-    return list(zip(table["selected"], table["subtracted"], strict=True))
+    return list(zip(table["selected"], table["selected_falling"], strict=True))
 
 
 @pytest.fixture(scope="module")

@@ -39,7 +39,9 @@ def test_the_compiled_standardization_matches_numpy(seed):
 
 def test_a_source_that_never_varies_is_left_out_aloud():
     with pytest.warns(SqlselWarning, match="base window: B"):
-        table = sqlsel.from_counts(counts(A=[10, 20, 30, 20], B=[5, 5, 5, 5]), index="standardized")
+        table = sqlsel.from_counts(
+            counts(A=[10, 20, 30, 20], B=[5, 5, 5, 5]), index="standardized", base="2000:2000"
+        )
     assert table["index"].tolist() == pytest.approx([50, 100, 150, 100])
 
 
@@ -60,10 +62,10 @@ def test_counts_are_summed_to_longer_periods_and_never_split():
         sqlsel.from_counts(counts(A=[10, 20, 30, 80]), frequency="week")
 
 
-@pytest.mark.parametrize("kind", ["attention", "standardized"])
-def test_the_corpus_own_counts_give_its_index_exactly(news, tmp_path, kind):
+@pytest.mark.parametrize(("kind", "base"), [("attention", None), ("standardized", "2000:2009")])
+def test_the_corpus_own_counts_give_its_index_exactly(news, tmp_path, kind, base):
     news.index("inflation OR wage", by_source=True).to_csv(tmp_path / "counts.csv", index=False)
-    rebuilt = sqlsel.from_counts(tmp_path / "counts.csv", index=kind)
+    rebuilt = sqlsel.from_counts(tmp_path / "counts.csv", index=kind, base=base)
     pd.testing.assert_frame_equal(rebuilt, news.index("inflation OR wage", index=kind), check_exact=True)
 
 
@@ -96,7 +98,6 @@ def test_the_content_index_matches_a_case_worked_by_hand(tmp_path):
         ({"base": "2000:2001"}, "`base` applies only"),
         ({"index": "standardized", "base": "1900:1901"}, "Widen `base"),
         ({"index": "standardized", "base": "2000"}, "first and last period"),
-        ({"index": "joint"}, "fitted to a target"),
         ({"frequency": "decade"}, "length of period"),
         ({"lexicon": {"zzz": 1}}, "No word of the lexicon"),
     ],

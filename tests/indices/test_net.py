@@ -42,10 +42,10 @@ def test_the_search_finds_both_lists_and_their_difference_is_the_index(corpus, f
     assert result.verdict.startswith("The index holds up")
     assert result.series["index"].to_numpy() == wanted
     assert corpus.index(folder)["index"].to_numpy() == wanted
-    assert corpus.index(result.query, minus=result.minus)["index"].to_numpy() == wanted
+    assert corpus.index(result.query, minus=result.definition.minus)["index"].to_numpy() == wanted
     for sql in (result.sql, corpus.sql(folder)):
         counts = corpus.connection.execute(sql).df()
-        assert ((counts["selected"] - counts["subtracted"]) / counts["total"]).to_numpy() == wanted
+        assert ((counts["selected"] - counts["selected_minus"]) / counts["total"]).to_numpy() == wanted
 
 
 def test_each_side_is_a_query_of_its_own(corpus, folder, lists):
@@ -55,9 +55,8 @@ def test_each_side_is_a_query_of_its_own(corpus, folder, lists):
     with pytest.warns(SqlselWarning, match="share of #plus; less the share of #minus"):
         both = corpus.export(folder, "factiva")
     assert both.split("\n\n") == [corpus.export(" OR ".join(words), "factiva") for words in (slump, boom)]
-    with pytest.warns(SqlselWarning, match="only its first query"):
-        assert corpus.compare(folder, f"{folder}#plus").jaccard == 1
-    assert sorted(corpus.explain(folder).minus.terms["term"]) == boom
+    assert corpus.compare(folder, " OR ".join(slump + boom)).jaccard == 1
+    assert sorted(corpus.explain(folder).parts["minus"].terms["term"]) == boom
 
 
 def test_a_member_of_the_ensemble_is_a_net_index_too(corpus, folder):
@@ -70,14 +69,14 @@ def test_two_files_of_counts_give_the_runs_estimates(corpus, folder):
     result = sqlsel.load(folder)
     wanted = result.record.target.mean + result.record.target.deviation * result.series["fitted"]
     for table in (
-        sqlsel.from_counts(plus, minus=minus, run=folder),
+        sqlsel.from_counts(plus, parts={"minus": minus}, run=folder),
         sqlsel.from_counts(corpus.index(folder), run=folder),
     ):
         assert table["estimate"].to_numpy() == pytest.approx(wanted.to_numpy())
-    with pytest.raises(SqlselError, match="second query"):
+    with pytest.raises(SqlselError, match="selected_minus"):
         sqlsel.from_counts(plus, run=folder)
     with pytest.raises(SqlselError):
-        sqlsel.from_counts(plus, minus=minus[3:], run=folder)
+        sqlsel.from_counts(plus, parts={"minus": minus[3:]}, run=folder)
 
 
 def test_evaluate_repeats_the_run_and_drops_a_token_from_either_side(corpus, folder, lists):
@@ -90,10 +89,13 @@ def test_evaluate_repeats_the_run_and_drops_a_token_from_either_side(corpus, fol
 def test_within_narrows_both_sides_and_walk_forward_finds_both(corpus):
     within = 'source:"Paper 1"'
     result = sqlsel.optimize(corpus, TARGET, index="net", within=within, walk_forward=30, placebos=0)
-    assert within in result.query and within in result.minus
-    wanted = corpus.index(result.query)["index"] - corpus.index(result.minus)["index"]
+    plus, minus = (part.query for part in result.record.parts)
+    assert within in plus and within in minus
+    wanted = corpus.index(plus)["index"] - corpus.index(minus)["index"]
     assert result.series["index"].to_numpy() == pytest.approx(wanted.to_numpy())
-    assert all(within in one.minus and "boom" not in one.query for one in result.record.walk_forward.origins)
+    assert all(
+        within in one.parts[1].query and "boom" not in one.query for one in result.record.walk_forward.origins
+    )
 
 
 def test_the_report_shows_both_queries_and_both_counts(folder, lists):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sqlsel
-from sqlsel import SqlselError, SqlselWarning
+from sqlsel import SqlselError
 from sqlsel.indices import kernels, smoothing
 from tests.search.moves import moving_articles
 
@@ -67,7 +67,7 @@ def test_by_source_each_is_smoothed_alone(gappy):
             )
 
 
-def test_a_run_carries_it_to_counts_nowcasts_and_benchmarks(gappy):
+def test_a_run_carries_it_to_counts_nowcasts_and_benchmarks(gappy, regression_alone):
     corpus, target = gappy
     run, counts = sqlsel.evaluate(corpus, "shortage", target, smooth=2), corpus.index("shortage")
     wanted = trailing(counts, 2)
@@ -81,12 +81,10 @@ def test_a_run_carries_it_to_counts_nowcasts_and_benchmarks(gappy):
     known = target[wanted.index[:-1]]
     estimate = np.polyval(np.polyfit(wanted[:-1], known, 1), wanted.iloc[-1])
     for source in (corpus, counts):
-        assert run.nowcast(source, known, model="regression").table["estimate"].iloc[-1] == pytest.approx(
-            estimate, abs=0.02
-        )
+        assert run.nowcast(source, known).table["estimate"].iloc[-1] == pytest.approx(estimate, abs=0.02)
     rival = sqlsel.evaluate(corpus, "fuel", target, benchmarks=[run], sign="any").record.benchmarks[0]
     assert rival.rmse == run.record.rmse
-    with pytest.warns(SqlselWarning, match="Add those of the 10 months before"):
+    with pytest.raises(SqlselError, match="10 months"):
         sqlsel.from_counts(counts[-2:], run=run)
     with pytest.raises(SqlselError, match="does not change which documents"):
         corpus.articles("price", smooth=2)

@@ -69,13 +69,14 @@ def test_a_period_in_a_gap_is_an_error_but_an_empty_selection_is_not(corpus):
 
 
 def test_comparison_matches_brute_force(random_corpus):
-    found = random_corpus.compare("wage AND price", "wage NEAR/2 polic*")
-    pairs = [tuple(selects(q, d, lemma_of) for q in (found.first, found.second)) for d in DOCUMENTS]
+    queries = [random_corpus.resolve(text) for text in ("wage AND price", "wage NEAR/2 polic*")]
+    found = random_corpus.compare(*queries)
+    pairs = [tuple(selects(q, d, lemma_of) for q in queries) for d in DOCUMENTS]
     counts = Counter(pairs)
     row = found.table.iloc[0]
     assert list(row[["in_both", "only_first", "only_second"]]) == [counts[1, 1], counts[1, 0], counts[0, 1]]
     assert found.jaccard == counts[1, 1] / (len(pairs) - counts[0, 0])
-    indices = [random_corpus.index(query)["index"] for query in (found.first, found.second)]
+    indices = [random_corpus.index(query)["index"] for query in queries]
     assert found.correlation == pytest.approx(np.corrcoef(indices)[0, 1])
     for relation, pair in ((found.only_first, (1, 0)), (found.only_second, (0, 1))):
         assert list(relation.df()["id"].astype(int)) == [n for n, seen in enumerate(pairs) if seen == pair]

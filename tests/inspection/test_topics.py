@@ -1,12 +1,7 @@
-import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import nnls
-from scipy.sparse import csr_array
-from sklearn.decomposition import NMF
 
 import sqlsel
-from sqlsel.inspection.factorization import factorize, mixtures
 from tests.inspection.news import THEMES
 
 QUERY = "inflation OR price"
@@ -47,13 +42,3 @@ def test_a_seed_repeats(corpus):
 def test_what_cannot_be_split_is_refused(corpus, query, count):
     with pytest.raises(sqlsel.SqlselError, match="`count`"):
         corpus.topics(query, count=count)
-
-
-def test_factorization_is_as_good_as_scikit_learns_and_mixtures_are_least_squares():
-    rng = np.random.default_rng(0)
-    matrix = rng.poisson(rng.gamma(0.4, size=(120, 4)) @ rng.gamma(0.4, size=(4, 60))).astype(float)
-    loadings = factorize(csr_array(matrix), 4, rng)
-    weights = mixtures(matrix @ loadings, loadings)
-    assert weights == pytest.approx(np.array([nnls(loadings, row)[0] for row in matrix]), abs=1e-6)
-    theirs = NMF(4, random_state=0, max_iter=1000).fit(matrix).reconstruction_err_
-    assert np.linalg.norm(matrix - weights @ loadings.T) < 1.005 * theirs

@@ -53,14 +53,14 @@ def test_growth_is_annualized_over_the_horizon_and_its_lag_does_not_overlap_it(c
     assert (lag * scale.deviation + scale.mean).tolist() == pytest.approx(growth.shift(3)[periods].tolist())
 
 
-def test_it_refits_on_all_that_is_known_as_statsmodels_does(corpus):
+def test_the_runs_regression_is_refitted_on_all_that_is_known_as_statsmodels_does(corpus, regression_alone):
     control = noise(2, name="oil")
     found = sqlsel.evaluate(corpus, "wage", NOISY[:80], lags=1, controls=[control])
     columns = pd.concat([SHARE, control, NOISY.shift()], axis=1).assign(one=1)
     fit = sm.OLS(NOISY[1:118], columns[1:118]).fit().params.to_numpy()
     first = columns.iloc[118] @ fit
     second = np.dot([SHARE.iloc[119], control.iloc[119], first, 1], fit)
-    table = found.nowcast(corpus, NOISY[:118], controls=[control], model="regression").table
+    table = found.nowcast(corpus, NOISY[:118], controls=[control]).table
     assert table["estimate"].tolist() == pytest.approx([first, second])
     assert table["documents"].tolist() == [28, 28]
     with pytest.raises(SqlselError, match="controls are: oil"):
@@ -68,16 +68,15 @@ def test_it_refits_on_all_that_is_known_as_statsmodels_does(corpus):
 
 
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
-@pytest.mark.parametrize("model", ["combination", "regression"])
 @pytest.mark.parametrize("delay", [0, 2, "20d"])
-def test_nothing_after_the_date_changes_an_estimate(corpus, tmp_path, delay, model):
+def test_nothing_after_the_date_changes_an_estimate(corpus, tmp_path, delay):
     oil, mood = noise(2), noise(3)
     found = sqlsel.evaluate(corpus, "wage", NOISY[:80], lags=1, controls=[oil], regime=mood, transform="diff")
     unknown = {0: "2008-06", 2: "2008-04", "20d": "2008-05"}[delay]
     target, control, regime = (one.mask(one.index >= unknown, -7 * one) for one in (NOISY, oil, mood))
     changed = articles()
     changed.loc[changed["date"] > "2008-06-15", "text"] = "wage"
-    given = {"as_of": "2008-06-15", "delay": delay, "model": model}
+    given = {"as_of": "2008-06-15", "delay": delay}
     with sqlsel.ingest(tmp_path / "changed.duckdb", changed[:-70]) as other:
         theirs = found.nowcast(other, target, controls=[control], regime=regime, **given)
     ours = found.nowcast(corpus, NOISY, controls=[oil], regime=mood, **given)
@@ -105,7 +104,7 @@ def test_a_net_index_takes_both_queries_counts(corpus):
     net = sqlsel.evaluate(corpus, "wage", NOISY[:100], minus="tax")
     plus, minus = (corpus.index(word).drop(columns="index") for word in ("wage", "tax"))
     expected = net.nowcast(corpus, NOISY[:117]).table
-    pd.testing.assert_frame_equal(net.nowcast(plus, NOISY[:117], minus=minus).table, expected)
+    pd.testing.assert_frame_equal(net.nowcast(plus, NOISY[:117], parts={"minus": minus}).table, expected)
 
 
 def test_it_warns_of_an_index_that_stopped_tracking_or_whose_words_faded(corpus, run, tmp_path):
@@ -145,11 +144,8 @@ def test_a_persistent_target_gets_the_gain_from_text_whatever_transform_the_run_
         (10 * (SHARE - SHARE.mean()) + 0.5 * noise(4)).cumsum().rename("walk")
     )  # text explains 88% of a change
     found = sqlsel.evaluate(corpus, "wage", walk, sign="any")
-    ours, plain = (
-        found.nowcast(corpus, walk, replay=":", model=one) for one in ("combination", "regression")
-    )
-    with_text, without, _ = ours.summary["over_last_published"]
-    assert with_text < 0.6 and 0.9 < without < 1.15 and plain.summary["over_last_published"][0] > 1
+    with_text, without, _ = found.nowcast(corpus, walk, replay=":").summary["over_last_published"]
+    assert with_text < 0.6 and 0.9 < without < 1.15
 
 
 @pytest.mark.parametrize(
@@ -183,7 +179,7 @@ def test_the_estimate_without_text_is_the_same_for_any_query(corpus):
     assert tables[0]["estimate"].tolist() != pytest.approx(tables[1]["estimate"].tolist(), rel=1e-3)
 
 
-def test_the_last_value_is_as_late_as_the_target(corpus):
+def test_the_last_value_is_as_late_as_the_target(corpus, regression_alone):
     """The index errs by about two months' change, so it wins only with a late target."""
     wave = np.sin(np.arange(120) / 4)
     hits = (14 + 12 * wave).round().astype(int)
@@ -191,11 +187,9 @@ def test_the_last_value_is_as_late_as_the_target(corpus):
     counts = pd.DataFrame({"period": MONTHS, "selected": hits, "total": 28})
     found, given = (
         sqlsel.evaluate(corpus, "wage", target, sign="any"),
-        {"as_of": "2009-12-31", "model": "regression"},
+        {"as_of": "2009-12-31"},
     )
-    with pytest.warns(
-        SqlselWarning, match="1 month ahead .* as the target's last value did. Leave `model` out"
-    ):
+    with pytest.warns(SqlselWarning, match="1 month ahead .* as the target's last value did"):
         found.nowcast(counts, target, **given)
     assert found.nowcast(counts, target, delay=4, **given).warnings == ()
 

@@ -47,8 +47,6 @@ def test_a_nowcast_is_a_probability_that_text_improves(corpus, slump):
     rows, (ours, without, _) = found.table, found.summary.itertuples()
     assert ours.auc == pytest.approx(roc_auc_score(rows["outcome"], rows["estimate"]))
     assert ours.auc > 0.8 and ours.brier < 0.8 * without.brier
-    plain = slump.nowcast(corpus, SLUMP[:117], model="regression")
-    assert "no probabilities" in plain.warnings[-1]
 
 
 @pytest.mark.parametrize(

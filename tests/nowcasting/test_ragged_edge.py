@@ -17,24 +17,22 @@ def rmse(rows, estimates):
 
 
 @quiet
-@pytest.mark.parametrize("model", ["combination", "regression"])
-def test_a_weekday_target_does_not_change_over_a_weekend(corpus, model):
+def test_a_weekday_target_does_not_change_over_a_weekend(corpus):
     days = pd.bdate_range("2009-01-01", "2009-12-31")
     target = np.arange(len(days)) + noise(1, days) / 100
     found = sqlsel.evaluate(corpus, "wage", target, frequency="day", transform="diff", sign="any")
-    table = found.nowcast(corpus, target, as_of="2009-11-09", model=model).table
+    table = found.nowcast(corpus, target, as_of="2009-11-09").table
     assert table["period"].tolist() == [pd.Timestamp("2009-11-09")]
     assert table["estimate"][0] == pytest.approx(target["2009-11-06"] + 1, abs=0.05)
 
 
 @quiet
-@pytest.mark.parametrize("model", ["combination", "regression"])
-def test_a_daily_targets_unfinished_month_is_estimated(corpus, model):
+def test_a_daily_targets_unfinished_month_is_estimated(corpus):
     target = (np.arange(len(DAYS)) + noise(1, DAYS) / 100).rename("level")
     known = target[:"2009-11-24"]
     run = sqlsel.evaluate(corpus, "wage", known, transform="diff", sign="any")
     assert str(run.record.windows["test"].end) == "2009-10-01"
-    found = run.nowcast(corpus, known, model=model)
+    found = run.nowcast(corpus, known)
     assert "level ends on 2009-11-24" in found.warnings[0]
     assert found.table["estimate"].tolist() == pytest.approx(
         target.resample("MS").mean()[-2:].tolist(), abs=1
@@ -66,8 +64,7 @@ def test_a_control_that_the_run_lacks_helps_as_far_as_it_is_published(corpus):
 
 
 @quiet
-@pytest.mark.parametrize("model", ["combination", "regression"])
-def test_each_series_is_cut_at_its_own_delay(corpus, model):
+def test_each_series_is_cut_at_its_own_delay(corpus):
     series = {"rate": NOISY, "oil": noise(2, DAYS, "oil"), "jobs": noise(3, name="jobs")}
     run = sqlsel.evaluate(
         corpus, "wage", NOISY, frequency="quarter", controls=[series["oil"], series["jobs"]]
@@ -79,25 +76,20 @@ def test_each_series_is_cut_at_its_own_delay(corpus, model):
             one.mask(one.index >= changed[name], 9 + one) if name in changed else one
             for name, one in series.items()
         )
-        given = {"as_of": "2009-11-20", "delay": {"rate": "115d", "oil": "3d", "jobs": "25d"}, "model": model}
+        given = {"as_of": "2009-11-20", "delay": {"rate": "115d", "oil": "3d", "jobs": "25d"}}
         return run.nowcast(corpus, target, controls=controls, **given).table
 
     pd.testing.assert_frame_equal(table(**first_unknown), table())
     last_known = {"rate": "2009-06-01", "oil": "2009-11-16", "jobs": "2009-09-01"}
     for name, day in last_known.items():
-        is_used = model == "combination" or name != "oil"  # the regression takes whole quarters alone
-        assert table(**{name: day}).equals(table()) != is_used
+        assert not table(**{name: day}).equals(table())
 
 
 def test_a_controls_unfinished_quarter_is_named(corpus):
     control = noise(2, name="jobs")
     run = sqlsel.evaluate(corpus, "wage", NOISY, frequency="quarter", controls=[control])
-    for model, words in (("combination", "part of 2009Q4 is"), ("regression", "counts as not yet known")):
-        with pytest.warns(SqlselWarning) as said:
-            run.nowcast(corpus, NOISY[:117], controls=[control[:118]], model=model)
-        assert any(
-            "jobs ends on 2009-10-01" in str(one.message) and words in str(one.message) for one in said
-        )
+    with pytest.warns(SqlselWarning, match="jobs ends on 2009-10-01.*part of 2009Q4 is"):
+        run.nowcast(corpus, NOISY[:117], controls=[control[:118]])
 
 
 @pytest.mark.parametrize(

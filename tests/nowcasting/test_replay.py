@@ -34,14 +34,13 @@ def same_as_looking_back(found, corpus, target, periods, most=7, **given):
         assert then.drop("period").tolist() == pytest.approx(row[then.index[1:]].tolist(), rel=1e-6, abs=1e-6)
 
 
-@pytest.mark.parametrize("model", ["combination", "regression"])
 @pytest.mark.parametrize("design", DESIGNS)
-def test_each_row_is_the_nowcast_of_its_day(corpus, design, model):
+def test_each_row_is_the_nowcast_of_its_day(corpus, design):
     target, settings, given = DESIGNS[design]
     found = sqlsel.evaluate(corpus, "wage", target, sign="any", **settings)
     series = {name: settings[name] for name in ("controls", "regime") if name in settings}
     periods = "2009-11-01:2009-12-20" if design == "days" else "2008:2009"
-    same_as_looking_back(found, corpus, target, periods, model=model, **series, **given)
+    same_as_looking_back(found, corpus, target, periods, **series, **given)
 
 
 def test_months_with_few_documents_or_none_are_replayed_as_they_were_seen(tmp_path):

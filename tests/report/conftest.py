@@ -3,6 +3,8 @@ import warnings
 import pytest
 
 import sqlsel
+from sqlsel.report import images
+from tests.conftest import IMAGES_OF
 from tests.inspection.news import ingest, news
 
 
@@ -19,5 +21,9 @@ def result(corpus):
 
 @pytest.fixture(scope="package")
 def folder(result, tmp_path_factory):
-    with warnings.catch_warnings(action="error", category=sqlsel.SqlselWarning):
+    with (
+        warnings.catch_warnings(action="error", category=sqlsel.SqlselWarning),
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(images, "images_of", IMAGES_OF)
         return result.save(tmp_path_factory.mktemp("run"))

@@ -100,12 +100,12 @@ def test_markup_shows_as_text(browser, folder):
         assert page.locator("img[src=x], h1 *, #documents b").count() == 0
 
 
-def test_copy_puts_the_exported_query_on_the_clipboard(browser, corpus, result, folder):
+def test_copy_puts_the_query_on_the_clipboard(browser, corpus, result, folder):
     with opened(browser, folder) as page:
         page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-        page.locator(".export", has_text="Factiva").get_by_role("button").click()
+        page.locator(".code", has_text="DuckDB, on the store").get_by_role("button").click()
         page.get_by_text("Copied").wait_for()
-        assert page.evaluate("navigator.clipboard.readText()") == corpus.export(result, "factiva")
+        assert page.evaluate("navigator.clipboard.readText()") == f"{result.sql};"
 
 
 def test_a_capped_month_says_so_and_its_sql_gives_the_rest_at_a_horizon(

@@ -11,9 +11,9 @@ import pytest
 import sqlsel
 from sqlsel.cli import main
 from sqlsel.evaluation.findings import Epoch, Placebo, Rmse, TokenEvidence
-from sqlsel.report.drawing import save
-from sqlsel.report.evidence import squared_error_gains
-from sqlsel.report.figures import index_figure
+from sqlsel.evidence.accuracy import squared_error_gains
+from sqlsel.figures.drawing import save
+from sqlsel.figures.indices import index_figure
 from tests.inspection.news import MARKUP
 
 

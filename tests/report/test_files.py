@@ -1,7 +1,6 @@
 import json
 import re
 import shutil
-import warnings
 from html import unescape
 
 import pandas as pd
@@ -11,7 +10,7 @@ import sqlsel
 from sqlsel.cli import main
 from sqlsel.report.excerpts import cap_for
 from sqlsel.report.tables import latex
-from tests.inspection.news import THEMES, ingest, news
+from tests.inspection.news import THEMES, ingest
 
 
 def documents_in(html):
@@ -22,7 +21,7 @@ def documents_in(html):
 def test_the_verdict_comes_first_and_no_path_of_this_machine_is_told(corpus, result, folder):
     html = unescape((folder / "report.html").read_text(encoding="utf-8"))
     places = [
-        html.index(part) for part in (result.record.verdict[0], "<h2>The query", "<h2>The regr", "Factiva")
+        html.index(part) for part in (result.record.verdict[0], "<h2>The query", "<h2>The regr", "<h2>Run it")
     ]
     assert places == sorted(places)
     assert str(corpus.store.path.parent) not in html
@@ -38,7 +37,7 @@ def test_no_text_leaves_out_titles_and_text_but_lists_the_documents(result, fold
 
 
 def test_a_failure_to_draw_does_not_lose_the_run(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("sqlsel.report.evidence.fit", lambda *_: 1 / 0)
+    monkeypatch.setattr("sqlsel.report.images.fit", lambda *_: 1 / 0)
     with pytest.warns(sqlsel.SqlselWarning, match="saved, but not its report"):
         result.save(tmp_path)
     assert sqlsel.load(tmp_path).query == result.query
@@ -57,24 +56,6 @@ def test_a_moved_store_can_be_named_and_a_changed_one_is_declared(corpus, folder
     assert "has changed since" in (run / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
-@pytest.mark.parametrize(
-    ("query", "refused"), [("price NEAR/3 (crop OR loan)", False), ("price OR NOT wage", True)]
-)
-def test_what_a_system_approximates_or_refuses_stands_beside_its_query(corpus, tmp_path, query, refused):
-    sqlsel.evaluate(corpus, query, news()[1], frequency="quarter", out=tmp_path)
-    html, notes, refusals = unescape((tmp_path / "report.html").read_text(encoding="utf-8")), [], []
-    for system in ("factiva", "nexis", "proquest", "gdelt", "lucene", "fts5"):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            try:
-                assert corpus.export(query, system) in html
-            except sqlsel.SqlselError as error:
-                refusals.append(str(error))
-        notes += [str(warning.message) for warning in caught]
-    assert refusals if refused else notes
-    assert all(f'class="warning">{note}<' in html for note in notes + refusals)
-
-
 def test_figures_and_tables_are_written_as_files(result, folder, tmp_path):
     run = shutil.copytree(folder, folder.with_name(tmp_path.name + "-copy"))
     assert main(["report", str(run), "--figures", "jpeg"]) == 2
@@ -88,12 +69,11 @@ def test_figures_and_tables_are_written_as_files(result, folder, tmp_path):
         first, page = pd.read_csv(run / f"table-{name}.csv").iloc[0], (run / f"table-{name}.tex").read_text()
         assert (first["n"], first["r_squared"]) == pytest.approx((fit.nobs, fit.rsquared))
         assert f"N = {fit.nobs:.0f} and R$^2$ = {fit.rsquared:.3f}" in page and first["note"][:20] in page
-    assert "which differ" in (run / "table-rmse.tex").read_text()
 
 
 def test_latex_keeps_text_as_text():
     table = pd.DataFrame({"term": [r"[s&p_5% \x", "b"], "coefficient": [-2e-5, 1.5], "p_value": [1e-9, None]})
-    assert latex(table).splitlines()[4:6] == [
+    assert latex(table, "").splitlines()[4:6] == [
         r"{[}s\&p\_5\% \textbackslash{}x & $-2.00\times 10^{-5}$ & $<0.001$ \\",
         r"b & $1.500$ &  \\",
     ]

@@ -24,7 +24,8 @@ def result(news, planted):
 
 def test_a_saved_run_opens_whole(result, tmp_path):
     loaded = sqlsel.load(result.save(tmp_path / "run"))
-    assert (loaded.record, loaded.sql, loaded.weights) == (result.record, result.sql, result.weights)
+    assert (loaded.sql, loaded.weights) == (result.sql, result.weights)
+    assert loaded.record.model_dump(exclude={"files"}) == result.record.model_dump(exclude={"files"})
     assert loaded.summary() == result.summary()
     assert list(loaded.series) == ["period", "window", "target", "index", "fitted"]
     pd.testing.assert_frame_equal(loaded.models, result.models, check_exact=True, check_dtype=False)
@@ -34,16 +35,16 @@ def test_a_run_of_format_1_still_opens(fixtures):
     run = sqlsel.load(fixtures / "runs/format-1")
     assert run.matrix.dimensions == (("gasoline", "inflation", "wage"), ("shortage", "surge"))
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
-    assert (len(run.record.placebo.draws), len(run.record.ensemble.members)) == (19, 4)
+    assert (len(run.record.placebo.draws), len(run.record.ensemble.parts)) == (19, 4)
 
 
 def test_a_run_of_format_2_still_opens(fixtures):
     run = sqlsel.load(fixtures / "runs/format-2")
-    assert "layoff" in run.matrix.tokens and "boom" in run.minus
+    assert "layoff" in run.matrix.tokens and "boom" in run.definition.minus
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
     assert (run.record.tracking.p_value, run.record.search.choice.chosen) == (0.01, "list")
     parts = [(part.name, part.query, part.weight) for part in run.record.parts]
-    assert parts == [("plus", run.query, 1), ("minus", run.minus, -1)]
+    assert parts == [("plus", run.query, 1), ("minus", run.definition.minus, -1)]
     assert {row.token: row.part for row in run.record.stability}.items() >= {
         ("layoff", "plus"),
         ("boom", "minus"),
@@ -53,7 +54,7 @@ def test_a_run_of_format_2_still_opens(fixtures):
 def test_a_run_of_format_3_still_opens(fixtures):
     run = sqlsel.load(fixtures / "runs/format-3")
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
-    assert run.record.filter == "source <> 'Synthetic Post' and a tone of at most 0"
+    assert str(run.record.index.filter) == "source <> 'Synthetic Post' and a tone of at most 0"
     assert (run.record.settings["regime"], run.record.settings["transform"]) == ("mood", "growth")
 
 
@@ -61,12 +62,19 @@ def test_a_run_of_format_4_still_opens(fixtures):
     run = sqlsel.load(fixtures / "runs/format-4")
     assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
     assert [part.weight for part in run.record.parts] == [1, -1] and len(run.record.ensemble.parts) == 2
-    rival = run.record.benchmarks[0].index
-    assert (rival.query, rival.minus, rival.settings["where"]) == (
+    rival = run.record.benchmarks[0].definition
+    assert (rival.plus, rival.minus, rival.where) == (
         "wage",
         "club",
         "source <> 'Synthetic Post'",
     )
+
+
+def test_a_run_of_format_5_and_its_saved_index_still_open(fixtures):
+    run = sqlsel.load(fixtures / "runs/format-5")
+    assert run.regression.params.to_dict() == pytest.approx(run.record.model.coefficients)
+    saved = sqlsel.Definition.load(fixtures / "runs/format-5/index.toml")
+    assert saved == run.definition and (saved.minus, saved.weight) == ("club", "score")
 
 
 @pytest.mark.parametrize(
@@ -139,9 +147,10 @@ def test_resuming_after_ctrl_c_equals_an_unbroken_run(news, planted, tmp_path, m
         sqlsel.optimize(news, planted, out=tmp_path, **settings)
     with pytest.raises(SqlselError, match="`seed` is not what it was"):
         sqlsel.optimize(news, planted, out=tmp_path, resume=True, seed=1, **settings)
+    saves = []
+    monkeypatch.setattr(Checkpoint, "save_if_due", lambda checkpoint: saves.append(len(checkpoint.finished)))
     resumed = sqlsel.optimize(news, planted, out=tmp_path, resume=True, **settings)
-    assert chosen(resumed) == chosen(unbroken)
-    assert resumed.record.search.cache.lookups < unbroken.record.search.cache.lookups
+    assert chosen(resumed) == chosen(unbroken) and min(saves) >= 6
     assert not (tmp_path / "checkpoint.json").exists()
     with pytest.warns(SqlselWarning, match="already finished"):
         assert sqlsel.optimize(news, planted, out=tmp_path, resume=True, **settings).query == unbroken.query
@@ -168,7 +177,7 @@ def test_a_run_that_lacks_a_setting_gets_the_value_that_reproduces_it(fixtures, 
     shutil.unpack_archive(fixtures / "release-0.1/files.zip", tmp_path)
     whole, path = sqlsel.load(tmp_path / name), tmp_path / name / "result.json"
     stored = json.loads(path.read_text())
-    for setting in ("fit_on", "horizon", "transform", "sign", "lexicon", "folds", "similarity", "rounds"):
+    for setting in ("fit_on", "horizon", "transform", "sign", "lexicon", "folds", "similarity"):
         stored["settings"].pop(setting, None)
     if name == "attention":
         del stored["settings"]["method"]

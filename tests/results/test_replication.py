@@ -3,7 +3,6 @@
 import hashlib
 import json
 import shutil
-import tomllib
 
 import numpy as np
 import pandas as pd
@@ -24,12 +23,11 @@ QUICK = {"placebos": 1, "ensemble": 1, "max_tokens": 4, "seed": 7}
 GENETIC = {"population": 3, "iterations": 5}
 SEARCHES = {
     "attention": {"method": "auto", "walk_forward": 60, "repeats": 1, **QUICK, **GENETIC},
-    "net": {"method": "list", "about": "prices", "exclude": "rent", **QUICK},
+    "net": {"method": "list", "about": "prices", "ban": "rent", **QUICK},
     "direction": {"smooth": 1.5, **WORDS, **QUICK},
     "blend": {**WORDS, **QUICK},
     "standardized": {"method": "paper", "base": "2000:2004", "max_tokens": 2, "iterations": 3},
     "content": {"method": "guided", "lexicon": LEXICON, **QUICK, **GENETIC},
-    "joint": {"method": "guided", "max_tokens": 2, **GENETIC},
 }
 
 
@@ -47,8 +45,8 @@ def assert_same(first, second):
 
 
 def test_every_kind_and_method_is_repeated():
-    assert set(SEARCHES) == set(KINDS.built_in)
-    assert {one.get("method", "auto") for one in SEARCHES.values()} == set(METHODS.built_in)
+    assert set(SEARCHES) == set(KINDS)
+    assert {one.get("method", "auto") for one in SEARCHES.values()} == set(METHODS)
 
 
 @pytest.mark.parametrize("kind", SEARCHES)
@@ -80,7 +78,7 @@ def test_series_lexicons_and_earlier_runs_are_held_in_the_file(news, planted, tm
         "benchmarks": [net, "preset:epu", f"{tmp_path}/old/net#minus", sqlsel.SelectionMatrix([["rent"]])],
     }
     searched = sqlsel.optimize(
-        news, planted, start_from=tmp_path / "old/net", out=tmp_path / "a/a", **QUICK, **given
+        news, planted, start_from=f"{tmp_path}/old/net#plus", out=tmp_path / "a/a", **QUICK, **given
     )
     judged = sqlsel.evaluate(
         news, PLANTED, planted, drop="wage", walk_forward=30, out=tmp_path / "b/b", **given
@@ -126,11 +124,8 @@ def test_the_series_are_there_in_the_targets_own_units(news, tmp_path, transform
 
 def test_a_users_own_settings_in_the_folder_are_kept(news, planted, tmp_path):
     (tmp_path / "settings.toml").write_text("lags = 1")
-    for _ in range(2):
-        with pytest.warns(SqlselWarning, match="the run's own is sqlsel-settings.toml"):
-            sqlsel.evaluate(
-                news, "wage", planted, config=tmp_path / "settings.toml", out=tmp_path, overwrite=True
-            )
+    with pytest.raises(sqlsel.SqlselError, match=r"settings\.toml was not written by sqlsel"):
+        sqlsel.evaluate(
+            news, "wage", planted, config=tmp_path / "settings.toml", out=tmp_path, overwrite=True
+        )
     assert (tmp_path / "settings.toml").read_text() == "lags = 1"
-    copy = sqlsel.load(tmp_path).save(tmp_path / "copy")
-    assert tomllib.loads((copy / "settings.toml").read_text())["sign"] == "positive"

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import sqlsel
-from sqlsel.results.screen import screen
+from sqlsel.report.screen import screen
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
 
 def shown(run):
-    return " ".join(screen(run.record, "read on").split())
+    return " ".join(screen(run, "read on").split())
 
 
 def test_a_slow_level_is_told_to_take_its_change_and_that_advice_works(news, planted):

@@ -6,6 +6,7 @@ import numpy as np
 
 from sqlsel.engines.block import Block
 from sqlsel.engines.coding import encode
+from sqlsel.indices.formulas import Cells
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.meaning import Meaning
@@ -29,7 +30,7 @@ def make_problem(truth, noise=0.0, seed=0, **changes):
     every, tokens = np.arange(PERIODS), tuple(f"t{number}" for number in range(TOKENS))
     counts = TokenCounts(
         engine,
-        Regressor(Attention(), np.full((PERIODS, 1), DOCUMENTS), every, every >= 0),
+        Regressor(Attention(), Cells(np.full((PERIODS, 1), DOCUMENTS), ("",), every >= 0), every),
         tokens,
         vectors=lambda path: np.ones((TOKENS, 1)),
         meaning=lambda about: Meaning(tokens, np.eye(TOKENS), "corpus", np.ones(TOKENS)),

@@ -38,7 +38,7 @@ def words(case, **settings):
 def test_the_list_is_the_words_that_follow_the_target_in_the_wanted_direction(plain):
     assert nearly(words(plain), SLUMP)
     assert nearly(words(plain, sign="negative"), BOOM)
-    assert nearly(words((plain[0], -plain[1]), sign="any", exclude=sorted(BOOM)), SLUMP)
+    assert nearly(words((plain[0], -plain[1]), sign="any", ban=sorted(BOOM)), SLUMP)
     assert len(words(plain, max_tokens=3) & SLUMP) == 3
 
 
@@ -48,7 +48,7 @@ def test_auto_keeps_the_list_where_signal_is_spread_and_fills_the_whole_record(p
     assert nearly(result.matrix.tokens, SLUMP) and record.search.choice.chosen == "list"
     assert "The list was chosen, as the guided search fell behind it" in summary
     assert record.tracking.p_value <= 0.05 and record.placebo.p_value == 0.05
-    assert len(record.ensemble.members) == 5 and result.series["ensemble"].notna().all()
+    assert len(record.ensemble.parts) == 5 and result.series["ensemble"].notna().all()
     assert np.mean([row.chosen for row in record.stability if row.in_query]) > 0.8
 
 

@@ -9,7 +9,6 @@ from sqlsel.search.folds import block_resample, blocked_folds, memory
 from sqlsel.search.kernels import draw
 from sqlsel.search.problem import Regression
 from sqlsel.search.tasks import Tasks
-from sqlsel.search.weights import _PENALTIES, _ridge, token_shares
 from tests.search.problems import DOCUMENTS, PERIODS, make_problem
 
 
@@ -46,17 +45,6 @@ def test_draws_follow_the_softmax():
     drawn = [draw(losses, costs, 0.2, 2.0, chance) for chance in np.arange(2000) / 2000]
     assert np.bincount(drawn) / 2000 == pytest.approx(odds / odds.sum(), abs=1e-3)
     assert draw(losses[1:2], costs[:1], 0.2, 2.0, 0.5) == -1
-
-
-def test_ridge_matches_scikit_learn():
-    from sklearn.linear_model import Ridge
-
-    problem = make_problem(((1, 2),), 0.5)
-    shares = token_shares(problem, ((3, 4),))
-    slopes, intercepts = _ridge(problem.objective, shares, problem.objective.window() > 0)
-    reference = Ridge(alpha=_PENALTIES[4] * shares.shape[1]).fit(shares, problem.objective.target)
-    assert slopes[:, 4] == pytest.approx(reference.coef_)
-    assert intercepts[0, 4] == pytest.approx(reference.intercept_)
 
 
 def test_folds_hold_each_period_out_once_and_keep_a_gap_that_grows_with_persistence():

@@ -12,13 +12,13 @@ import pytest
 import sqlsel
 from sqlsel.api.demo import synthetic_articles
 from sqlsel.cli import main
+from sqlsel.compiler.compile import selection_sql
 from sqlsel.errors import SqlselError
-from sqlsel.periods import FREQUENCIES
 from sqlsel.query.nodes import Source, any_of
 from sqlsel.spark import reading as spark_reading
 from sqlsel.spark.engine import SparkEngine
+from sqlsel.spark.sql import SparkSql
 from tests.engines.suite import EngineSuite, articles
-from tests.spark.conftest import MASTER
 from tests.text.news import sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
@@ -105,42 +105,12 @@ QUERIES = [
 ]
 
 
-@pytest.mark.parametrize("query", QUERIES)
-def test_spark_sql_counts_as_duckdb_does(pair, spark, query):
+@pytest.mark.parametrize("query", [*QUERIES, any_of(map(Source, ODD_SOURCES))])
+def test_the_engines_sql_selects_in_spark_what_it_does_in_duckdb(pair, spark, query):
     ours, theirs = pair
-    expected = theirs.index(query)
-    assert 0 < expected["selected"].sum() < expected["total"].sum()
-    pd.testing.assert_frame_equal(ours.index(query, spark=spark), expected)
-
-
-@pytest.mark.parametrize("frequency", [each for each in FREQUENCIES if each != "month"])
-def test_every_frequency_has_the_same_periods(pair, spark, frequency):
-    ours, theirs = pair
-    given = {"frequency": frequency, "by_source": frequency == "year"}
-    pd.testing.assert_frame_equal(ours.index("price", spark=spark, **given), theirs.index("price", **given))
-
-
-def test_a_smoothed_direction_is_the_same_in_spark_sql(pair, spark):
-    given = {"index": "direction", "rising": "rose,inflation", "falling": "fell,recession", "smooth": 2}
-    expected = pair[1].index("price OR wage", **given)
-    assert expected["selected"].any() and expected["subtracted"].any()
-    pd.testing.assert_frame_equal(pair[0].index("price OR wage", spark=spark, **given), expected)
-
-
-def test_quotes_and_backslashes_in_a_filter_stay_text(pair, spark):
-    found = pair[0].articles(any_of(map(Source, ODD_SOURCES)), spark=spark)
-    assert {source for (source,) in found.select("source").fetchall()} == set(ODD_SOURCES)
-
-
-def test_a_content_index_and_a_sample_of_articles_are_the_same(pair, spark):
-    ours, theirs = pair
-    lexicon = {"inflation": -1.5, "growth": 0.25, "prices fell": 1}
-    pd.testing.assert_frame_equal(
-        ours.index("price", lexicon=lexicon, spark=spark), theirs.index("price", lexicon=lexicon)
-    )
-    given = {"period": "2001", "sample": 5, "seed": 3}
-    rows = ours.articles("price OR wage", spark=spark, **given).fetchall()
-    assert len(rows) == 5 and rows == theirs.articles("price OR wage", **given).fetchall()
+    found = SparkSql(ours.store, spark).frame(selection_sql(ours.store, ours.resolve(query))).collect()
+    expected = theirs.articles(query).select("doc").fetchall()
+    assert expected and sorted(map(tuple, found)) == sorted(expected)
 
 
 @pytest.mark.parametrize(
@@ -151,15 +121,15 @@ def test_a_content_index_and_a_sample_of_articles_are_the_same(pair, spark):
         ["topics", "price", "--count", "2"],
         ["export", "price", "--to", "factiva"],
         ["query", "SELECT count(*) FROM doc_words"],
-        ["index", "price", "--spark", MASTER],
-        ["articles", "wage", "--period", "2001-01", "--spark", MASTER],
+        ["index", "price", "--where", "source LIKE '%Post'", "--index", "direction", "--smooth", "2"],
+        ["articles", "wage", "--period", "2001-01"],
     ],
     ids=lambda command: command[0],
 )
 def test_a_command_prints_the_same_for_both_stores(pair, capsys, command):
     printed = []
-    for corpus, words in zip(pair, (command, command[:-2] if "--spark" in command else command), strict=True):
-        assert main([words[0], str(corpus.store.path), *words[1:]]) == 0
+    for corpus in pair:
+        assert main([command[0], str(corpus.store.path), *command[1:]]) == 0
         printed.append(capsys.readouterr().out)
     assert printed[0] == printed[1] != ""
 
@@ -175,7 +145,7 @@ def test_a_plain_client_reads_the_tables_and_a_saved_view(pair, tmp_path, monkey
 
 
 def test_what_spark_cannot_do_is_refused_and_leaves_nothing(pair, spark, tmp_path):
-    ours, theirs = pair
+    ours = pair[0]
     ODD.to_csv(tmp_path / "odd.csv", index=False)
     tokens = pd.DataFrame({"doc": [1], "token": ["wage"], "month": ["2001-01"]})
     new = partial(sqlsel.ingest, tmp_path / "new", spark=spark)
@@ -186,10 +156,9 @@ def test_what_spark_cannot_do_is_refused_and_leaves_nothing(pair, spark, tmp_pat
         (partial(new, tokens), "takes articles only"),
         (partial(new, ODD[5:6]), "Skipped 1: empty text"),
         (partial(new, ODD, memory="2GB"), "does not apply on Spark"),
-        (partial(theirs.index, "wage", spark=spark), "Spark SQL cannot read"),
-        (partial(ours.index, "wage", spark="lokal"), "not a Spark master"),
-        (partial(ours.index, "wage", spark="local[1]"), "already runs Spark"),
-        (partial(ours.index, "wage", spark=4), "not int"),
+        (partial(new, ODD, spark="lokal"), "not a Spark master"),
+        (partial(new, ODD, spark="local[1]"), "already runs Spark"),
+        (partial(new, ODD, spark=4), "not int"),
     ]:
         with pytest.raises(SqlselError, match=message):
             attempt()
@@ -223,19 +192,6 @@ class TestEngineOnParquet(EngineSuite):
     def test_a_spark_dataframe_makes_the_same_tables(self, corpus, tmp_path):
         with sqlsel.ingest(tmp_path / "food.duckdb", articles()) as theirs:
             assert_same_store(corpus, theirs)
-
-
-def test_a_filter_keeps_the_same_documents_on_spark(pair, spark):
-    ours, theirs = pair
-    given = {"where": "source LIKE '%Post' OR page = 'A1'", "tone": {"price": -1}, "tone_range": "0:1"}
-    expected = theirs.index("price AND NOT wage", **given)
-    assert 0 < expected["total"].sum() < theirs.index("price")["total"].sum()
-    pd.testing.assert_frame_equal(ours.index("price AND NOT wage", spark=spark, **given), expected)
-    listed = (
-        corpus.articles("price", spark=on, **given).select("doc").fetchall()
-        for corpus, on in ((ours, spark), (theirs, None))
-    )
-    assert next(listed) == next(listed)
 
 
 def test_a_filtered_search_on_spark_finds_what_brute_force_counts(pair, spark):

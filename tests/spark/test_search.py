@@ -21,17 +21,13 @@ BUDGETS = {
 
 
 @pytest.fixture(scope="module")
-def search(spark, real_data, tmp_path_factory):
-    path = tmp_path_factory.mktemp("beige") / "beige.duckdb"
-    with sqlsel.ingest(path, real_data / "corpora" / "beige_book.parquet", passage=5) as corpus:
+def search(spark, real_data, beige_book):
+    def run(method, **more):
+        target, budget = real_data / "targets" / "MICH.csv", BUDGETS[method]
+        result = sqlsel.optimize(beige_book, target, method=method, seed=1, placebos=0, **budget, **more)
+        return result.record.model_dump(exclude={"settings": True, "search": {"seconds"}})
 
-        def run(method, **more):
-            target, budget = real_data / "targets" / "MICH.csv", BUDGETS[method]
-            result = sqlsel.optimize(corpus, target, method=method, seed=1, placebos=0, **budget, **more)
-            found = result.record
-            return found.model_dump(exclude={"settings": True, "search": {"seconds", "cache"}})
-
-        yield run
+    return run
 
 
 def own_executors():

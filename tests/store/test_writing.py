@@ -1,10 +1,8 @@
 import _thread
 import os
-import shutil
 import subprocess
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 import duckdb
@@ -13,7 +11,6 @@ import pytest
 
 from sqlsel.api.ingest import write_store as ingest
 from sqlsel.errors import SqlselError
-from sqlsel.store import writing
 from sqlsel.store.store import Store, explain_failure
 from sqlsel.store.writing import rewrite
 from tests.ingestion.articles import articles, of_texts, rows
@@ -61,15 +58,16 @@ def test_ctrl_c_within_a_query_is_still_ctrl_c(store):
     with pytest.raises(KeyboardInterrupt), rewrite(store.path) as connection:
         connection.execute("SET threads = 1")  # DuckDB heeds no signal while it waits for another thread
         threading.Timer(0.2, _thread.interrupt_main).start()
-        connection.execute("SELECT sum(hash(range)) FROM range(10_000_000_000)").fetchall()
+        while True:  # another thread may still take a query, and the signal then comes after it
+            connection.execute("SELECT sum(hash(range)) FROM range(300_000_000)").fetchall()
     assert leftovers(store.path) == []
 
 
-def test_a_writer_is_named_does_not_block_readers_and_leaves_no_harm_when_killed(store):
+def test_a_writer_stops_a_second_one_does_not_block_readers_and_leaves_no_harm_when_killed(store):
     script = "from sqlsel.store.writing import rewrite\n"
     script += "w = rewrite(path); w.__enter__().execute('DELETE FROM documents')"
-    with held(store.path, script) as pid:
-        with pytest.raises(SqlselError, match=f"being written by .*PID {pid}"):
+    with held(store.path, script):
+        with pytest.raises(SqlselError, match="being written"):
             ingest(store.path, of_texts("Aa"))
         assert rows(store.path, SIZE) == [(120,)]
     assert leftovers(store.path)
@@ -151,77 +149,6 @@ def test_a_full_disk_leaves_the_store_as_it_was(store, room):
     assert (done.returncode, "which is as it was" in done.stderr) == (2, True), done.stderr
     assert store.path.read_bytes() == before
     assert leftovers(store.path) == []
-
-
-IN_PLACE = "from sqlsel.store import writing; writing._QUICK_TO_COPY = 0\n"
-
-
-@pytest.fixture
-def large(store, monkeypatch):
-    """A store that counts as too large to copy."""
-    monkeypatch.setattr(writing, "_QUICK_TO_COPY", 0)
-    return store
-
-
-def test_a_small_append_to_a_large_store_is_made_in_place_and_gives_the_same_rows(large, tmp_path):
-    twin, inode = shutil.copy(large.path, tmp_path / "twin.duckdb"), large.path.stat().st_ino
-    os.link(twin, tmp_path / "backup.duckdb")
-    for path in (large.path, twin):
-        ingest(path, articles(120, 150))
-    assert large.path.stat().st_ino == inode and large.connection.execute(SIZE).fetchall() == [(150,)]
-    assert rows(tmp_path / "backup.duckdb", SIZE) == [(120,)]  # a hard link is never written through
-    for table in ("meta", "documents", "doc_tokens", "doc_word_ids", "words", "vocabulary", "calendar"):
-        assert rows(large.path, f"FROM {table} ORDER BY ALL") == rows(twin, f"FROM {table} ORDER BY ALL")
-    assert leftovers(large.path) == []
-
-
-def test_an_append_in_place_that_fails_or_adds_nothing_changes_no_byte(large):
-    before = large.path.read_bytes()
-    with pytest.raises(SqlselError):
-        ingest(large.path, [articles(120, 130), of_texts("Aa", date=["no date"])])
-    assert ingest(large.path, articles(0, 120)).stored == 0
-    assert large.path.read_bytes() == before and large.connection.execute(SIZE).fetchall() == [(120,)]
-
-
-def test_a_large_store_that_is_being_read_is_copied_after_all(large):
-    with held(large.path, "c = duckdb.connect(path, read_only=True)"):
-        assert ingest(large.path, of_texts("Aa")).total_documents == 121
-    with duckdb.connect(large.path, read_only=True) as reader:
-        assert ingest(large.path, of_texts("Bb")).total_documents == 122
-        assert reader.execute(SIZE).fetchall() == [(121,)]
-
-
-def test_a_reader_waits_for_a_write_in_place_which_a_kill_undoes(large):
-    large.close()
-    script = (
-        IN_PLACE
-        + "w = writing.draft(path, is_brief=True); w.__enter__().connection.execute('DELETE FROM documents')"
-    )
-    with ThreadPoolExecutor(1) as pool:
-        with held(large.path, script):
-            waiting = pool.submit(rows, large.path, SIZE)
-            assert not wait([waiting], 0.5).done
-        assert waiting.result() == [(120,)]
-    assert ingest(large.path, of_texts("Aa")).total_documents == 121
-    assert leftovers(large.path) == []
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs a limit on the size of files")
-def test_a_full_disk_leaves_a_write_in_place_undone(large):
-    large.close()
-    source, size = large.path.with_name("more.parquet"), large.path.stat().st_size
-    pyarrow.parquet.write_table(articles(120, 2000), source)
-    script = (
-        f"import resource, sys; resource.setrlimit(resource.RLIMIT_FSIZE, ({size + 600_000},) * 2)\n"
-        f"{IN_PLACE}from sqlsel.cli import main; sys.exit(main(sys.argv[1:]))"
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", script, "ingest", large.path, source], capture_output=True, text=True
-    )
-    assert (done.returncode, "which is as it was" in done.stderr) == (2, True), done.stderr
-    assert large.path.stat().st_size == size and not list(large.path.parent.glob("*.wal"))
-    assert rows(large.path, f"{SIZE} UNION ALL SELECT max(doc) FROM doc_word_ids") == [(120,), (120,)]
-    assert ingest(large.path, source).total_documents == 2000
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on addresses")

@@ -13,6 +13,7 @@ from sqlsel.query.nodes import Query
 @dataclass(frozen=True)
 class Blend(Direction):
     shape: ClassVar[Mapping[str, float]] = {**Net.shape, **Direction.shape}
+    description = "A net index plus a direction index, each over its standard deviation."
     halves = (tuple(Net.shape), tuple(Direction.shape))
 
     def queries(self, query: Query) -> list[Query]:

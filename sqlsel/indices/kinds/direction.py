@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import Form, comma_list, setting
 from sqlsel.errors import Option, SqlselError, option
+from sqlsel.files import refuse_file
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.query.matrix import query_token, token_query, typed_term
 from sqlsel.query.nodes import Query, alternatives, any_of
@@ -20,7 +21,7 @@ def _entries(value: Any) -> Any:
     """Split at commas, and at OR as in a query."""
     listed = comma_list(value)
     listed = listed if hasattr(listed, "__iter__") else [listed]
-    entries = [part.strip() for entry in listed for part in re.split(r"\sOR\s", str(entry))]
+    entries = [refuse_file(part.strip()) for entry in listed for part in re.split(r"\sOR\s", str(entry))]
     if not entries or not all(split_words(entry) for entry in entries):
         raise SqlselError("List words or phrases like this: rise,increase,pick_up")
     return entries
@@ -33,6 +34,7 @@ WORDS = Form("A,B", "str | Iterable[str]", _entries, "extend")
 class Direction(Attention):
     title = "a direction or blend index"
     shape: ClassVar[Mapping[str, float]] = {"rising": 1, "falling": -1}
+    description = "The share of documents in which the topic is near a word of rising, less that of falling."
     unit = ""
 
     rising: tuple[str, ...] | None = setting(
@@ -59,8 +61,9 @@ class Direction(Attention):
                 f"{', '.join(both)} would count as both rising and falling. Give {option.rising} and "
                 f"{option.falling} with no word in common."
             )
-        for name in (name for name in words if not words[name]):
-            raise SqlselError(f"Every word of {name} is banned. Give others as {Option(name)}.")
+        for name, tokens in words.items():
+            if not tokens:
+                raise SqlselError(f"Every word of {name} is banned. Give others as {Option(name)}.")
         return replace(self, rising=tuple(sorted(words["rising"])), falling=tuple(sorted(words["falling"])))
 
     def _tokens(self, store: Store, name: str) -> set[str]:
@@ -74,7 +77,9 @@ class Direction(Attention):
         if entries is None:
             return _lemmas(store, shipped, quiet=True)
         tokens = _lemmas(store, entries, quiet=True)
-        if own := tokens - _lemmas(store, shipped, quiet=True):  # a run hands the shipped ones on as its own
+        if own := tokens - _lemmas(
+            store, shipped, quiet=True
+        ):  # a saved index holds the shipped ones as its own
             _lemmas(store, sorted(own), quiet=False)
         return tokens
 

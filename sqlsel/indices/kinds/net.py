@@ -13,6 +13,7 @@ from sqlsel.query.given import GivenQuery
 class Net(Attention):
     title = "a net index"
     shape: ClassVar[Mapping[str, float]] = {"plus": 1, "minus": -1}
+    description = "The share of each period's documents that one query selects, less the share of another."
     unit = ""
     needs = "minus"
 

@@ -1,16 +1,18 @@
 """Baker, Bloom and Davis's index: each source's share over its deviation, averaged, and rebased to 100."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sqlsel.declarations import Form, setting
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.kind import Kind
-from sqlsel.periods import days_of
+from sqlsel.periods import days_of, range_name
+from sqlsel.sqltext import literal
 
 if TYPE_CHECKING:
-    from sqlsel.indices.formulas import Array
+    from sqlsel.indices.formulas import Array, Cells
     from sqlsel.indices.tally import Tally
 
 
@@ -24,55 +26,70 @@ def _window(text: str) -> str:
 @dataclass(frozen=True)
 class Standardized(Kind):
     title = "a standardized index"
+    description = "The mean over sources of the share of documents that the query selects, each on its scale."
     by_source = True
 
     base: str | None = setting(
         None,
-        "The periods that set each source's scale: by default the training window, or all with no target.",
+        "The periods that set the scales: by default the training window, or else those of the first ingest.",
         Form("FROM:TO", read=_window),
     )
+    scales: Mapping[str, float] | None = None  # what each source's share is divided by, once that is fitted
 
     @property
     def base_window(self) -> tuple[date, date] | None:
         return days_of(self.base) if self.base else None
 
-    def series(self, selected: "Array", totals: "Array", scores: "Array", base: "Array") -> "Array":
+    def series(self, selected: "Array", scores: "Array", cells: "Cells") -> "Array":
+        from sqlsel.indices import formulas
+
+        if self.scales:
+            scales = [[self.scales.get(source, float("nan"))] for source in cells.sources]
+            return formulas.mean_over_sources(formulas.shares_by_source(selected, cells.totals) / scales)
         if selected.shape[2] == 1:  # not worth loading numba for
-            from sqlsel.indices.formulas import standardized
-        else:
-            from sqlsel.indices.kernels import standardized
-        return standardized(selected, totals, base)
+            return formulas.standardized(selected, cells.totals, cells.base)
+        from sqlsel.indices import kernels
 
-    def of(self, counted: "Tally") -> "Array":
-        _scales(counted, self.base_window or (date.min, date.max))  # refuses a base window that sets none
-        return super().of(counted)
+        return kernels.standardized(selected, cells.totals, cells.base)
 
-    def fitted(
-        self, counted: "Tally", base: tuple[date, date], used: "Array"
-    ) -> tuple[dict[str, Any], list[str]]:
-        scales, notes = _scales(counted, base), []
-        scaled = counted.totals[used][:, [source in scales for source in counted.sources]]
-        if unscaled := int((scaled.sum(axis=1) == 0).sum()):
-            notes.append(
-                f"{unscaled} periods have no source that varies in the base window, and count as 100."
-            )
-            warn(f"{notes[0]} Move {option.base}, or use {option.index:attention}.")
-        return {"base": "{}:{}".format(*base), "source_scales": scales}, notes
+    def formula(self, selected: str) -> str:
+        scales = (
+            f"WHEN {literal(source)} THEN {scale:.17e}" for source, scale in (self.scales or {}).items()
+        )
+        return f"({selected}) / total / CASE coalesce(source, '') {' '.join(scales)} END"
 
-    def as_fitted(self, counted: "Tally", model: Any) -> "Array":
-        from sqlsel.indices.formulas import mean_over_sources, shares_by_source
+    @property
+    def is_fitted(self) -> bool:
+        return bool(self.scales)
 
-        scales = model.source_scales
-        unknown = [source or "(none)" for source in counted.sources if source not in scales]
-        if len(unknown) == len(counted.sources):
+    def fitted(self, counted: "Tally", base: tuple[date, date]) -> Kind:
+        named = range_name(*base, counted.frequency).replace(" to ", ":")
+        return replace(self, base=self.base or named, scales=_scales(counted, self.base_window or base))
+
+    def check_sources(self, sources: Collection[str]) -> None:
+        unknown = [source or "(none)" for source in sources if source not in (self.scales or {})]
+        if len(unknown) == len(sources):
             raise SqlselError(
-                f"The run is standardized. Give counts by source ({option.by_source:True}), named: "
-                f"{', '.join(scales)}."
+                f"The index is standardized for the sources {', '.join(self.scales or {})}, and none is "
+                f"here. Give counts by source ({option.by_source:True}), or fit new scales with "
+                f"{option.base}."
             )
         if unknown:
-            warn(f"Left out, since the run has no scale for them: {', '.join(unknown)}.")
-        shares = shares_by_source(counted.selected[:, :, None], counted.totals)[:, :, 0]
-        return mean_over_sources(shares / [scales.get(source, float("nan")) for source in counted.sources])
+            warn(
+                "These sources are left out, since they do not vary in the base window: "
+                f"{', '.join(unknown)}."
+            )
+
+    def unfitted(self) -> Kind:
+        return replace(self, scales=None)
+
+    def notes(self, counted: "Tally", used: "Array") -> list[str]:
+        scaled = counted.totals[used][:, [source in (self.scales or {}) for source in counted.sources]]
+        if not (unscaled := int((scaled.sum(axis=1) == 0).sum())):
+            return []
+        note = f"{unscaled} periods have no source that varies in the base window, and count as 100."
+        warn(f"{note} Move {option.base}, or use {option.index:attention}.")
+        return [note]
 
 
 def _scales(counted: "Tally", window: tuple[date, date]) -> dict[str, float]:
@@ -91,8 +108,6 @@ def _scales(counted: "Tally", window: tuple[date, date]) -> dict[str, float]:
     }
     if not usable:
         raise SqlselError(f"No source's share varies in the base window. Widen {option.base}, or the query.")
-    if flat := [source or "(none)" for source in counted.sources if source not in usable]:
-        warn(f"These sources are left out, since they do not vary in the base window: {', '.join(flat)}.")
     level = float(base_mean(mean_over_sources(shares / deviations), base)[0])
     return {source: deviation * level / 100 for source, deviation in usable.items()}
 

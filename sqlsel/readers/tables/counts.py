@@ -60,8 +60,9 @@ def read_counts(sources: Any, options: TableReading = _DEFAULTS, further: Iterab
             timeline, roles = choose_sheet(grids, partial(_find_columns, further=further))
             kinds.add("series" in roles and _GDELT_TOTAL not in _series_names(timeline, roles))
             for count in (_gdelt if "series" in roles else _plain)(timeline, roles, options):
-                for hits in (count.selected, *count.further.values()):
-                    _check(count._replace(selected=hits))
+                for column, hits in {"selected": count.selected, **count.further}.items():
+                    if column.startswith("selected"):  # a sum of scores has no bounds
+                        _check(count._replace(selected=hits))
                 earlier = found.setdefault((count.period, count.source), count)
                 repeats += earlier is not count
                 if earlier._replace(where=count.where) != count:
@@ -94,6 +95,11 @@ def _find_columns(grid: Grid, further: Sequence[str]) -> tuple[Timeline, dict[st
     keys = [key(name) for name in header]
     if "series" in keys and "value" in keys:
         return timeline, {"series": keys.index("series"), "value": keys.index("value")}
+    if "subtracted" in keys:
+        raise SqlselError(
+            f'{grid.name} has a column "subtracted". Name it after its part: "selected_minus" for a net '
+            'index, or "selected_falling" for a direction.'
+        )
     roles = {name: keys.index(key(name)) for name in further if key(name) in keys}
     for role, usual in (("selected", _SELECTED), ("total", _TOTAL), ("source", SOURCE)):
         found = usual_columns(header, usual)
@@ -116,7 +122,10 @@ def _plain(timeline: Timeline, roles: dict[str, int], options: TableReading) -> 
     grid = timeline.grid
     rows, days = timeline.dated_rows([roles["selected"], roles["total"]], options.date_order)
     numeric = {role: at for role, at in roles.items() if role != "source"}
-    columns = {role: grid.numbers(at, rows, options.decimal, whole=True) for role, at in numeric.items()}
+    columns = {
+        role: grid.numbers(at, rows, options.decimal, whole=not role.endswith("sum"))
+        for role, at in numeric.items()
+    }
     selected, total, gaps = columns.pop("selected"), columns.pop("total"), []
     for at, ((number, cells), day, hits, everything) in enumerate(
         zip(rows, days, selected, total, strict=True)

@@ -9,6 +9,7 @@ import numpy as np
 from sqlsel.declarations import Form, setting
 from sqlsel.engines.coding import canonical
 from sqlsel.errors import SqlselError, option
+from sqlsel.files import refuse_file
 from sqlsel.indices.formulas import Array
 from sqlsel.search.contest import GUIDED, LIST, START, SUBJECT, Contender, HeldOut, held_out, winner
 from sqlsel.search.folds import block_resample, blocked_folds
@@ -30,7 +31,7 @@ class Listing(Validated):
     about: str | None = setting(
         None,
         "A few words on the subject. A list leans to it; a direction or a blend keeps to it.",
-        Form("TEXT"),
+        Form("TEXT", read=lambda text: refuse_file(str(text)) and text),
     )
 
     def search(self, problem: Problem, tasks: Tasks) -> Found:

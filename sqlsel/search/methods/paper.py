@@ -108,7 +108,6 @@ def run_epoch(
     training = Regression(problem, early)
     cache = ScoreCache(
         lambda new: fitness(problem, plan, new, training.fit(problem.counts.engine.counts(new))),
-        problem.counts.cache_use,
         problem.counts.cache_megabytes,
     )
     ngrams = operators.ngram_table(problem.counts.tokens, vocabulary)

@@ -1,0 +1,18 @@
+from .api.comparison import compare as compare
+from .api.corpus import Corpus as Corpus
+from .api.corpus import open as open
+from .api.counts import from_counts as from_counts
+from .api.horizons import horizons as horizons
+from .api.ingest import ingest as ingest
+from .api.preview import preview as preview
+from .api.result import Result as Result
+from .api.result import load as load
+from .api.runs import evaluate as evaluate
+from .api.runs import optimize as optimize
+from .api.runs import suggest as suggest
+from .errors import SqlselError as SqlselError
+from .errors import SqlselWarning as SqlselWarning
+from .indices.definition import Definition as Definition
+from .query.matrix import SelectionMatrix as SelectionMatrix
+
+__version__: str

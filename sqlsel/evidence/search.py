@@ -1,0 +1,78 @@
+"""How the search came to its query."""
+
+from collections.abc import Iterator
+
+from sqlsel.evaluation.findings import (
+    Choice,
+)
+from sqlsel.evidence.section import Evidence, Section
+from sqlsel.results.record import Record
+from sqlsel.results.run import Run
+
+_LISTS_ONLY = "Only lists were tried, as the guided search keeps to no topic and has no second query."
+_WAYS = {
+    "start": "the starting query",
+    "list": "the list",
+    "guided": "the guided search",
+    "subject": "the subject's closest nouns",
+}
+
+
+def section(run: Run) -> Section:
+    record, found = run._record, Section("Search")
+    search, settings = record.search, record.settings
+    if search is None:
+        found.paragraphs.append("The query was given, not searched for.")
+        return found
+    if search.start == "kept":
+        found.sentences.append("No change to the starting query was reliably better, so it was kept.")
+    said = [
+        f"Method {settings['method']}, {settings['engine']} engine, seed {settings['seed']}, "
+        f"{search.candidates:,} candidate tokens, {search.seconds:.1f} s."
+    ]
+    if search.choice:
+        said += _choice(record, search.choice)
+        origins = {"wordllama": "WordLlama's", "corpus": "the corpus's own", None: "the corpus's own"}
+        said.append(
+            f"The word vectors were {origins.get(search.vectors, f'not the usual ones ({search.vectors})')}."
+        )
+    elif search.held_out_r2 is not None:
+        said.append(f"Held-out R² before the test window: {search.held_out_r2:.3f}.")
+    if search.price:
+        said.append(f"A token had to lower the log squared error by {search.price:.3f}.")
+    floor = f"; the floor was {search.min_selected:.2g}" if search.min_selected else ""
+    said.append(f"The query selects {record.model.selected_per_period:.1f} documents a period{floor}.")
+    found.paragraphs.append(" ".join(said))
+    return found
+
+
+def _choice(record: Record, choice: Choice) -> Iterator[str]:
+    """Say which way to a query was taken, and why."""
+    tried, ways, has_topic = list(choice.held_out_r2), _WAYS, bool(record.definition.topic)
+    if has_topic:
+        ways = ways | {"list": "the topic found", "start": "the starting topic"}
+    if choice.is_beyond_chance:
+        yield "The guided search was chosen, as its query fits far better than chance allows."
+    elif choice.chosen == "subject":
+        yield "The subject's closest nouns were taken, as no others were reliably better on held-out blocks."
+    elif choice.chosen == "start":
+        yield "The starting query was kept, as nothing was reliably better on held-out blocks."
+    elif choice.chosen != tried[0]:
+        winner, loser = ways[choice.chosen].capitalize(), ways[tried[0]]
+        yield f"{winner} was chosen, as it was reliably better than {loser} on held-out blocks."
+    elif choice.is_guided_stopped:
+        yield "The list was chosen, as the guided search fell behind it on held-out blocks."
+    elif len(tried) > 1:
+        yield "The list was chosen, as the guided search was not reliably better on held-out blocks."
+    elif record.settings["method"] != "list" and not has_topic:
+        yield _LISTS_ONLY
+    if len(tried) > 1 and choice.agreeing is not None:
+        yield f"{choice.agreeing:.0%} of resamples chose the same."
+    figures = (
+        f"{ways[name]} {r2:.3f} and {choice.held_out_correlation[name]:.3f}"
+        for name, r2 in choice.held_out_r2.items()
+    )
+    yield f"Held-out R² and correlation: {'; '.join(figures)}."
+
+
+EVIDENCE = Evidence("search", section)

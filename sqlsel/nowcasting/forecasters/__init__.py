@@ -1,1 +1,0 @@
-"""One module a way to make a nowcast, each with a `FORECASTER`."""

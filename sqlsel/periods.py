@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Literal, get_args
 
 from sqlsel.errors import SqlselError
@@ -50,6 +51,7 @@ def first_day(number: int, frequency: Frequency) -> date:
     return date(year, month + 1, 1)
 
 
+@lru_cache(maxsize=1 << 16)
 def period_of(day: date, frequency: Frequency) -> date:
     return first_day(ordinal(day, frequency), frequency)
 

@@ -10,6 +10,8 @@ import sqlsel
 from sqlsel.api.demo import PLANTED, noisy_target, synthetic_articles
 from sqlsel.nowcasting.regression import iterated_regression
 from sqlsel.report import images
+from sqlsel.search.settings import Computing
+from sqlsel.workflows import conclude
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -18,15 +20,24 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)  # most objects are libraries', which each full collection would visit again
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
-IMAGES_OF = images.images_of
-images.images_of = lambda run, added: (defaultdict(lambda: ["data:,"]), [])
+IMAGES_OF, WITH_NOWCASTS, THREAD_COUNT = images.images_of, conclude.with_nowcasts, Computing.thread_count
+# The workers fill the cores already, so a search gets more threads only if it asks for them.
+Computing.thread_count = property(
+    lambda self: THREAD_COUNT.fget(self) if self.threads or self.engine == "spark" else 1
+)
 
 
-@pytest.fixture(autouse=True)
-def quick_reports(request, monkeypatch):
-    """A report's figures are drawn only in the tests of the report."""
-    if request.path.parent.name == "report":
-        monkeypatch.setattr(images, "images_of", IMAGES_OF)
+def empty_images(run, added):
+    return defaultdict(lambda: ["data:,"]), []
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Only the tests that look at them pay for a report's figures, or for a run's past nowcasts."""
+    names = {item.path.parent.name, item.path.stem}
+    images.images_of = IMAGES_OF if "report" in names else empty_images
+    needs_nowcasts = names & {"report", "nowcasting", "test_docs", "test_replication", "test_published"}
+    conclude.with_nowcasts = WITH_NOWCASTS if needs_nowcasts else lambda run, *_: run
 
 
 @pytest.fixture

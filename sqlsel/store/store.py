@@ -279,9 +279,8 @@ class Store:
         return self.connection.execute(sql).fetchall()
 
     def documents_by_day(self) -> dict[date, int]:
-        return dict(
-            self.connection.execute("SELECT date, sum(documents) FROM calendar GROUP BY 1").fetchall()
-        )
+        sql = "SELECT date, sum(documents)::BIGINT FROM calendar GROUP BY 1"
+        return dict(self.connection.execute(sql).fetchall())
 
     def has_token(self, token: str) -> bool:
         return self.lookup.has_token(token)

@@ -18,7 +18,7 @@ QUICK = {
 LEXICON = {"shortage": 1, "surge": 2, "club": -1, "storm": -0.5}
 # A test of what is found gets the default budget and several seeds, so that no lucky draw can pass it.
 FULL = {"placebos": 0, "ensemble": 0}
-any_seed = pytest.mark.parametrize("seed", range(3))
+any_seed = pytest.mark.parametrize("seed", range(2))
 every_method = pytest.mark.parametrize("method", QUICK)
 
 

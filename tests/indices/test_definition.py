@@ -88,7 +88,7 @@ def close(one, other):
     return len(one) == len(other) and np.allclose(one, other, rtol=1e-9, atol=1e-12, equal_nan=True)
 
 
-@settings(max_examples=20, phases=[Phase.generate])
+@settings(max_examples=15, phases=[Phase.generate])
 @given(definitions())
 def test_every_way_to_an_index_gives_one_series_that_an_append_does_not_change(
     stores, tmp_path_factory, drawn

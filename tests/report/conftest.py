@@ -3,8 +3,6 @@ import warnings
 import pytest
 
 import sqlsel
-from sqlsel.report import images
-from tests.conftest import IMAGES_OF
 from tests.inspection.news import ingest, news
 
 
@@ -21,9 +19,5 @@ def result(corpus):
 
 @pytest.fixture(scope="package")
 def folder(result, tmp_path_factory):
-    with (
-        warnings.catch_warnings(action="error", category=sqlsel.SqlselWarning),
-        pytest.MonkeyPatch.context() as patch,
-    ):
-        patch.setattr(images, "images_of", IMAGES_OF)
+    with warnings.catch_warnings(action="error", category=sqlsel.SqlselWarning):
         return result.save(tmp_path_factory.mktemp("run"))

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -160,7 +161,7 @@ def test_resuming_after_a_kill_equals_an_unbroken_run(news, planted, tmp_path):
     planted.to_csv(tmp_path / "target.csv")
     checkpoint = tmp_path / "run/checkpoint.json"
     command = [sys.executable, "-m", "sqlsel", "optimize", news.store.path, tmp_path / "target.csv"]
-    process = subprocess.Popen([*command, "--out", tmp_path / "run"])
+    process = subprocess.Popen([*command, "--placebos", "9", "--ensemble", "4", "--out", tmp_path / "run"])
     while not (checkpoint.exists() and json.loads(checkpoint.read_text())["finished"]):
         assert process.poll() is None
         time.sleep(0.02)
@@ -168,8 +169,8 @@ def test_resuming_after_a_kill_equals_an_unbroken_run(news, planted, tmp_path):
         sqlsel.optimize(news, tmp_path / "target.csv", out=tmp_path / "run", resume=True)
     process.kill()
     process.wait()
-    resumed = sqlsel.optimize(news, tmp_path / "target.csv", out=tmp_path / "run", resume=True)
-    assert chosen(resumed) == chosen(sqlsel.optimize(news, tmp_path / "target.csv"))
+    search = partial(sqlsel.optimize, news, tmp_path / "target.csv", placebos=9, ensemble=4)
+    assert chosen(search(out=tmp_path / "run", resume=True)) == chosen(search())
 
 
 @pytest.mark.parametrize("name", ["attention", "paper", "standardized", "evaluated"])

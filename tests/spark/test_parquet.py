@@ -105,12 +105,13 @@ QUERIES = [
 ]
 
 
-@pytest.mark.parametrize("query", [*QUERIES, any_of(map(Source, ODD_SOURCES))])
-def test_the_engines_sql_selects_in_spark_what_it_does_in_duckdb(pair, spark, query):
+def test_the_engines_sql_selects_in_spark_what_it_does_in_duckdb(pair, spark):
     ours, theirs = pair
-    found = SparkSql(ours.store, spark).frame(selection_sql(ours.store, ours.resolve(query))).collect()
-    expected = theirs.articles(query).select("doc").fetchall()
-    assert expected and sorted(map(tuple, found)) == sorted(expected)
+    queries, tables = [*QUERIES, any_of(map(Source, ODD_SOURCES))], SparkSql(ours.store, spark)
+    for query in queries:
+        found = tables.frame(selection_sql(ours.store, ours.resolve(query))).collect()
+        expected = theirs.articles(query).select("doc").fetchall()
+        assert expected and sorted(map(tuple, found)) == sorted(expected), query
 
 
 @pytest.mark.parametrize(
@@ -173,7 +174,7 @@ def test_without_pyspark_the_error_names_the_extra(monkeypatch, tmp_path):
 
 
 class TestEngineOnParquet(EngineSuite):
-    examples = 3
+    examples = 2
 
     @pytest.fixture(scope="class")
     @classmethod

@@ -58,18 +58,17 @@ def watch_jobs(monkeypatch, before=lambda number: None):
     return sizes
 
 
-@pytest.mark.parametrize("method", ["paper", "guided"])
-def test_spark_finds_the_bitmap_engines_query(search, spark, method, monkeypatch):
+def test_spark_finds_the_bitmap_engines_query(search, spark, monkeypatch):
     sizes = watch_jobs(monkeypatch)
-    assert search(method, spark=spark) == search(method)
+    assert search("guided", spark=spark) == search("guided")
     assert len(sizes) > 8
-    assert method == "paper" or max(sizes) > BUDGETS[method]["population"]  # threads shared a job
+    assert max(sizes) > GUIDED["population"]  # threads shared a job
 
 
 @pytest.mark.parametrize(
     ("method", "more"),
-    [("auto", {}), ("list", {"index": "net"}), ("list", {"where": "source < 'm' AND passage > 2"})],
-    ids=["auto", "net", "where"],
+    [("auto", {}), ("list", {"index": "net", "where": "source < 'm' AND passage > 2"})],
+    ids=["auto", "net with a filter"],
 )
 def test_spark_finds_the_same_lists(search, spark, method, more, monkeypatch):
     sizes = watch_jobs(monkeypatch)

@@ -10,14 +10,14 @@ demo: $(VENV)/.installed
 	$(BIN)/sqlsel demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest --numprocesses auto --dist loadgroup --no-loadscope-reorder
 
 # The same tests, with the oldest version that pyproject.toml allows of each dependency.
 test-lowest: $(VENV)/.installed-dev
 	$(BIN)/python -m scripts.lowest > $(VENV)/lowest.txt
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(VENV)/lowest
 	$(BIN)/uv pip install --quiet --python $(VENV)/lowest -r $(VENV)/lowest.txt -e '.[dev]'
-	$(VENV)/lowest/bin/python -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ONLY)
+	$(VENV)/lowest/bin/python -m pytest --numprocesses auto --dist loadgroup --no-loadscope-reorder $(ONLY)
 
 # An install from wheels alone, and the demo, on the newest Python. Set NEWEST if it has another name.
 NEWEST ?= python3.14

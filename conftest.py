@@ -21,9 +21,13 @@ def pytest_configure(config):
         np.random.default_rng = lambda seed=None: plain(plain(seed).bit_generator.jumped(shift))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Start with the slowest files, so that no worker is left alone with one at the end."""
-    slow = ("tests/test_", "tests/spark/")
+    """Give a worker a whole file, or all that need the Spark cluster, and start with the slowest."""
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        item.add_marker(pytest.mark.xdist_group("spark" if file.startswith("tests/spark/") else file))
+    slow = ("tests/spark/", "tests/test_")
     items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in slow])
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from statistics import median_low
 
 from sqlsel.errors import warn
-from sqlsel.periods import Frequency, last_day, period_of
+from sqlsel.periods import Frequency, last_day, period_of, plural
 
 _NEIGHBOURS = 6  # on each side
 _THIN = 0.25  # of the neighbours' median
@@ -51,31 +51,42 @@ def thin_periods(counts: Mapping[date, float], frequency: Frequency) -> dict[dat
         for at, (period, size) in enumerate(group.items()):
             if usual := _far_more(sizes, at, _NEIGHBOURS):
                 found[period] = (
-                    f"has {size:,.0f} document{'s' * (size != 1)} where its neighbours have {usual:,.0f}"
+                    f"has {plural(round(size), 'document')} where its neighbours have {usual:,.0f}"
                 )
     return dict(sorted(found.items()))
 
 
 def unsettled_periods(counts: Mapping[date, float], frequency: Frequency) -> set[date]:
-    """Return the periods that were thin or partial at their end, or at whose end another was judged otherwise
-    than it is now."""
-    found, days = set(), _days_by_period(counts, frequency)
+    """Return the periods at whose end the thin or partial ones may not have been those of today."""
+    days = _days_by_period(counts, frequency)
+    found = set() if frequency == "day" else _partial_at_their_end(counts, days, frequency)
     for group in _neighbourhoods(counts, frequency):
         periods, sizes = list(group), list(group.values())
-        for at in range(len(sizes)):
-            if sizes[at] < _THIN * max(sizes[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1]):
-                judged = [bool(_far_more(sizes, at, later)) for later in range(_NEIGHBOURS + 1)]
-                until = periods[min(at + _NEIGHBOURS * (len(set(judged)) > 1), len(periods) - 1)]
-                found |= {period for period in days if periods[at] <= period <= until and any(judged)}
-    if frequency != "day":  # a period's first and last day, with its count, say all that the rule needs
-        ends = [{own[0]: 0, own[-1]: sum(map(counts.__getitem__, own))} for own in days.values()]
-        for at, period in enumerate(days):
-            latest = {
-                day: count
-                for one in ends[max(at - _NEIGHBOURS - 1, 0) : at + 1]
-                for day, count in one.items()
-            }
-            found |= {period} & set(partial_periods(latest, frequency))
+        for at, size in enumerate(sizes):
+            nearby = sizes[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1]
+            if size >= _THIN * max(nearby):
+                continue
+            was_thin = [bool(_far_more(sizes, at, later)) for later in range(_NEIGHBOURS + 1)]
+            if all(was_thin):
+                found.add(periods[at])
+            elif any(was_thin):  # the judgment changed as its later neighbours came
+                last = periods[min(at + _NEIGHBOURS, len(periods) - 1)]
+                found.update(period for period in days if periods[at] <= period <= last)
+    return found
+
+
+def _partial_at_their_end(
+    counts: Mapping[date, float], days: Mapping[date, list[date]], frequency: Frequency
+) -> set[date]:
+    # A period's first and last day, with its count, are all that the rule reads.
+    outlines = [{own[0]: 0, own[-1]: sum(counts[day] for day in own)} for own in days.values()]
+    found = set()
+    for at, period in enumerate(days):
+        latest: dict[date, float] = {}
+        for outline in outlines[max(at - _NEIGHBOURS - 1, 0) : at + 1]:
+            latest.update(outline)
+        if period in partial_periods(latest, frequency):
+            found.add(period)
     return found
 
 
@@ -96,13 +107,15 @@ def _neighbourhoods(counts: Mapping[date, float], frequency: Frequency) -> list[
 def _far_more(sizes: list[float], at: int, later: int) -> float:
     """Return the neighbours' usual count if a period's is far below it, or 0. So many later ones count."""
     usual = median_low(sizes[max(at - _NEIGHBOURS, 0) : at] + sizes[at + 1 : at + 1 + later] or [0])
-    return usual * (sizes[at] < min(_THIN * usual, usual - _CHANCE * usual**0.5))
+    return usual if sizes[at] < min(_THIN * usual, usual - _CHANCE * usual**0.5) else 0
 
 
 def listed(periods: Mapping[date, str], frequency: Frequency) -> str:
     named = [f"the {frequency} of {period} {reason}" for period, reason in list(periods.items())[-_NAMED:]]
     earlier = len(periods) - len(named)
-    return "; ".join(named) + f"; and {earlier:,} earlier" * bool(earlier)
+    if earlier:
+        named.append(f"and {earlier:,} earlier")
+    return "; ".join(named)
 
 
 def warn_of_thin(counts: Mapping[date, float], frequency: Frequency) -> None:

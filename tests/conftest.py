@@ -36,7 +36,7 @@ def pytest_runtest_setup(item):
     """Only the tests that look at them pay for a report's figures, or for a run's past nowcasts."""
     names = {item.path.parent.name, item.path.stem}
     images.images_of = IMAGES_OF if "report" in names else empty_images
-    needs_nowcasts = names & {"report", "nowcasting", "test_docs", "test_replication", "test_published"}
+    needs_nowcasts = names & {"report", "nowcasting", "test_docs", "test_release", "test_published"}
     conclude.with_nowcasts = WITH_NOWCASTS if needs_nowcasts else lambda run, *_: run
 
 

@@ -75,10 +75,8 @@ def _given(keywords: Mapping[str, Any], config: PathLike | None, groups: list[ty
         raise SqlselError(f"{Option(foreign[0])} applies only to a search. Leave it out.")
     if unused := sorted(filed.keys() - usable):
         warn(f"No search is made, so these settings in {config} play no part: {', '.join(unused)}.")
-    if {
-        "smooth",
-        "frequency",
-    } <= filed.keys() and "frequency" in given:  # the half-life is in the file's periods
+    if "smooth" in filed and "frequency" in filed and "frequency" in given:
+        # The half-life is in the file's periods.
         units = (check_frequency(one["frequency"]) for one in (filed, given))
         filed["smooth"] = converted(filed.build(Kind).smooth, *units)
     places = {name: f"{name} in {config}" for name in filed if name in usable and name not in given}

@@ -37,9 +37,8 @@ def read_config(path: PathLike | None) -> dict[str, Any]:
     settings = {name.replace("-", "_"): value for name, value in stored.items() if name != RUN}
     if RUN not in stored or "format_version" in stored[RUN]:
         return settings
-    unused = (
-        {"rounds"} if "method" in settings else {"rounds", "min_share", "max_share"}
-    )  # of the first format
+    # The first format held settings that played no part.
+    unused = {"rounds"} if "method" in settings else {"rounds", "min_share", "max_share"}
     return {name: value for name, value in upgraded_settings(settings).items() if name not in unused}
 
 

@@ -181,12 +181,14 @@ class _Steps:
         phrases = [term for term in terms if isinstance(term, Term) and len(term.words) > 1]
         selects = []
         if single := [term for term in terms if not isinstance(term, Term) or len(term.words) == 1]:
-            columns = "doc" + ", position AS starts, position AS ends" * spans
+            columns = "doc, position AS starts, position AS ends" if spans else "doc"
             selects.append(f"SELECT {columns} FROM {self._words}\nWHERE {_any_word(single)}")
         for rest in self._runs.holding(phrase for phrase in phrases if phrase in self._shared):
-            selects.append(f"SELECT doc{', starts, ends' * spans} {rest}")
+            columns = "doc, starts, ends" if spans else "doc"
+            selects.append(f"SELECT {columns} {rest}")
         for phrase in (phrase for phrase in phrases if phrase not in self._shared):
-            columns = "doc" + f", position AS starts, position + {len(phrase.words) - 1} AS ends" * spans
+            last = f"position + {len(phrase.words) - 1}"
+            columns = f"doc, position AS starts, {last} AS ends" if spans else "doc"
             selects.append(f"SELECT {columns}\n{phrase_join(self._words, phrase)}")
         return selects
 

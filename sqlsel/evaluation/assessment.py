@@ -206,9 +206,8 @@ class Assessment:
         results = newey_west(pd.Series(sample.target[: self.rows]), regressors, self.settings.horizon)
         used = pd.Index(counted.periods).isin(sample.index_periods)
         hits = [counts[used].sum(1) for counts in counted.hits.values()]
-        selected = (
-            max(hits, key=np.sum) if self.index.topic else hits[0]
-        )  # of a topic's, none is first by right
+        # Neither part of a topic comes before the other, so the larger stands for both.
+        selected = max(hits, key=np.sum) if self.index.topic else hits[0]
         documents = counted.totals[used].sum(1).mean()
         notes += self.index.kind.notes(counted, used)
         if documents < _FEW_DOCUMENTS and self.design.store.has_text:

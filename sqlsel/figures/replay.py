@@ -50,7 +50,7 @@ def replay_chart(
         ("estimate", "Nowcast", COLOURS[1], 1.2),
     ):
         [line] = axes.plot(
-            days, values[column], color=colour, linewidth=size * thin, marker="o" * (len(rows) < 2)
+            days, values[column], color=colour, linewidth=size * thin, marker="o" if len(rows) < 2 else ""
         )
         entries.insert(0, (line, title))
     time_axis(axes, days, width)

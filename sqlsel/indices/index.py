@@ -248,9 +248,7 @@ class GivenIndex(GivenQuery):
     """A query that a user passed, with all of the index that it is the first part of."""
 
     index: Index = field(kw_only=True)
-    is_whole: bool = field(
-        default=False, kw_only=True
-    )  # whether it came as an index, and not as a bare query
+    is_whole: bool = field(default=False, kw_only=True)  # false for a bare query
 
 
 def weight_in_words(weight: float) -> str:

@@ -18,12 +18,8 @@ if TYPE_CHECKING:
     from sqlsel.indices.tally import Tally
 
 NEAR = 6  # the most words between a topic and a word that says how it moves
-OF_SERIES = (
-    "smooth",
-    "weight",
-    "base",
-    "lexicon",
-)  # the settings that change an index's values, and not its documents
+# The settings that change an index's values, and not its documents.
+OF_SERIES = ("smooth", "weight", "base", "lexicon")
 KINDS: "Registry[type[Kind]]" = Registry("sqlsel.indices.kinds", "KIND")
 
 

@@ -67,18 +67,16 @@ def _direct(given: Predictors, step: int, with_index: bool) -> Iterator[Member]:
         fits = least_squares(change - offset, values, weights, ends, _RIDGE, constant=not is_local)
         used = np.append(0, np.cumsum(np.isfinite(values).all(axis=1) & (weights > 0)))[ends]
         estimates = (anchor + offset)[origins] + fits.predict(values[origins])
-        return np.where(used >= _FEWEST, estimates, np.nan), fits.slopes[-1, 0] * bool(text)
+        return np.where(used >= _FEWEST, estimates, np.nan), fits.slopes[-1, 0] if text else 0
 
     yield anchor[origins], 0
-    plain, controls = (
-        [*given.lags, given.mean_change, season, *part, *given.calendar(step)],
-        given.controls(step),
-    )
+    plain = [*given.lags, given.mean_change, season, *part, *given.calendar(step)]
+    controls = given.controls(step)
     local = [
         *(lag - drift for lag in given.lags),
         season - step * drift,
         *part,
-        *[drift] * bool(part),
+        *([drift] if part else []),
         *controls,
     ]
     correcting = [*plain, *controls, given.levels]

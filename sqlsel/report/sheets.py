@@ -50,7 +50,8 @@ def _workbook(table: pd.DataFrame) -> bytes:
             for row, value in enumerate(table[name], start=1):
                 if written := plain(value):
                     # XlsxWriter would take a text of this shape for its own markup.
-                    written += " " * (written.startswith("<r>") and written.endswith("</r>"))
+                    if written.startswith("<r>") and written.endswith("</r>"):
+                        written += " "
                     (sheet.write_number if is_number else sheet.write_string)(
                         row, column, value if is_number else written
                     )

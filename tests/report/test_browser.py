@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import sqlsel
-from tests.inspection.news import MARKUP, PEAK, ingest, news
+from tests.inspection.news import MARKUP, PEAK, news
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 TICKS = {*map(str, range(1990, 2030)), *calendar.month_abbr[1:]}
@@ -134,8 +134,8 @@ def test_a_report_without_its_store_still_works(browser, result, tmp_path):
         assert listed(page) == []
 
 
-def test_the_beige_book(browser, real_data, tmp_path):
-    corpus = ingest(tmp_path / "beige.duckdb", real_data / "corpora/beige_book.parquet", passage=5)
+def test_the_beige_book(browser, beige_book, real_data, tmp_path):
+    corpus = beige_book
     sqlsel.evaluate(corpus, "inflation OR inflationary", real_data / "targets/MICH.csv", out=tmp_path / "run")
     assert (tmp_path / "run/report.html").stat().st_size < 4e6
     with opened(browser, tmp_path / "run") as page:

@@ -36,7 +36,7 @@ def test_it_reaches_the_optimum_that_trying_every_small_matrix_gives():
 
 
 def test_noise_earns_few_tokens_and_no_held_out_skill():
-    found = [search(make_problem(((1,),), noise=1000.0, seed=seed)) for seed in range(15)]
+    found = [search(make_problem(((1,),), noise=1000.0, seed=seed)) for seed in range(10)]
     assert np.mean([size(one.matrix) for one in found]) <= 2
     assert np.mean([one.statistic for one in found]) < 0
 

@@ -77,9 +77,8 @@ class Direction(Attention):
         if entries is None:
             return _lemmas(store, shipped, quiet=True)
         tokens = _lemmas(store, entries, quiet=True)
-        if own := tokens - _lemmas(
-            store, shipped, quiet=True
-        ):  # a saved index holds the shipped ones as its own
+        # A saved index holds the shipped words as if they were the user's.
+        if own := tokens - _lemmas(store, shipped, quiet=True):
             _lemmas(store, sorted(own), quiet=False)
         return tokens
 

@@ -10,15 +10,8 @@ from sqlsel.readers.options import Reading
 from sqlsel.readers.tables.grids import Grid, choose_sheet, one_file, read_grids
 
 _KEYS = ("doc", "id", "source", "passage")
-_LISTED = (
-    "date",
-    "month",
-    "title",
-    "text",
-    "parts",
-    "terms",
-    "snippet",
-)  # the rest of what `articles` writes
+# The rest of what `articles` writes.
+_LISTED = ("date", "month", "title", "text", "parts", "terms", "snippet")
 
 
 def read_values(source: Any) -> tuple[str, dict[str, list[str]], pa.Table]:

@@ -17,8 +17,8 @@ from sqlsel.search.tasks import Tasks
 _HEAT = 8  # a heat has this many times fewer generations than a search
 _SHORTEST_HEAT = 10
 _PILOT_EFFORT, _SECOND_EFFORT = 2, 4
-# Of what chance allows, pilots must reach so much for the long searches to be worth it. Noise often
-# reaches half, but so little is all that a true matrix may show at first.
+# Thresholds for a pilot search's log likelihood ratio, over the log of the number of matrices of its size.
+# Noise often reaches a half, but a true matrix may show no more at first.
 _PROMISING, _CONFIRMED = 0.5, 0.9
 _SHORT = 100  # periods, up to which even a second pilot may miss a true matrix
 

@@ -110,9 +110,12 @@ class Listing(Validated):
                 lambda tasks: pick(_resample(problem, tasks)),
             )
 
-        first = [START] * may_keep_start(problem, constraints)
-        if topics:
-            first = [START] if topics.start else [SUBJECT] * bool(topics.subject)
+        has_start = topics.start if topics else may_keep_start(problem, constraints)
+        first = []
+        if has_start:
+            first = [START]
+        elif topics and topics.subject:
+            first = [SUBJECT]
         return {name: contender(name) for name in (*first, LIST)}
 
     def races(self, problem: Problem) -> bool:

@@ -23,6 +23,7 @@ TABLES = (
     "documents",
     "doc_tokens",
     "doc_word_ids",
+    "doc_punctuation",
     "words",
     "vocabulary",
     "calendar",

@@ -56,6 +56,12 @@ def suite(cut, corpus=None):
         yield row, target, settings | dict(zip(("train_end", "validation_end"), ends, strict=True))
 
 
+@cache
+def subjects():
+    """Return the subject and the sign that a user would give for each target of the suite."""
+    return pd.read_csv(data("targets/subjects.csv"), index_col="target")
+
+
 def holds_up(result):
     return result.conclusion.grade == "holds up"
 

@@ -40,6 +40,7 @@ COMMANDS = {
     "guided": ["--method", "guided", "--placebos", "0", "--ensemble", "0"],
     "default": [],
 }
+SUBJECT = ["--about", "price, cost, war"]
 PARTS = ["commands", "scaling", "searches", "counting", "bitmaps", "ingest", "appends", "startup"]
 WORDS = 500  # of an article with text
 MATRICES = [topics.random_matrix(seed) for seed in range(10)]
@@ -210,12 +211,18 @@ class Bench:
     def commands(self):
         """Time whole commands. Only the column that says so uses the cache."""
         text = ["optimize", *self.articles()]
-        commands = {"the default": (text, 1), "`paper`": ([*text, *COMMANDS["paper"]], 1)}
+        commands = {
+            "the default": (text, 1),
+            "a subject": ([*text, *SUBJECT], 1),
+            "`paper`": ([*text, *COMMANDS["paper"]], 1),
+        }
         if found := self.beige_book():
             store, targets = found
             for name in ("MICH", "UNRATE", "VIXCLS"):
                 search = ["optimize", store, targets / f"{name}.csv", "--end", "2020-02"]
                 commands[f"Beige Book, {name}"] = search, 1
+            subject = ["optimize", store, targets / "MICH.csv", "--end", "2020-02", "--about", "price, cost"]
+            commands["Beige Book, a subject for MICH"] = subject, 1
             commands["Beige Book, evaluate"] = ["evaluate", store, "inflation", targets / "MICH.csv"], 5
         header("command", "seconds", "with the cache", "peak GB")
         for name, (arguments, rounds) in commands.items():
@@ -229,7 +236,13 @@ class Bench:
         """Compare the articles with text and a tenth of them."""
         corpora = [self.articles(topics.DOCUMENTS // 10), self.articles()]
         header("ten times the articles", "seconds", "times as long", "peak GB", "times the memory")
-        for name, flags in ("default", []), ("paper", COMMANDS["paper"]), ("blend", ["--index", "blend"]):
+        searches = {
+            "default": [],
+            "subject": SUBJECT,
+            "paper": COMMANDS["paper"],
+            "blend": ["--index", "blend"],
+        }
+        for name, flags in searches.items():
             small, large = (self.command("optimize", *corpus, *flags) for corpus in corpora)
             time_taken, peak = large["seconds"], large["peak_mb"]
             show(name, time_taken, time_taken / small["seconds"], peak / 1e3, peak / small["peak_mb"])

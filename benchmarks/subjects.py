@@ -1,52 +1,53 @@
-"""Whether the documents that a search selects are about the subject that it was given.
+"""Whether the statements that a subject's index counts do say that the subject rises or falls.
 
     SQLSEL_DATA=FOLDER python -m benchmarks.subjects sheet > sheet.csv
     SQLSEL_DATA=FOLDER python -m benchmarks.subjects score < labelled.csv
 
-The sheet mixes the documents of three searches, and does not say which is which. A reader puts 1 or 0 in
-its column `label`. `score` then prints the table of benchmarks/README.md.
+The sheet mixes excerpts of both signs and of two rules, and does not say which is which. A reader puts 1 or 0
+in its columns `rising` and `falling`. `score` then prints the table of benchmarks/README.md.
 """
 
+import re
 import sys
+from itertools import product
 
 import pandas as pd
 
 import sqlsel
 from benchmarks.measuring import header, show
-from benchmarks.real import BARE, CUTS, beige_book, data, run_parts
+from benchmarks.real import BARE, CUTS, beige_book, data, run_parts, subjects
 
-SUBJECTS = {  # each description, with its target and sign
-    "labour market slack": ("unemployment", "positive"),
-    "inflation, prices": ("consumer_prices", "positive"),
-    "the housing market": ("new_home_sales", "negative"),
-    "bank lending, credit": ("financial_conditions", "positive"),
-    "manufacturing": ("production", "negative"),
-}
-KINDS, SAMPLE = ("attention", "direction", "blend"), 40
+TARGETS = ("wages", "consumer_prices", "payrolls", "new_home_sales", "business_loans")
+RULES = {"statements": {}, "`--near 6`": {"near": 6}}
+SIDES, SAMPLE, SEED = ("rising", "falling"), 30, 7
 
 
-def drawn():
+def drawn(rules=RULES):
     corpus, tables = beige_book(5), []
-    for about, (name, sign) in SUBJECTS.items():
-        for kind in KINDS:
-            settings = {"about": about, "index": kind, "sign": sign, "end": CUTS["late"], **BARE}
-            result = sqlsel.optimize(corpus, data(f"targets/suite/{name}.csv"), **settings)
-            sample = corpus.articles(result, sample=SAMPLE, seed=3).select("doc, text").df()
-            tables.append(sample.assign(subject=about, kind=kind))
+    for name in TARGETS:
+        about, target = subjects().at[name, "subject"], data(f"targets/suite/{name}.csv")
+        topic = sqlsel.optimize(corpus, target, about=about, end=CUTS["late"], **BARE).definition.topic
+        for rule, (at, side) in product(rules, enumerate(SIDES)):
+            query = str(corpus.define(topic, index="direction", **rules[rule]).build().parts[at].query)
+            snippets = corpus.articles(query, sample=SAMPLE, seed=SEED).df()["snippet"]
+            excerpts = [re.sub(r"[«»]| \[(rising|falling)\]", "", one) for one in snippets]
+            tables.append(pd.DataFrame({"subject": about, "excerpt": excerpts, "rule": rule, "side": side}))
     return pd.concat(tables)
 
 
 def sheet():
-    table = drawn()[["subject", "doc", "text"]].drop_duplicates().sort_values(["subject", "doc"])
-    table.assign(label="").to_csv(sys.stdout, index=False)
+    table = drawn()[["subject", "excerpt"]].drop_duplicates().sort_values(["subject", "excerpt"])
+    table.assign(rising="", falling="").to_csv(sys.stdout, index=False)
 
 
 def score():
-    labels = pd.read_csv(sys.stdin)[["subject", "doc", "label"]]
-    shares = drawn().merge(labels, validate="many_to_one").groupby(["subject", "kind"])["label"].sum()
-    header("`--about`", "the default list", "`--index direction`", "`--index blend`")
-    for about in SUBJECTS:
-        show(about, *(f"{shares[about, kind]} of {SAMPLE}" for kind in KINDS))
+    table = drawn().merge(pd.read_csv(sys.stdin), validate="many_to_one")
+    table["right"] = table["rising"].where(table["side"] == "rising", table["falling"])
+    columns = list(product(RULES, SIDES))
+    header("`--about`", *(f"{rule}, {side}" for rule, side in columns))
+    for about, rows in [*table.groupby("subject", sort=False), ("all", table)]:
+        shares = rows.groupby(["rule", "side"])["right"].mean()
+        show(about, *(f"{shares[column]:.0%}" for column in columns))
 
 
 if __name__ == "__main__":

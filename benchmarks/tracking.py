@@ -27,6 +27,7 @@ from benchmarks.real import (
     judged,
     real_target,
     run_parts,
+    subjects,
     suite,
     verdict_only,
 )
@@ -42,7 +43,10 @@ SEARCHES = {
     "`--index net`": {"index": "net"},
     "`--index direction`": {"index": "direction"},
     "`--index blend`": {"index": "blend"},
+    "`--about`": {"about": None},
+    "`--about`, with no sign": {"about": None, "sign": None, **BARE},
 }
+WITH_MEMORY = [name for name, own in SEARCHES.items() if "about" in own or own.get("index", "net") != "net"]
 PRICES = ("inflation_expectations", "consumer_prices", "wages", "oil_price", "copper_price")
 
 
@@ -93,11 +97,13 @@ def compare(cuts, corpus=None, searches=SEARCHES, others=OTHERS):
             if others:  # the expert's queries were written for the Beige Book
                 expert = sqlsel.evaluate(corpus, row.expert, target, **settings)
                 found["the expert's query"].append(figures(expert))
+            about, sign = subjects().loc[row.target]
             for name, own in searches.items():
-                search, is_bare = (
-                    partial(sqlsel.optimize, corpus, target, **settings, **own),
-                    "placebos" in own,
-                )
+                named = own
+                if "about" in own:
+                    named = {"sign": sign} | own | {"about": about}
+                search = partial(sqlsel.optimize, corpus, target, **settings | named)
+                is_bare = "placebos" in own
                 *measures, verdict = figures(search() if is_bare else judged(search))
                 found[name].append((*measures, np.nan if is_bare else verdict))
             for name, other in others.items():
@@ -129,29 +135,39 @@ def both():
     compare(list(CUTS))
 
 
+def memories():
+    """Only those rows of `both` whose memory is fitted."""
+    compare(list(CUTS), searches={name: SEARCHES[name] for name in WITH_MEMORY}, others={})
+
+
 def minutes():
     """The suite on the FOMC's minutes, in passages of three sentences."""
-    searches = {
-        "the default": BARE,
-        **{f"`--index {kind}`": {"index": kind, **BARE} for kind in ("net", "direction", "blend")},
-        "`--index blend --smooth 2`": {"index": "blend", "smooth": 2, **BARE},
-    }
+    searches = {name: SEARCHES[name] | BARE for name in ("the default", "`--index net`", *WITH_MEMORY)}
     compare(list(CUTS), ingested("fomc_minutes", 3), searches, {})
 
 
 def risk():
     """Test correlations with geopolitical risk, on Wikipedia's current events, with the default windows."""
     corpus, target = ingested("wikipedia_events"), data("targets/data_gpr_export.xls")
-    header("target", "`war OR terror*`", "the default", "`--index net`", "`--index blend`", "`guided`")
+    about = {"about": "war, terrorism, attack, military"}
+    header(
+        "target",
+        "`war OR terror*`",
+        "the default",
+        "`--index net`",
+        "`--index blend`",
+        "`guided`",
+        "`--about`",
+    )
     for column in ("GPR", "GPRT", "GPRA"):
         settings = {"column": column, "date_column": "month"}
         results = [sqlsel.evaluate(corpus, "war OR terror*", target, **settings)] + [
             sqlsel.optimize(corpus, target, **settings, **BARE, **own)
-            for own in ({}, {"index": "net"}, {"index": "blend"}, {"method": "guided"})
+            for own in ({}, {"index": "net"}, {"index": "blend"}, {"method": "guided"}, about)
         ]
         show(column, *(figures(result)[0] for result in results))
 
 
 if __name__ == "__main__":
     with verdict_only():
-        run_parts(both, minutes, risk, on_request=[early, late])
+        run_parts(both, minutes, risk, on_request=[early, late, memories])

@@ -6,7 +6,6 @@ The parts print the figures of benchmarks/README.md. Together they take about tw
 """
 
 from functools import partial
-from itertools import product
 
 import numpy as np
 
@@ -15,17 +14,19 @@ from benchmarks.measuring import header, show
 from benchmarks.real import (
     BARE,
     beige_book,
+    data,
     frequent_words,
     holds_up,
     judged,
     lacks_only_placebos,
     real_target,
     run_parts,
+    subjects,
     verdict_only,
 )
 from benchmarks.unrelated import KINDS, unrelated
 
-PAIRS, BLENDS, SEARCHES = 400, 100, 25
+PAIRS, GIVEN, SEARCHES = 400, 100, 25
 SEASONAL = 40  # the words that vary most with the month
 
 
@@ -64,27 +65,41 @@ def searches():
         show(kind, sum(map(holds_up, results)), sum(one.record.luck == "passed" for one in results))
 
 
-def blends():
-    """Do both for a blend, with and without smoothing. Each blend to evaluate comes from a real target."""
+def fool(search, described):
+    """Do both for indices with a fitted memory. Each index to evaluate was found for a real target."""
     corpus, months = beige_book(5), real_target("MICH").index
-    found = [
-        sqlsel.optimize(corpus, real_target(name), index="blend", end="2005", **BARE)
-        for name in ("MICH", "UNRATE", "VIXCLS", "US_EPU_1985-2018", "CFNAI")
-    ]
+    names = ("inflation_expectations", "unemployment", "wages", "house_prices", "policy_rate")
+    found = [search(name, data(f"targets/suite/{name}.csv"), end="2005", **BARE) for name in names]
     windows = {"start": "1980", "train_end": "2000-06", "validation_end": "2007-09", "end": "2020-02"}
 
-    def given(kind, n, smooth):
+    def given(kind, n, **smooth):
         target = unrelated(kind, months, n)
-        return lacks_only_placebos(sqlsel.evaluate(corpus, found[n % 5], target, smooth=smooth, **windows))
+        return lacks_only_placebos(sqlsel.evaluate(corpus, found[n % 5], target, **smooth, **windows))
 
-    def searched(kind, n, smooth):
-        target, settings = unrelated(kind, months, PAIRS + n), {"index": "blend", "smooth": smooth, "seed": n}
-        return holds_up(judged(partial(sqlsel.optimize, corpus, target, **settings), placebos=19))
+    def searched(kind, n):
+        name, target = subjects().index[n % len(subjects())], unrelated(kind, months, PAIRS + n)
+        return holds_up(judged(partial(search, name, target, seed=n), placebos=19))
 
-    header("unrelated series", "`evaluate`", "`optimize`", "`evaluate`, smoothed", "`optimize`, smoothed")
+    print(f"The half-lives of {described}:", ", ".join(str(one.definition.half_life) for one in found))
+    header("unrelated series", "`evaluate`", "`evaluate --smooth 12`", "`optimize`")
     for kind in KINDS:
-        trials = product((0, 2), ((given, BLENDS), (searched, SEARCHES)))
-        show(kind, *(sum(one(kind, n, smooth) for n in range(count)) for smooth, (one, count) in trials))
+        fitted = sum(given(kind, n) for n in range(GIVEN))
+        longest = sum(given(kind, n, smooth=12) for n in range(GIVEN))
+        show(kind, fitted, longest, sum(searched(kind, n) for n in range(SEARCHES)))
+
+
+def about():
+    def search(name, target, **settings):
+        return sqlsel.optimize(beige_book(5), target, about=subjects().at[name, "subject"], **settings)
+
+    fool(search, "the subjects")
+
+
+def blends():
+    def search(_, target, **settings):
+        return sqlsel.optimize(beige_book(5), target, index="blend", **settings)
+
+    fool(search, "the blends")
 
 
 def power():
@@ -103,4 +118,4 @@ def power():
 
 if __name__ == "__main__":
     with verdict_only():
-        run_parts(queries, searches, blends, power)
+        run_parts(queries, searches, about, blends, power)

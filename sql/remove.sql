@@ -21,5 +21,6 @@ JOIN vocabulary USING (token);
 
 DELETE FROM doc_tokens WHERE doc IN (FROM gone);
 DELETE FROM doc_word_ids WHERE doc IN (FROM gone);
+DELETE FROM doc_punctuation WHERE doc IN (FROM gone);
 DELETE FROM documents WHERE doc IN (FROM gone);
 DELETE FROM article_keys WHERE rowid IN (SELECT place FROM linked SEMI JOIN leaving USING (article));

@@ -25,6 +25,10 @@ CREATE TABLE words (word_id INTEGER NOT NULL, word VARCHAR NOT NULL, token VARCH
 CREATE TABLE doc_word_ids (doc INTEGER NOT NULL, position INTEGER NOT NULL, word_id INTEGER NOT NULL);
 CREATE VIEW doc_words AS SELECT doc, position, word, token FROM doc_word_ids JOIN words USING (word_id);
 
+-- What stands before the word at a position: 1 a hyphen, 2 perhaps a heading, 3 a pause, 4 the end of a clause,
+-- 5 that of a sentence. A document has a 5 at its first position, and after its last.
+CREATE TABLE doc_punctuation (doc INTEGER NOT NULL, position INTEGER NOT NULL, mark TINYINT NOT NULL);
+
 CREATE TABLE vocabulary (
     token VARCHAR NOT NULL,
     kind VARCHAR NOT NULL,  -- word, collocation, stop, number, date or name

@@ -21,3 +21,10 @@ def literal(text: object) -> str:
 def identifier(name: str) -> str:
     """Quote the name of a table or a column."""
     return '"' + name.replace('"', '""') + '"'
+
+
+def indented(sql: str) -> str:
+    """Indent each line, but not after a line break inside a string, which is part of a user's text."""
+    pieces = sql.split("'")
+    pieces[::2] = [piece.replace("\n", "\n    ") for piece in pieces[::2]]
+    return "    " + "'".join(pieces)

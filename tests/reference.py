@@ -30,6 +30,7 @@ def selects(query, document, lemma=lambda word: word):
         case Dates(first, last):
             return (first or date.min) <= document.date <= (last or date.max)
         case Near(left, right, distance):
+            distance = len(document.words) if distance is None else distance  # a document has one sentence
             return any(
                 not set(a) & set(b) and len(range(min(*a, *b), max(*a, *b) + 1)) - len(a) - len(b) <= distance
                 for a in occurrences(left, document.words, lemma)

@@ -79,6 +79,7 @@ class Dialect:
     pairs: bool = False  # whether it needs a NEAR for each pair of terms
     # Whether it splits u.s. and bank's as sqlsel does, joins them as Lucene does, or may do either.
     punctuation: Literal["split", "joined", "unknown"] = "unknown"
+    has_sentences: bool = False  # whether it can ask for two terms in one sentence
     splits_ampersand: bool = False
     drops_accents: bool = False
 
@@ -100,7 +101,7 @@ def nears(query: Query) -> list[Near]:
 
 
 def check_distance(query: Query, title: str, most: int) -> None:
-    if any(near.distance > most for near in nears(query)):
+    if any((near.distance or 0) > most for near in nears(query)):
         raise SqlselError(f"{title} allows at most {most} words between two terms. Use NEAR/{most}, or AND.")
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from sqlsel.aggregators.dialect import DIALECTS, Dialect, Options, TooLongError, nears, terms
+from sqlsel.aggregators.nearest import nearest, overlap
 from sqlsel.aggregators.punctuation import Respeller
 from sqlsel.aggregators.spelling import spell_out
 from sqlsel.compiler.matching import matching_words
@@ -30,7 +31,9 @@ def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}
             takes = ", ".join(f"{Option(other)}" for other in (*dialect.options, "max_length"))
             raise SqlselError(f"{Option(name)} does not apply to {to}, which takes {takes}.")
     settings = given.build(Options, **defaults)
-    spelled = spell_out(store, resolve(store, query, quiet=True), dialect)
+    resolved = resolve(store, query, quiet=True)
+    countable = nearest(store, resolved, dialect)
+    spelled = spell_out(store, countable, dialect)
     respell = Respeller(store, spelled, dialect)
     limit = dialect.limit
 
@@ -47,6 +50,11 @@ def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}
     text = dialect.write(written, settings)
     if limit.most and (size := limit.measure(written, text)) > limit.most:
         warn(f"{limit.describe(dialect.title)}, and this export has {size:,}. It may be refused.")
+    if countable != resolved:
+        warn(
+            f"{dialect.title} cannot read statements or sentences as sqlsel does, so the export looks for "
+            f"the terms near each other. {_overlap(*overlap(store, resolved, spelled), 'the query itself')}"
+        )
     _flag_differences(store, spelled, dialect)
     return text
 
@@ -78,18 +86,21 @@ def _fitted(
     forms = [str(Term(term.words)) for term in dict.fromkeys(short.dropped) if term.typed in kept]
     dropped = {"term": lost, "form": forms}
     parts = [f"{plural(len(names), noun)} ({some(names)})" for noun, names in dropped.items() if names]
-    overlap = (
-        "On your corpus its overlap with the whole query is "
-        f"{short.shared * 1000 // short.either / 1000:.3f}: "
-        f"both select {short.shared:,} of the {plural(short.either, 'document')} that either does."
-        if short.either
-        else "Neither it nor the whole query selects a document of your corpus, so their overlap is unknown."
-    )
     warn(
         f"{reason}, so the export is shortened by {' and '.join(parts) or 'terms that it repeats'}. "
-        f"{overlap} Other news may use the dropped words more. For all of it, use {option.max_length:0}."
+        f"{_overlap(short.shared, short.either, 'the whole query')} Other news may use the dropped words "
+        f"more. For all of it, use {option.max_length:0}."
     )
     return short.query
+
+
+def _overlap(shared: int, either: int, other: str) -> str:
+    if not either:
+        return f"Neither it nor {other} selects a document of your corpus, so their overlap is unknown."
+    return (
+        f"On your corpus its overlap with {other} is {shared * 1000 // either / 1000:.3f}: "
+        f"both select {shared:,} of the {plural(either, 'document')} that either does."
+    )
 
 
 def _flag_differences(store: Store, query: Query, dialect: Dialect) -> None:

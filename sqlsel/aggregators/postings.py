@@ -9,7 +9,7 @@ import numpy as np
 
 from sqlsel.aggregators.dialect import nears, terms
 from sqlsel.compiler.compile import selection_sql
-from sqlsel.compiler.matching import spans_within
+from sqlsel.compiler.matching import same_sentence_sql, spans_within
 from sqlsel.compiler.written import places_sql
 from sqlsel.query.nodes import EVERYTHING, Near, Query, Term
 from sqlsel.store.store import Store
@@ -50,11 +50,16 @@ class Postings:
 
     def _find_pairs(self, near: Near) -> list[tuple[Term, Term, int]]:
         left, right = terms(near.left), terms(near.right)
-        found = self._grouped(
-            f"""SELECT a.label * {len(right)} + b.label, doc
-            FROM ({places_sql(left)}) AS a JOIN ({places_sql(right)}) AS b USING (doc)
-            WHERE {spans_within(near.distance)}"""
+        a, b, columns = (
+            f"({places_sql(left)})",
+            f"({places_sql(right)})",
+            f"a.label * {len(right)} + b.label, a.doc",
         )
+        if near.distance is None:
+            found = self._grouped(same_sentence_sql(self._store, a, b, columns))
+        else:
+            pairs = f"{a} AS a JOIN {b} AS b USING (doc)"
+            found = self._grouped(f"SELECT {columns} FROM {pairs} WHERE {spans_within(near.distance)}")
         return [(left[pair // len(right)], right[pair % len(right)], bits) for pair, bits in found.items()]
 
     def _grouped(self, select: str) -> dict[int, int]:

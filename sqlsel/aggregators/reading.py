@@ -1,12 +1,24 @@
 """A vendor's query to one of ours. Each vendor's module describes its syntax."""
 
 import re
-from itertools import product
+from itertools import pairwise, product
 
 from sqlsel.aggregators.fields import find_tag, read_restriction
 from sqlsel.aggregators.syntax import Pasted, Syntax
 from sqlsel.aggregators.terms import joined, read_term
-from sqlsel.query.nodes import And, Leaf, Near, Not, Query, all_of, alternatives, any_of, conjuncts, walk
+from sqlsel.query.nodes import (
+    And,
+    Leaf,
+    Near,
+    Not,
+    Query,
+    all_of,
+    alternatives,
+    any_of,
+    conjuncts,
+    is_group,
+    walk,
+)
 
 _AT_LEAST = r'(?i:atl(?:east)?\s*([0-9]{1,4}))(?![^\s("])'
 _PART_OF_TEXT = r"(?i:s|p|sent|para|seg)\s"
@@ -45,13 +57,15 @@ def _level(pasted: Pasted, depth: int) -> Query | None:
         if len(kept) < len(parts):
             raise pasted.error("a field cannot be a side of this operator. Use AND.", operators[0].start())
         return _chain(pasted, kept, operators)
+    if name == "sentence" and operators:
+        return _in_sentence(pasted, kept, operators)
     return None if not kept else any_of(kept) if name == "or" else all_of(kept)
 
 
 def _check_operator(pasted: Pasted, name: str, operator: re.Match[str]) -> None:
     if name == "same":
         pasted.note(
-            f"{operator[0]} asks for one sentence, paragraph or section, which sqlsel does not track. It is "
+            f"{operator[0]} asks for one paragraph or section, which sqlsel does not track. It is "
             "read as AND, which is wider. A corpus of passages comes nearer to it.",
             operator.start(),
         )
@@ -86,6 +100,19 @@ def _chain(pasted: Pasted, sides: list[Query], operators: list[re.Match[str]]) -
         )
     pairs = [_near(pasted, merged[n], merged[n + 1], *link) for n, link in enumerate(links)]
     return all_of(pairs or merged)
+
+
+def _in_sentence(pasted: Pasted, sides: list[Query], operators: list[re.Match[str]]) -> Query | None:
+    """Read `a w/s b w/s c` as its pairs. Sides that are more than terms are joined by AND."""
+    at = operators[0].start()
+    if len(sides) <= len(operators) or not all(map(is_group, sides)):
+        pasted.note(f"{operators[0][0]} joins more than terms here. It is read as AND, which is wider.", at)
+        return all_of(sides) if sides else None
+    if len(sides) > 2 or operators[0][0].lower().startswith("pre"):
+        pasted.note(
+            f"{operators[0][0]} is read as pairs of terms that share a sentence, in either order.", at
+        )
+    return all_of(pasted.near(left, right, None, at) for left, right in pairwise(sides))
 
 
 def _near(pasted: Pasted, left: Query, right: Query, distance: int, at: int) -> Query:

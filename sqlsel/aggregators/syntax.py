@@ -40,8 +40,9 @@ AUTHOR = Field("other", "the author", "author")
 @dataclass(frozen=True)
 class Syntax:
     title: str
-    # Each operator's pattern, the loosest first. The keys are "or", "and", "not", "same" and "near". The
-    # pattern for "near" has the groups `n`, the distance, and `ordered`, which matches if the order is fixed.
+    # Each operator's pattern, the loosest first. The keys are "or", "and", "not", "same", "sentence" and
+    # "near". The pattern for "near" has the groups `n`, the distance, and `ordered`, which matches if the
+    # order is fixed.
     operators: Mapping[str, str]
     adjacent: int  # the distance at which two words follow one another
     fields: Mapping[str, Field]  # by the pattern of their names

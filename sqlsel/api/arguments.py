@@ -30,9 +30,10 @@ from sqlsel.readers.tables.series import read_series
 from sqlsel.results.reuse import check_series
 from sqlsel.results.settings import SEARCH_GROUPS, Settings, make_settings
 from sqlsel.search.method import METHODS
-from sqlsel.search.plan import check_findable, for_kind
+from sqlsel.search.plan import check_findable, for_kind, is_of_subject, subject_kind
 from sqlsel.search.settings import Candidates
 from sqlsel.store.store import Store
+from sqlsel.text.directions import DIRECTIONS
 from sqlsel.workflows.evaluate import PriorSearch
 
 
@@ -58,6 +59,13 @@ def read_settings(
     if "start_from" in given:
         source = select(store, given["start_from"])
         given["start_from"] = select_start(store, source)
+    if is_of_subject(given) and not _has_statements(store, given):
+        warn(
+            "sqlsel cannot read statements in this corpus, so the search finds a list that leans to "
+            f"{option.about}. Statements need the articles' text and, in a language that sqlsel has no words "
+            f"for, {option.rising} and {option.falling}."
+        )
+        given["index"] = "attention"
     if source is None or not source.is_whole:
         settings = make_settings(given, None, search=query is None)
     else:
@@ -66,6 +74,10 @@ def read_settings(
         settings = replace(settings, reading=as_run_read(target, settings.reading, source.record))
     kind = settings.kind.for_store(store, tokens_named(settings.candidates.ban))
     return replace(settings, kind=kind), source
+
+
+def _has_statements(store: Store, given: Given) -> bool:
+    return store.has_text and (store.language in DIRECTIONS or "rising" in given or "falling" in given)
 
 
 def _given(keywords: Mapping[str, Any], config: PathLike | None, groups: list[type]) -> Given:
@@ -147,13 +159,20 @@ def prior_search(
     keywords = {name: value for name, value in record.settings.items() if name in own}
     keywords["ban"] = [*keywords["ban"], *dropped]
     keywords["pin"] = [token for token in keywords.get("pin", ()) if token not in dropped] or None
-    search, _ = read_settings(store, None, keywords, None)
+    search, _ = read_settings(store, None, keywords | {"index": "attention"}, None)
     assert search.method
     check_findable(
         settings.kind, search.method, f"That is the run's method, so leave {option.walk_forward} out."
     )
-    candidates = for_kind(settings.kind, search.method, search.candidates)
-    return PriorSearch(record.placebo, replace(settings, method=search.method, candidates=candidates))
+    kind, settles = settings.kind, frozenset(record.search.settled)
+    if kind != query.index.kind:  # what the user changes is no longer the search's to choose
+        settles -= {"index", "smooth"}
+    if "index" in settles and not kind.sides:
+        kind = subject_kind(Given({name: record.settings[name] for name in ("rising", "falling")}))
+    kind, candidates = for_kind(kind, search.method, replace(search.candidates, settles=settles))
+    return PriorSearch(
+        record.placebo, replace(settings, kind=kind, method=search.method, candidates=candidates)
+    )
 
 
 def read_horizons(given: Any, config: PathLike | None) -> list[Any]:

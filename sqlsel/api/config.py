@@ -38,7 +38,7 @@ def read_config(path: PathLike | None) -> dict[str, Any]:
     if RUN not in stored or "format_version" in stored[RUN]:
         return settings
     # The first format held settings that played no part.
-    unused = {"rounds"} if "method" in settings else {"rounds", "min_share", "max_share"}
+    unused = {"rounds", "near"} if "method" in settings else {"rounds", "min_share", "max_share"}
     return {name: value for name, value in upgraded_settings(settings).items() if name not in unused}
 
 

@@ -70,7 +70,7 @@ class Corpus:
         """List tokens, commonest first. `pattern` is part of a word, or has the wildcards `*` and `?`.
 
         >>> corpus.vocab("inflat*")["token"].tolist()
-        ['inflation']
+        ['inflation', 'inflation_fall', 'inflation_rise']
         """
         return self.connection.execute(vocab_sql(pattern)).df()
 
@@ -161,6 +161,7 @@ class Corpus:
 
         `period` is like `2008`, `2008Q4`, `2008-10` or `2008-09:2009-03`. `sample` draws that many at random.
         For an index of several parts these are the documents of any, and the column `parts` says of which.
+        Where it counts statements, the column `statements` quotes each with its sign.
 
         >>> corpus.articles("inflation", period="2008", sample=1).select("terms").fetchall()
         [([['inflation']],)]
@@ -344,7 +345,7 @@ class Corpus:
         """Process the stored articles again, under the latest text rules and with any settings changed.
 
         >>> corpus.rebuild(passage=2).documents
-        24000
+        36000
         """
         from sqlsel.ingestion.upkeep import rebuild
 

@@ -71,19 +71,25 @@ def _new_folder(name: str | None) -> Path:
 
 
 def synthetic_articles(seed: int = 0, months: int = 240, per_month: int = 100) -> pd.DataFrame:
-    """Write articles from January 2000 on, each on two topics. Interest in topics and words drifts."""
-    rng = np.random.default_rng(seed)
+    """Write articles from January 2000 on, each on two topics. Interest in topics and words drifts.
+
+    An article ends by saying which way its first word is moving: mostly as the interest in its topic does.
+    """
+    rng, moves = np.random.default_rng(seed), np.random.default_rng([seed, 1])
     names, words = list(_TOPICS), [topic.split() for topic in _TOPICS.values()]
     interest, fashion = np.zeros(len(names)), np.zeros((len(names), max(map(len, words))))
     rows: list[tuple[object, ...]] = []
     for month in pd.date_range("2000-01-01", periods=months, freq="MS"):
-        interest = 0.9 * interest + rng.normal(0, 0.15, len(names))
+        change = rng.normal(0, 0.15, len(names)) - 0.1 * interest
+        interest = interest + change
         fashion = 0.7 * fashion + rng.normal(0, 0.4, fashion.shape)
         for topics in _draw(rng, interest, (per_month, 2)):
             day = month.replace(day=int(rng.integers(1, 29))).date()
             drawn = [[words[t][at] for at in _draw(rng, fashion[t, : len(words[t])], (4,))] for t in topics]
             pairs = zip(rng.integers(len(_SENTENCES), size=4), *drawn, strict=True)
             text = " ".join(_SENTENCES[pattern].format(*pair) for pattern, *pair in pairs)
+            verb = "rose" if moves.normal(change[topics[0]], 0.15) > 0 else "fell"
+            text += f" The {drawn[0][0]} {verb}."
             title = f"{names[topics[0]]} and {names[topics[1]].lower()}"
             rows.append((f"a{len(rows) + 1}", day, _SOURCES[rng.integers(len(_SOURCES))], title, text))
     return pd.DataFrame(rows, columns=["id", "date", "source", "title", "text"])

@@ -15,6 +15,7 @@ from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.counting import count, fitted, index_sql, with_memory
 from sqlsel.indices.index import Index
 from sqlsel.indices.kind import KINDS, OF_SERIES, choose_kind
+from sqlsel.indices.sentence import describe
 from sqlsel.query.given import GivenQuery, worst_luck
 from sqlsel.store.store import Store
 
@@ -118,6 +119,8 @@ def define(store: Store, selection: Selection, title: str | None, description: s
     definition = Definition.of(index, **search)
     if earlier and definition == Definition.of(earlier.build(), **search):
         definition = earlier
+    else:
+        definition = definition.model_copy(update={"description": describe(index, store)})
     about = {"title": title, "description": description}
     return definition.model_copy(update={name: str(text) for name, text in about.items() if text is not None})
 

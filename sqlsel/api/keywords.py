@@ -87,6 +87,7 @@ class ShareKeywords(TypedDict, total=False):
     index: Literal["attention", "blend", "content", "direction", "net", "standardized"] | None
     rising: str | Iterable[str] | None
     falling: str | Iterable[str] | None
+    near: int | None
     minus: QueryLike | None
     where: str | None
     tone: LexiconLike | None
@@ -115,6 +116,7 @@ class ExportKeywords(ShareKeywords, total=False):
 class CountKeywords(_Table, total=False):
     index: Literal["attention", "blend", "content", "direction", "net", "standardized"] | None
     smooth: float | None
+    near: int | None
     base: str | None
 
 

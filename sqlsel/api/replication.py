@@ -102,7 +102,11 @@ def _frozen(store: Store, settings: Settings, given: Mapping[str, Any]) -> dict[
                 found[name] = given.get(name)
             elif one.form not in (*_QUERIES, *_DATA) and (one.form != forms.TOKENS or name in given):
                 found[name] = as_json(value)
-    return {name: value for name, value in found.items() if value is not None}
+    return {
+        name: value
+        for name, value in found.items()
+        if value is not None and name not in settings.candidates.settles
+    }
 
 
 def _query(store: Store, given: Any) -> str | dict[str, Any]:

@@ -176,7 +176,12 @@ def _print_articles(relation: "duckdb.DuckDBPyRelation") -> None:
     # Dimensions are kept apart by a bar, which a flat list of terms would not do.
     joined = f"array_to_string([array_to_string(hit, ', ') FOR hit IN {terms}], ' | ')"
     if not sys.stdout.isatty():
-        print_table(relation.columns, relation.select(f"* REPLACE ({joined} AS {terms})").iter_rows())
+        flat = {terms: joined}
+        for name, kind in zip(relation.columns, relation.types, strict=True):
+            if name.rstrip("_") == "statements" and str(kind) == "VARCHAR[]":
+                flat[name] = f"array_to_string({name}, ' | ')"
+        replaced = ", ".join(f"{sql} AS {name}" for name, sql in flat.items())
+        print_table(relation.columns, relation.select(f"* REPLACE ({replaced})").iter_rows())
         return
     if relation.columns[-3].rstrip("_") == "parts":
         hits = f"[array_to_string(hit, ', ') FOR hit IN {terms} IF len(hit) > 0]"

@@ -4,13 +4,22 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sqlsel import limits
-from sqlsel.compiler.matching import any_word, one_of, phrase_join, spans_within, word_conditions, written_as
+from sqlsel.compiler.matching import (
+    any_word,
+    one_of,
+    phrase_join,
+    same_sentence_sql,
+    spans_within,
+    word_conditions,
+    written_as,
+)
 from sqlsel.compiler.runs import Runs, shared_terms
+from sqlsel.compiler.statements import remember_all, says_sql
 from sqlsel.errors import SqlselError
 from sqlsel.periods import Frequency, check_frequency
 from sqlsel.query import nodes
-from sqlsel.query.nodes import And, Dates, Leaf, Near, Not, Query, Regex, Source, Term
-from sqlsel.sqltext import sql_file
+from sqlsel.query.nodes import EVERYTHING, And, Dates, Leaf, Near, Not, Query, Regex, Says, Source, Term
+from sqlsel.sqltext import indented, sql_file
 from sqlsel.store.store import Store
 
 _EQUALITY_SCANS = 24  # tokens in a dimension; past that, one scan with IN is as fast and is shorter
@@ -43,20 +52,14 @@ def counts_sql(store: Store, query: Query, frequency: Frequency = "month", *, by
     )
 
 
-def spans_sql(store: Store, group: Query) -> str:
-    """Return a SELECT of `doc, starts, ends` for each place where one of a group of terms stands."""
-    steps = _Steps(store, Near(group, group, 0), with_month=False)
-    return f"WITH\n{steps}\nSELECT doc, starts, ends FROM spans_1"
-
-
 def check_runnable(store: Store, query: Query) -> None:
     """Refuse a query that this store cannot answer, or that DuckDB would take minutes to plan."""
     parts = list(nodes.walk(query))
-    nears = sum(isinstance(part, Near) for part in parts)
+    nears = sum(isinstance(part, Near | Says) for part in parts)
     if nears and not store.has_text:
         raise SqlselError(
-            "NEAR needs the order of the words, and this corpus was made from a table of tokens. "
-            "Use AND in its place, or ingest the articles' text."
+            "NEAR, RISES and FALLS need the order of the words, and this corpus was made from a table of "
+            "tokens. Use AND in their place, or ingest the articles' text."
         )
     groups = nears + sum(len(part.parts) for part in parts if isinstance(part, And))
     if groups > limits.QUERY_GROUPS:
@@ -80,7 +83,11 @@ class _Steps:
         self._store = store
         self._steps: dict[str, str] = {}  # SQL to name, so that a repeated part is one step
         self._numbers: Counter[str] = Counter()
-        parts = list(nodes.walk(query))
+        remember_all(store, [query])
+        statements = [part for part in nodes.walk(query) if isinstance(part, Says)]
+        parts = list(
+            nodes.walk(nodes.rewrite(query, lambda part: EVERYTHING if isinstance(part, Says) else part))
+        )
         self._placed = [part for part in parts if isinstance(part, Leaf) and not self._is_token(part)]
         for near in parts:
             if isinstance(near, Near):
@@ -88,7 +95,7 @@ class _Steps:
         self.documents = "kept" if store.kept else "documents"
         self._steps |= {f"SELECT * FROM {store.kept}": "kept"} if store.kept else {}
         # doc_tokens carries the month, which saves a join with documents; doc_words does not.
-        self.with_month = with_month and not self._placed
+        self.with_month = with_month and not self._placed and not statements
         self._columns = "doc, month" if self.with_month else "doc"
         self._shared = shared_terms(
             leaf for leaf in self._placed if isinstance(leaf, Term) and leaf.words[1:]
@@ -164,7 +171,11 @@ class _Steps:
             case Dates(first, last):
                 bounds = [f"date {sign} DATE '{day}'" for sign, day in ((">=", first), ("<=", last)) if day]
                 return f"SELECT {self._columns} FROM {self.documents} WHERE {' AND '.join(bounds) or 'TRUE'}"
-            case Near(left, right, distance):
+            case Says():
+                return f"SELECT doc FROM ({says_sql(self._store, query)}) AS said"
+            case Near(left, right, None):
+                return same_sentence_sql(self._store, self._spans(left), self._spans(right), "a.doc")
+            case Near(left, right, int(distance)):
                 return (
                     f"SELECT a.doc\nFROM {self._spans(left)} AS a\n"
                     f"JOIN {self._spans(right)} AS b ON b.doc = a.doc\n"
@@ -195,10 +206,3 @@ class _Steps:
 
 def _any_word(terms: Sequence[Leaf]) -> str:
     return any_word(condition for term in terms for condition in word_conditions(term))
-
-
-def indented(sql: str) -> str:
-    """Indent each line, but not after a line break inside a string, which is part of a user's text."""
-    pieces = sql.split("'")
-    pieces[::2] = [piece.replace("\n", "\n    ") for piece in pieces[::2]]
-    return "    " + "'".join(pieces)

@@ -8,7 +8,9 @@ from sqlsel import limits
 from sqlsel.errors import SqlselError
 from sqlsel.query.nodes import Leaf, Regex, Term, has_many_stars, has_wildcard, wildcard_regex
 from sqlsel.sqltext import literal
+from sqlsel.store.punctuation import punctuation_sql
 from sqlsel.store.store import Store
+from sqlsel.text.punctuation import SENTENCE
 
 
 def one_of(column: str, values: Iterable[str]) -> str:
@@ -35,6 +37,18 @@ def like_literal(pattern: str) -> str:
 def spans_within(distance: int) -> str:
     """Return the condition that at most so many words stand between the spans `a` and `b`."""
     return f"greatest(b.starts - a.ends, a.starts - b.ends) - 1 BETWEEN 0 AND {distance}"
+
+
+def same_sentence_sql(store: Store, left: str, right: str, columns: str) -> str:
+    """Select from the spans `a` and `b` that do not overlap, and that stand whole in one sentence."""
+    stops = f"SELECT doc, position FROM ({punctuation_sql(store)}) AS marks WHERE mark = {SENTENCE}"
+    return (
+        f"SELECT {columns}\nFROM {left} AS a\n"
+        f"JOIN {right} AS b ON b.doc = a.doc AND (b.starts > a.ends OR a.starts > b.ends)\n"
+        f"ANTI JOIN ({stops}) AS stops\n"
+        "  ON stops.doc = a.doc\n"
+        "  AND stops.position > least(a.starts, b.starts) AND stops.position <= greatest(a.ends, b.ends)"
+    )
 
 
 def word_conditions(leaf: Leaf) -> list[str]:

@@ -5,12 +5,13 @@ from difflib import get_close_matches
 
 from sqlsel.compiler.compile import check_runnable
 from sqlsel.compiler.matching import matching_words
+from sqlsel.compiler.statements import check_language
 from sqlsel.compiler.written import occurring
 from sqlsel.errors import warn
 from sqlsel.periods import plural
 from sqlsel.query import nodes
 from sqlsel.query.matrix import query_token, token_query
-from sqlsel.query.nodes import And, Leaf, Near, Not, Or, Query, Regex, Source, Term
+from sqlsel.query.nodes import And, Leaf, Moves, Near, Not, Or, Query, Regex, Says, Source, Term
 from sqlsel.store.store import Store
 from sqlsel.tabletext import some
 
@@ -29,6 +30,10 @@ def resolve(store: Store, query: Query, *, quiet: bool = False) -> Query:
             case Near(left, right, distance):
                 left, right = sorted((left, right), key=_order)
                 return Near(left, right, distance)
+            case Says(topic, sign, moves):
+                own = (words and resolve(store, words, quiet=quiet) for words in vars(moves).values())
+                check_language(store, moves)
+                return Says(topic, sign, Moves(*own))
             case Not(Not(inner)):
                 return inner
             case Term() | Regex() | Source():

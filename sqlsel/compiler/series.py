@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from math import ceil
 
-from sqlsel.compiler.compile import indented, selection_sql
+from sqlsel.compiler.compile import selection_sql
 from sqlsel.periods import Frequency
 from sqlsel.query.nodes import Query
-from sqlsel.sqltext import sql_file
+from sqlsel.sqltext import indented, sql_file
 from sqlsel.store.store import Store
 
 WEIGHT_SUM = "weight_sum"  # the column of the selected documents' scores

@@ -84,7 +84,7 @@ class Design:
         def deviation(half: Index) -> float:
             counted = self.count(self.confined(half))
             seen = pd.Index(counted.periods).isin(self.sample.index_periods[: self.sample.validation])
-            return float(np.std((counted.selected.sum(axis=1) / counted.totals.sum(axis=1))[seen], ddof=1))
+            return float(np.std(half.values(counted)[seen], ddof=1))
 
         return free.scaled(deviation)
 

@@ -1,16 +1,16 @@
 """The documents and tokens that an engine is built on, and the SQL that gathers them from a store."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from sqlsel.compiler.compile import selection_sql, spans_sql
-from sqlsel.compiler.matching import spans_within
+from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.scores import scores_sql
+from sqlsel.compiler.statements import kept_sql
 from sqlsel.periods import Frequency, last_day
 from sqlsel.query.matrix import token_query
-from sqlsel.query.nodes import Near, Query, Term
+from sqlsel.query.nodes import Moves, Query, any_of, leaves
 from sqlsel.sqltext import literal, sql_file
 from sqlsel.store.store import Store
 
@@ -18,39 +18,23 @@ from sqlsel.store.store import Store
 _LARGEST_WEIGHT = 1 << 24
 
 
-class Proximity(NamedTuple):
-    """Further tokens: for each group of terms in turn, each topic near one of them."""
+class Statements(NamedTuple):
+    """Further tokens: each topic said to rise, and then each said to fall."""
 
     topics: tuple[str, ...] = ()
-    groups: tuple[Query, ...] = ()
-    distance: int = 0
+    moves: Moves = Moves()
 
-    def columns(self, group: int, topics: Iterable[int], first: int = 0) -> tuple[int, ...]:
-        """Number some topics near one group. `first` is the number of plain tokens, which come before."""
-        return tuple(first + group * len(self.topics) + topic for topic in topics)
+    def columns(self, side: int, topics: Iterable[int], first: int = 0) -> tuple[int, ...]:
+        """Number some topics on side 0 or 1. `first` is the number of plain tokens, which come before."""
+        return tuple(first + side * len(self.topics) + topic for topic in topics)
 
-    def selects(self, store: Store, first: int) -> Iterator[str]:
-        """Select `doc, token`, with repeats. All the plain words are one join."""
-        words = {at: one for at, one in enumerate(self.topics) if _is_word(token_query(one))}
-        if words:
-            spans = (
-                f"SELECT *, {self.columns(number, [0], first)[0]} AS first_number "
-                f"FROM ({spans_sql(store, group)}) AS spans"
-                for number, group in enumerate(self.groups)
-            )
-            yield sql_file("engines/near_postings").format(
-                tokens=", ".join(f"({literal(word)}, {at})" for at, word in words.items()),
-                spans="\nUNION ALL\n".join(spans),
-                within=spans_within(self.distance),
-            )
-        for at in (at for at in range(len(self.topics)) if at not in words):
-            for number, group in enumerate(self.groups):
-                near = selection_sql(store, Near(token_query(self.topics[at]), group, self.distance))
-                yield f"SELECT doc, {self.columns(number, [at], first)[0]} AS token FROM ({near}) AS found"
-
-
-def _is_word(term: Query) -> bool:
-    return isinstance(term, Term) and term.plain and len(term.words) == 1
+    def postings_sql(self, store: Store, first: int) -> str:
+        """Select `doc, token`, with repeats."""
+        terms = leaves(any_of(map(token_query, self.topics)))
+        return (
+            f"SELECT doc, CAST({first} + label + CASE WHEN sign = 1 THEN 0 ELSE {len(terms)} END AS INTEGER) "
+            f"AS token FROM ({kept_sql(store, terms, self.moves)}) AS said"
+        )
 
 
 @dataclass(frozen=True)
@@ -64,12 +48,12 @@ class Scope:
     within: Query | None = None  # documents outside it are never selected
     weights: Mapping[str, float] | None = None
     longest_wins: bool = False
-    near: Proximity = field(default_factory=Proximity)
+    said: Statements = field(default_factory=Statements)
 
     @property
     def width(self) -> int:
         """How many tokens an engine knows."""
-        return len(self.tokens) + len(self.near.topics) * len(self.near.groups)
+        return len(self.tokens) + 2 * len(self.said.topics)
 
     @property
     def cells(self) -> int:
@@ -122,4 +106,6 @@ class Scope:
             first, last = self.periods[0].replace(day=1), last_day(self.periods[-1], self.frequency)
             template = sql_file("engines/scope_postings")
             parts.append(template.format(tokens=", ".join(listed), first=first, last=last))
-        return "\nUNION ALL\n".join([*parts, *self.near.selects(store, len(self.tokens))])
+        if self.said.topics:
+            parts.append(self.said.postings_sql(store, len(self.tokens)))
+        return "\nUNION ALL\n".join(parts)

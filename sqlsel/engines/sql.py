@@ -27,7 +27,7 @@ class SqlEngine:
         self._connection.execute(f"CREATE TEMP TABLE {documents} AS {scope.documents_sql(store)}")
         self._connection.execute(
             f"CREATE TEMP TABLE {postings} AS "
-            f"SELECT {'DISTINCT' * bool(scope.near.topics)} doc, token "
+            f"SELECT {'DISTINCT' * bool(scope.said.topics)} doc, token "
             f"FROM ({scope.postings_sql(store)}) SEMI JOIN {documents} USING (doc) "
             f"UNION ALL SELECT doc, {_EVERY_DOCUMENT} FROM {documents} ORDER BY token"
         )

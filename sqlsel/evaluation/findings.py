@@ -188,7 +188,7 @@ class Epoch(Value):
 
 
 class Choice(Value):
-    """Which of `start`, `subject`, `list` and `guided` won, and how each did on held-out blocks."""
+    """Which way to a query won, and how each did on held-out blocks."""
 
     chosen: str
     held_out_r2: dict[str, float]
@@ -210,6 +210,8 @@ class Search(Value, extra="allow"):
     choice: Choice | None = None
     vectors: str | None = None  # their origin: `corpus` or `wordllama`, with a checksum if it is unusual
     groups: list[list[str]] = []  # the tokens, by meaning
+    related: list[str] = []  # the nouns that it added to a subject
+    settled: list[str] = []  # the settings that the user left to it
 
 
 class Placebo(Value):

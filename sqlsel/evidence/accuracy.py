@@ -80,9 +80,16 @@ def section(run: Run) -> Section:
     found.sentences = [_own_lag(record, accuracy), *_each_rival(record, accuracy)]
     found.answer = _answer(record, ours, max(rivals, key=lambda rival: ratio(ours, rival.refitted)))
     is_level = record.settings["transform"] in ("none", "log") and not record.logit
-    if is_level and ours > _FAR * lag.refitted and record.conclusion.grade in (Grade.UNRELIABLE, Grade.WARY):
+    is_poor = ours > _FAR * lag.refitted and record.conclusion.grade in (Grade.UNRELIABLE, Grade.WARY)
+    if (
+        is_level
+        and is_poor
+        and not record.definition.half_life
+        and not (record.search and "smooth" in record.search.settled)
+    ):
         found.advice = [
-            f"The target moves slowly, and news tells of changes. Consider {option.transform:diff}."
+            "The target moves slowly, and news tells of changes. Give the index a memory with "
+            f"{option.smooth}, or let a search fit one with {option.about}."
         ]
     return found
 

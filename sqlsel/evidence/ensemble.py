@@ -13,10 +13,9 @@ def measure(trial: Trial) -> Ensemble | None:
     assessment, members = trial.assessment, trial.members
     if not members:
         return None
-    distinct = {
-        parts: assessment.values_of(one) for parts, one in {one.parts: one for one in members}.items()
-    }
-    values = [distinct[one.parts] for one in members]
+    distinct = {(one.parts, one.kind.smooth): one for one in members}
+    known = {key: assessment.values_of(one) for key, one in distinct.items()}
+    values = [known[one.parts, one.kind.smooth] for one in members]
     fitted = np.mean(list(map(assessment.fit, values)), axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):  # an index may be constant
         seen = np.array([assessment.values, *values])[:, : assessment.sample.validation]

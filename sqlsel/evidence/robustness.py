@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.compiler.spelling import spelled
-from sqlsel.design.topics import count_topics
 from sqlsel.evaluation.assessment import Assessment
 from sqlsel.evaluation.findings import (
     SIZABLE,
@@ -85,7 +84,6 @@ def _terms(assessment: Assessment, notes: list[str]) -> Iterator[_Variant]:
         notes.append(f"The index was not tried without each of its {len(slow)} terms, as they are too many.")
         pruned = {key: one for key, one in pruned.items() if key not in slow}
     if len(pruned) > 1:
-        count_topics(assessment.design, list(pruned.values()))
         for (name, token), rest in pruned.items():
             yield _Variant("term", token, assessment.rescaled(rest), name if len(free.lists) > 1 else None)
 

@@ -29,8 +29,8 @@ def is_too_short(record: Record) -> bool:
     seen = record.windows["train"].periods + record.windows["validation"].periods
     if record.search is None or seen >= _SHORT_SEARCH or record.rmse.validation < EXACT:
         return False
-    return record.search.start != "kept" and not (
-        choice and (choice.chosen == "guided" or "subject" in choice.held_out_r2)
+    return not (
+        record.search.start == "kept" or record.is_of_subject or (choice and choice.chosen == "guided")
     )
 
 
@@ -44,7 +44,7 @@ def _little_data(record: Record) -> Iterator[str]:
     if is_too_short(record):
         yield (
             "The search saw too few periods for its words to be trusted. On so short a sample, name the "
-            "subject yourself, and build a direction index about it."
+            "subject yourself."
         )
     if record.windows["test"].periods < _SHORT_TEST:
         yield f"The test window has only {record.windows['test'].periods} periods, so its tests are weak."

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from sqlsel.evaluation.findings import (
-    Choice,
-)
+from sqlsel.compiler.spelling import spelled
+from sqlsel.evaluation.findings import Choice, Search
 from sqlsel.evidence.section import Evidence, Section
 from sqlsel.results.record import Record
 from sqlsel.results.run import Run
@@ -14,7 +13,8 @@ _WAYS = {
     "start": "the starting query",
     "list": "the list",
     "guided": "the guided search",
-    "subject": "the subject's closest nouns",
+    "subject": "the subject's direction",
+    "mentions": "plain attention to the subject",
 }
 
 
@@ -26,6 +26,8 @@ def section(run: Run) -> Section:
         return found
     if search.start == "kept":
         found.sentences.append("No change to the starting query was reliably better, so it was kept.")
+    found.advice += _of_subject(record, search)
+    found.paragraphs += found.advice
     said = [
         f"Method {settings['method']}, {settings['engine']} engine, seed {settings['seed']}, "
         f"{search.candidates:,} candidate tokens, {search.seconds:.1f} s."
@@ -46,6 +48,23 @@ def section(run: Run) -> Section:
     return found
 
 
+def _of_subject(record: Record, search: Search) -> Iterator[str]:
+    """Say what the search added to a subject, and which way it found the subject to move."""
+    if not record.is_of_subject:
+        return
+    if search.related:
+        nouns = ", ".join(spelled(noun, record.spellings) for noun in search.related)
+        yield f"These related nouns helped before the test window, and were added: {nouns}."
+    shape = record.index.shape
+    weight = shape.get("rising", shape.get("query", 1))
+    is_with = weight * record.model.coefficients["index"] > 0
+    if weight < 0 or "sign" in search.settled or not record.wanted_sign:
+        said = "said to rise" if "rising" in shape else "mentioned more"
+        turned = ", so the index is turned over" if weight < 0 else ""
+        level = "higher" if is_with else "lower"
+        yield f"Before the test window, the target was {level} when the subject was {said}{turned}."
+
+
 def _choice(record: Record, choice: Choice) -> Iterator[str]:
     """Say which way to a query was taken, and why."""
     tried, ways, has_topic = list(choice.held_out_r2), _WAYS, bool(record.definition.topic)
@@ -54,7 +73,10 @@ def _choice(record: Record, choice: Choice) -> Iterator[str]:
     if choice.is_beyond_chance:
         yield "The guided search was chosen, as its query fits far better than chance allows."
     elif choice.chosen == "subject":
-        yield "The subject's closest nouns were taken, as no others were reliably better on held-out blocks."
+        if "mentions" in tried:
+            yield "The subject's direction was chosen, as plain attention was not reliably better."
+    elif tried == ["mentions"]:
+        yield "Plain attention was counted, as the subject is seldom said to rise or fall."
     elif choice.chosen == "start":
         yield "The starting query was kept, as nothing was reliably better on held-out blocks."
     elif choice.chosen != tried[0]:

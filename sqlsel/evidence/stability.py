@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from sqlsel.compiler.spelling import spelled
-from sqlsel.design.topics import count_topics
 from sqlsel.evaluation.findings import TokenEvidence
 from sqlsel.evaluation.regression import rmse
 from sqlsel.evidence.sample import EXACT
@@ -33,7 +32,6 @@ def measure(trial: Trial) -> list[TokenEvidence]:
         name: matrix for name, query in free.lists.items() if (matrix := SelectionMatrix.from_query(query))
     }
     pruned = {key: rest for key, rest in without_each(free).items() if key[0] in lists}
-    count_topics(assessment.design, list(pruned.values()))
     whole = error(assessment.values)
     for name, matrix in lists.items():
         theirs = [SelectionMatrix.from_query(one.lists[name]) for one in members if name in one.lists]

@@ -56,6 +56,7 @@ class Definition(BaseModel):
     placebo_test: Luck | None = None  # of that search
     rising: tuple[str, ...] | None = None
     falling: tuple[str, ...] | None = None
+    near: int | None = None
     part_weights: dict[str, float] | None = None  # where they are not the kind's own
     scales: dict[str, PositiveFloat] | None = None
     memory: Memory | None = None
@@ -101,9 +102,9 @@ class Definition(BaseModel):
             raise SqlselError(
                 f"The parts of a {self.kind} index are {', '.join(kind.shape)}. Weigh only those."
             )
-        lists = {name: TOPIC if name in settings else name for name in weights}
-        needed = dict.fromkeys([*lists.values(), *(name for name in kind.shape if name in settings)])
-        if {name for name in (*_LISTS, *needed) if getattr(self, name)} != set(needed):
+        lists = {name: TOPIC if name in kind.sides else name for name in weights}
+        needed = dict.fromkeys(lists.values())
+        if {name for name in _LISTS if getattr(self, name)} != set(needed):
             raise SqlselError(f"This {self.kind} index takes {' and '.join(needed)}, and no other query.")
         parts = (Part.of(kind, name, parse(getattr(self, lists[name])), weights[name]) for name in weights)
         kept = Filter(self.where, self.tone, days_off=self.days_off)

@@ -173,7 +173,7 @@ class Index:
         if replace(kind, smooth=self.kind.smooth) == self.kind.unfitted():
             return replace(self, kind=replace(self.kind, smooth=kind.smooth))
         changed: dict[str, Query] = {name: one.query for name, one in kind.given.items()}
-        if self.topic and kind.nearby:
+        if self.topic and kind.sides:
             changed[TOPIC] = self.topic
         if kind.index == self.kind.index:
             return replace(self, kind=kind).with_lists(changed)

@@ -9,7 +9,7 @@ from sqlsel.compiler.scores import Lexicon
 from sqlsel.declarations import QUERY, Form, Given, declared, refuse_foreign, setting
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.query.given import GivenQuery
-from sqlsel.query.nodes import Near, Query, all_of, alternatives, any_of, conjuncts, leaves
+from sqlsel.query.nodes import Query
 from sqlsel.registry import Registry
 from sqlsel.store.store import Store
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from sqlsel.indices.formulas import Array, Cells
     from sqlsel.indices.tally import Tally
 
-NEAR = 6  # the most words between a topic and a word that says how it moves
 # The settings that change an index's values, and not its documents.
 OF_SERIES = ("smooth", "weight", "base", "lexicon")
 KINDS: "Registry[type[Kind]]" = Registry("sqlsel.indices.kinds", "KIND")
@@ -37,11 +36,16 @@ class Kind:
     by_source: ClassVar[bool] = False  # whether it counts each source apart
     is_linear: ClassVar[bool] = False  # whether it is just the weighted sum of the parts' shares
     needs: ClassVar[str | None] = None  # a setting that it cannot do without, and that implies it
+    sides: ClassVar[tuple[str, ...]] = ()  # the parts that are built around one topic
     halves: ClassVar[tuple[tuple[str, ...], ...]] = ()  # groups of parts, each scaled to a deviation of one
 
     index: str = setting("attention", "The kind of index.", Form("KIND"), choices=KINDS)
     smooth: float = setting(
-        0.0, "Take a trailing mean with a half-life of so many periods, or with 0 none.", ge=0, le=10_000
+        0.0,
+        "Take a trailing mean with a half-life of so many periods, or with 0 none. Unless it is given, a "
+        "search for a subject, a direction or a blend fits it.",
+        ge=0,
+        le=10_000,
     )
     weight: str | None = setting(
         None, "Sum this column over the selected documents, in place of counting them.", Form("COLUMN")
@@ -66,17 +70,9 @@ class Kind:
         """Return the query of each part, given the user's."""
         return [query, *(self.given[name].query for name in list(self.shape)[1:])]
 
-    @property
-    def nearby(self) -> dict[str, Query]:
-        """For each part that counts a topic near other words, those words."""
-        return {}
-
-    def around(self, name: str, topic: Query) -> Query:
-        """Return the query of such a part: the topic's documents in which one of its terms is near those."""
-        if not (terms := leaves(topic)):
-            raise SqlselError(f"The topic {topic} looks for no word. Name some, such as 'price OR cost'.")
-        near = Near(any_of(terms), self.nearby[name], NEAR)
-        return all_of([near, *(one for one in conjuncts(topic) if set(alternatives(one)) != set(terms))])
+    def around(self, side: str, topic: Query) -> Query:
+        """Return the query of one of the `sides`."""
+        raise NotImplementedError
 
     def for_store(self, store: Store, banned: Collection[str] = ()) -> "Kind":
         """Settle what depends on the corpus, such as its language."""

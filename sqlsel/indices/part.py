@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sqlsel.indices.kind import Kind
-from sqlsel.query.nodes import Near, Query, conjuncts, leaves
+from sqlsel.query.nodes import Near, Query, Says, children, conjuncts, leaves
 
 
 class Part(NamedTuple):
@@ -15,13 +15,13 @@ class Part(NamedTuple):
     @classmethod
     def of(cls, kind: Kind, name: str, query: Query, weight: float) -> "Part":
         """Where the kind builds this part around a topic, `query` is that topic."""
-        if name in kind.nearby:
+        if name in kind.sides:
             return cls(name, kind.around(name, query), weight, query)
         return cls(name, query, weight)
 
     @property
-    def near(self) -> Near | None:
-        """The condition that the topic, on its left, stands near the kind's words."""
+    def move(self) -> Says | Near | None:
+        """The condition that the topic rises or falls. In a NEAR, the topic is on the left."""
         terms = set(leaves(self.topic)) if self.topic else None
-        nears = (one for one in conjuncts(self.query) if isinstance(one, Near))
-        return next((near for near in nears if set(leaves(near.left)) == terms), None)
+        moves = (one for one in conjuncts(self.query) if isinstance(one, Says | Near))
+        return next((move for move in moves if set(leaves(children(move)[0])) == terms), None)

@@ -2,7 +2,7 @@
 
 from sqlsel.indices.index import TOPIC, Index
 from sqlsel.query.matrix import SelectionMatrix, query_token
-from sqlsel.query.nodes import EVERYTHING, And, Near, Or, Query, all_of, any_of, leaves
+from sqlsel.query.nodes import EVERYTHING, And, Near, Or, Query, Says, all_of, any_of, leaves
 
 
 def without(query: Query, term: Query) -> Query | None:
@@ -19,6 +19,8 @@ def without(query: Query, term: Query) -> Query | None:
         case Near(left, right, distance):
             one, other = without(left, term), without(right, term)
             return Near(one, other, distance) if one and other else one or other
+        case Says(topic, sign, moves):
+            return (others := without(topic, term)) and Says(others, sign, moves)
     return None if query == term else query
 
 
@@ -32,7 +34,7 @@ def without_each(index: Index) -> dict[tuple[str, str], Index]:
         matrix = SelectionMatrix.from_query(query)
         for term in leaves(whole := matrix.query if matrix else query):
             rest = without(whole, term) or (EVERYTHING if name == index.parts[0].name else None)
-            if name == TOPIC and rest and not leaves(rest):  # such as `NOT oil`, which nothing can be near
+            if name == TOPIC and rest and not leaves(rest):  # such as `NOT oil`, of which nothing can be said
                 rest = None
             found[name, query_token(term)] = index.with_lists({name: rest})
     return found

@@ -1,5 +1,7 @@
 """A trailing mean whose weights halve with age. A period with no documents has no value, but time passes."""
 
+import sys
+
 import numpy as np
 
 from sqlsel.indices.formulas import Array
@@ -17,7 +19,7 @@ def smoothed(values: Array, numbers: Array, half_life: float) -> Array:
         return values
     keeps = 0.5 ** (np.diff(numbers, prepend=numbers[:1]) / half_life)
     columns, means = np.ascontiguousarray(values.reshape(len(values), -1), float), trailing_means
-    if columns.shape[1] > _FEW:
+    if columns.shape[1] > _FEW or "numba" in sys.modules:
         from sqlsel.indices.kernels import trailing_means as means
     return means(columns, keeps).reshape(values.shape)
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from sqlsel.errors import SqlselError
 from sqlsel.store.faults import IS_FIRST
-from sqlsel.text.scan import utf8
+from sqlsel.text.characters import utf8
 
 NO_ID = 0
 DAY_BITS = 18  # at the end of a text's key, so that the keys of one text differ by the days between them

@@ -20,12 +20,13 @@ from sqlsel.ingestion.tables import add_documents, summarize, write_words
 from sqlsel.progress import progress
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.writing import Draft
+from sqlsel.text.characters import utf8
 from sqlsel.text.collocations import common_proposals, scaled_minimums
 from sqlsel.text.counting import Counter, build_counter, count_tokens
 from sqlsel.text.japanese import Reading
 from sqlsel.text.languages import merged, sample_of
 from sqlsel.text.rules import TextRules
-from sqlsel.text.scan import Scanned, scan, utf8
+from sqlsel.text.scan import Scanned, scan
 from sqlsel.text.wordlist import WordList
 
 
@@ -140,6 +141,7 @@ def _write_positions(
         for first, scanned in chunks.numbered(log.first_doc):
             scanned = scanned if ids is None else scanned._replace(words=ids[scanned.words])
             insert(connection, "doc_word_ids", positions_of(scanned, first))
+            insert(connection, "doc_punctuation", scanned.punctuation(first))
             bar.update(len(scanned.starts) - 1)
 
 

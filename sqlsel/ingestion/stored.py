@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from sqlsel.ingestion.keys import hashes, link_keys
 from sqlsel.ingestion.log import insert
+from sqlsel.sqltext import sql_file
+from sqlsel.store.punctuation import STORED_SINCE, read_punctuation
 from sqlsel.store.store import FORMAT_VERSION, Store
 
 _ROWS = 2048
@@ -54,9 +56,19 @@ def _untitled(text: str, title: str | None) -> str:
 
 
 def migrate(connection: duckdb.DuckDBPyConnection, path: str, meta: dict[str, str]) -> None:
-    """Bring a draft of format 1 up to date: its keys knew no source of an id, and no date of a text."""
-    if int(meta.get("format_version", FORMAT_VERSION)) > 1:
-        return
+    """Bring a draft of an earlier format up to date."""
+    version = int(meta.get("format_version", FORMAT_VERSION))
+    if version == 1:
+        _renew_keys(connection, path)
+    if version < STORED_SINCE:
+        connection.execute(re.findall("CREATE TABLE doc_punctuation .*", sql_file("schema"))[0])
+        with Store(path) as store:
+            for rows in read_punctuation(store) if store.has_text else ():
+                insert(connection, "doc_punctuation", rows)
+
+
+def _renew_keys(connection: duckdb.DuckDBPyConnection, path: str) -> None:
+    """The keys of format 1 knew no source of an id, and no date of a text."""
     link_keys(connection)
     records = connection.execute("SELECT record FROM linked ORDER BY article").fetchnumpy()["record"]
     with Store(path) as store:

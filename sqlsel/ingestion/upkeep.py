@@ -26,7 +26,15 @@ from sqlsel.store.store import Store
 from sqlsel.store.writing import Draft
 
 _SHOWN = 5
-_TEXT_TABLES = ("documents", "doc_tokens", "doc_word_ids", "words", "vocabulary", "calendar")
+_TEXT_TABLES = (
+    "documents",
+    "doc_tokens",
+    "doc_word_ids",
+    "doc_punctuation",
+    "words",
+    "vocabulary",
+    "calendar",
+)
 
 
 @dataclass(frozen=True, repr=False)

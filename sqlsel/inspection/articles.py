@@ -7,9 +7,10 @@ import duckdb
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.resolve import resolve
 from sqlsel.indices.index import Index
-from sqlsel.inspection.hits import Period, check_count, dimensions, hits_steps, in_period, shuffled
+from sqlsel.inspection.hits import Period, check_count, dimensions, hits_steps, hitting, in_period, shuffled
+from sqlsel.inspection.said import SAID, said_sql
 from sqlsel.inspection.snippets import Marker
-from sqlsel.query.nodes import Query, Source, all_of, leaves
+from sqlsel.query.nodes import Query, Says, Source, all_of, sought
 from sqlsel.sqltext import literal
 from sqlsel.store.store import Store
 
@@ -35,6 +36,7 @@ def chosen_sql(
 def articles_sql(store: Store, index: Index, chosen: str) -> str:
     """Return a SELECT of the `chosen` documents, their parts if there are several, their terms and a snippet.
 
+    Where the index counts statements, those are listed too.
     The terms are a list for each dimension, which is empty where its part does not select the document.
     It runs on the store's own connection only, where the snippet is a function.
     """
@@ -46,12 +48,17 @@ def articles_sql(store: Store, index: Index, chosen: str) -> str:
             steps += f"part_{at} AS MATERIALIZED ({selection_sql(store, part.query)}),\n"
         names.append(f"CASE WHEN {inside} THEN {literal(part.name)} END")
         for dimension in dimensions(part.query):
-            groups.append(leaves(dimension))
+            groups.append(hitting(dimension))
             hit = f"list(term ORDER BY term) FILTER (dimension = {len(groups)})"
             lists.append(f"coalesce(CASE WHEN {inside} THEN {hit} END, [])")
-    snippet = f"{_snippet_function(store, index.any_part)}(text)" if store.has_text else "NULL::VARCHAR"
     taken = {name.lower() for name in store.connection.table("documents").columns}
     parts = f"concat_ws(', ', {', '.join(names)}) AS {_free('parts', taken)}, " if index.parts[1:] else ""
+    query, said = index.any_part, _free("statements", taken)
+    snippet, columns = "NULL::VARCHAR", f"* EXCLUDE ({said})"
+    if store.has_text:
+        snippet = f"{_function(store, query, 'snippet', 'VARCHAR')}(text, {said})"
+    if any(isinstance(part, Says) for part in sought(query)):
+        columns = f"* REPLACE ({_function(store, query, 'statements', 'VARCHAR[]')}(text, {said}) AS {said})"
     return f"""
         WITH chosen AS MATERIALIZED ({chosen}),
         {steps}{hits_steps(store, groups)},
@@ -60,10 +67,12 @@ def articles_sql(store: Store, index: Index, chosen: str) -> str:
             FROM chosen LEFT JOIN hits USING (doc) GROUP BY doc
         )
         -- After the sort, so that a LIMIT spares the snippets of the rows that it cuts.
-        SELECT *, {snippet} AS {_free("snippet", taken)}
+        SELECT {columns}, {snippet} AS {_free("snippet", taken)}
         FROM (
-            SELECT documents.*, {parts}listed.terms AS {_free("terms", taken)}
+            SELECT documents.*, coalesce(placed.said, []) AS {said},
+                {parts}listed.terms AS {_free("terms", taken)}
             FROM store.main.documents JOIN listed USING (doc)
+            LEFT JOIN ({said_sql(store, query)}) AS placed USING (doc)
             ORDER BY documents.date, documents.doc
         )"""
 
@@ -73,10 +82,13 @@ def _free(name: str, taken: set[str]) -> str:
     return _free(f"{name}_", taken) if name in taken else name
 
 
-def _snippet_function(store: Store, query: Query) -> str:
-    name = "snippet_" + sha256(f"{store.fingerprint} {query}".encode()).hexdigest()[:16]
+def _function(store: Store, query: Query, method: str, returns: str) -> str:
+    """Make a method of the query's `Marker` a function of SQL, and return its name."""
+    name = f"{method}_" + sha256(f"{store.fingerprint} {query}".encode()).hexdigest()[:16]
     try:
-        store.connection.execute(f"SELECT {name}(NULL)").fetchall()
+        store.connection.execute(f"SELECT {name}(NULL, NULL)").fetchall()
     except duckdb.CatalogException:
-        store.connection.create_function(name, Marker(store, query).snippet, ["VARCHAR"], "VARCHAR")
+        store.connection.create_function(
+            name, getattr(Marker(store, query), method), ["VARCHAR", SAID], returns
+        )
     return name

@@ -11,12 +11,13 @@ from sqlsel.indices.index import Index, in_words
 from sqlsel.indices.part import Part
 from sqlsel.inspection.articles import chosen_sql
 from sqlsel.inspection.display import Printable
-from sqlsel.inspection.hits import Period, dimensions, hits_steps, in_period, period_sql
+from sqlsel.inspection.hits import Period, dimensions, hits_steps, in_period, period_sql, term_name
 from sqlsel.inspection.macros import define_macros, doc_list
+from sqlsel.inspection.said import said_sql
 from sqlsel.inspection.snippets import Marker
 from sqlsel.periods import Frequency, days_of
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Near, Query, alternatives
+from sqlsel.query.nodes import Query, Says, alternatives, children
 from sqlsel.sqltext import sql_file
 from sqlsel.store.store import Store
 
@@ -81,11 +82,7 @@ def _explain(store: Store, part: Part, period: Period | None, frequency: Frequen
 
     define_macros(store)
     query = part.query
-    groups, names = term_groups(query), {}
-    if near := part.near:  # one NEAR for each term of the topic, under that term's name
-        each = {Near(term, near.right, near.distance): term for term in alternatives(near.left)}
-        groups = [tuple(each) if group == (near,) else group for group in groups]
-        names = {query_token(one): query_token(term) for one, term in each.items()}
+    groups, names = _groups(part, query)
     first, last = (date.min, date.max) if period is None else days_of(period)
     arguments = f"{doc_list(store, query)}, '{first}', '{last}'"
     sources = frame(f"FROM source_contributions({arguments})")
@@ -96,19 +93,21 @@ def _explain(store: Store, part: Part, period: Period | None, frequency: Frequen
     # With no period there is nothing to set apart, and an empty list gives tables with no rows.
     contrasted = arguments if period is not None else f"[]::INTEGER[], '{first}', '{last}'"
     typical = frame(
-        f"""SELECT doc, id, date, source, title, similarity, text AS snippet
-        FROM (FROM typical_articles({contrasted}) LIMIT {_TYPICAL})
+        f"""WITH chosen AS MATERIALIZED (FROM typical_articles({contrasted}) LIMIT {_TYPICAL})
+        SELECT doc, id, date, source, title, similarity, text AS snippet, coalesce(said, []) AS said
+        FROM chosen LEFT JOIN ({said_sql(store, query)}) USING (doc)
         JOIN (SELECT doc, id, date, source, title, text FROM store.main.documents) USING (doc)
         ORDER BY similarity DESC, doc"""
     )
-    if store.has_text:
-        typical["snippet"] = typical["snippet"].map(Marker(store, query).snippet, na_action="ignore")
+    said = typical.pop("said")
+    if store.has_text and len(typical):
+        typical["snippet"] = list(map(Marker(store, query).snippet, typical["snippet"], said))
     return Explanation(
         query=str(query),
         period=None if period is None else str(period),
         selected=int(sources["selected"].sum()),
         total=int(sources["total"].sum()),
-        terms=term_totals(store, query, groups, period).replace({"term": names}),
+        terms=_totals(store, query, groups, period).replace({"term": names}),
         series=frame(_contributions_sql(store, query, groups, period, period_sql(frequency))).replace(
             {"term": names}
         ),
@@ -122,14 +121,20 @@ def _explain(store: Store, part: Part, period: Period | None, frequency: Frequen
     )
 
 
-def term_totals(store: Store, query: Query, groups: Groups, period: Period | None = None) -> pd.DataFrame:
+def term_totals(store: Store, part: Part) -> pd.DataFrame:
+    """Return what each term of a part's own list, or of its topic, adds in all periods."""
+    groups, names = _groups(part, part.topic or part.query)
+    return _totals(store, part.query, groups, None).replace({"term": names})
+
+
+def _totals(store: Store, query: Query, groups: Groups, period: Period | None) -> pd.DataFrame:
     """Return a row for every term, those that hit nothing too, the largest of each dimension first."""
     found = (
         store.connection.execute(_contributions_sql(store, query, groups, period, "0"))
         .df()
         .drop(columns="period")
     )
-    every = [(at, query_token(term)) for at, group in enumerate(groups, start=1) for term in group]
+    every = [(at, term_name(term)) for at, group in enumerate(groups, start=1) for term in group]
     keys = ["dimension", "term"]
     table = found.set_index(keys).reindex(pd.MultiIndex.from_tuples(every, names=keys), fill_value=0)
     return table.reset_index().sort_values(
@@ -137,9 +142,20 @@ def term_totals(store: Store, query: Query, groups: Groups, period: Period | Non
     )
 
 
-def term_groups(query: Query) -> Groups:
-    """A selected document meets an alternative of every dimension, so these account for all of the index."""
-    return [alternatives(dimension) for dimension in dimensions(query)] or [(query,)]
+def _groups(part: Part, query: Query) -> tuple[Groups, dict[str, str]]:
+    """A selected document meets an alternative of every dimension, so these account for all of the index.
+
+    A topic has one for each of its terms. They come with the names of those terms.
+    """
+    groups = [alternatives(dimension) for dimension in dimensions(query)] or [(query,)]
+    if not (move := part.move):
+        return groups, {}
+    terms = alternatives(children(move)[0])
+    each: list[Query] = [
+        replace(move, topic=term) if isinstance(move, Says) else replace(move, left=term) for term in terms
+    ]
+    names = {term_name(one): query_token(term) for one, term in zip(each, terms, strict=True)}
+    return [tuple(each) if set(group) in ({move}, set(terms)) else group for group in groups], names
 
 
 def _contributions_sql(store: Store, query: Query, groups: Groups, period: Period | None, group: str) -> str:

@@ -1,6 +1,7 @@
 """Which terms of a query hit which of its documents, as SQL."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from sqlsel.compiler.compile import selection_sql
@@ -9,7 +10,7 @@ from sqlsel.compiler.runs import Runs, shared_terms
 from sqlsel.errors import Option, SqlselError
 from sqlsel.periods import Frequency, check_frequency, days_of
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Leaf, Query, Term, conjuncts, leaves
+from sqlsel.query.nodes import EVERYTHING, Leaf, Moves, Query, Says, Term, conjuncts, leaves, rewrite, sought
 from sqlsel.sqltext import literal
 from sqlsel.store.store import Store
 
@@ -19,6 +20,18 @@ Period = str | date
 def dimensions(query: Query) -> list[Query]:
     """Return the parts of an AND that look for words. Those that only bar or filter are no dimensions."""
     return [part for part in conjuncts(query) if leaves(part)]
+
+
+def hitting(query: Query) -> list[Query]:
+    """Return the terms that a query looks for. One of which something must be said comes with that."""
+    said = [part for part in sought(query) if isinstance(part, Says)]
+    plain = leaves(rewrite(query, lambda part: EVERYTHING if isinstance(part, Says) else part))
+    return [*plain, *dict.fromkeys(replace(says, topic=term) for says in said for term in leaves(says))]
+
+
+def term_name(term: Query) -> str:
+    """Name a term in a table. What is said of one is named without any lists of words."""
+    return query_token(replace(term, moves=Moves()) if isinstance(term, Says) else term)
 
 
 def in_period(period: Period | None) -> str:
@@ -59,7 +72,7 @@ def hits_steps(store: Store, groups: Sequence[Sequence[Query]]) -> str:
             for _, rest in runs.labelled(labels)
         ]
         for term in (term for term in group if term not in shared):
-            label = f"{number} AS dimension, {literal(query_token(term))} AS term"
+            label = f"{number} AS dimension, {literal(term_name(term))} AS term"
             if isinstance(term, Term) and term.plain and store.has_token(term.token):
                 tokens.append((number, literal(term.token)))
             elif isinstance(term, Leaf) and store.has_text:

@@ -2,20 +2,22 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import compress, count, groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlsel.compiler.matching import matching_words, word_conditions
 from sqlsel.inspection.hits import dimensions
-from sqlsel.query.nodes import EVERYTHING, Leaf, Near, Query, Regex, Term, leaves, rewrite, walk
+from sqlsel.inspection.said import SIGNS, Said
+from sqlsel.query.nodes import EVERYTHING, Leaf, Near, Query, Regex, Says, Term, leaves, rewrite, sought
 from sqlsel.store.store import Store
 
 _ELLIPSIS = "…"
 _ASCII_WORD = re.compile("([A-Za-z0-9]++(?:&[A-Za-z0-9]++)*+)")
 _FRAGMENTS = 4  # of one snippet, however many dimensions the query has
 _LONGEST_PIECE = 2000  # characters; a script without spaces makes one word of a whole paragraph
+Rows = Sequence[Mapping[str, Any]]  # each a `Said`, as DuckDB returns it
 
 
 class Hit(NamedTuple):
@@ -37,23 +39,42 @@ class Marker:
                 for word in first:
                     self._starting.setdefault(word, []).append((number, rest))
 
-    def snippet(self, text: str) -> str:
+    def snippet(self, text: str, said: Rows = ()) -> str:
         """Return a line of the text, with the terms in «guillemets»."""
-        return "".join(f"«{piece}»" if at % 2 else piece for at, piece in enumerate(self.pieces(text, 8)))
+        return "".join(
+            f"«{piece}»" if at % 2 else piece for at, piece in enumerate(self.pieces(text, 8, said))
+        )
 
-    def pieces(self, text: str, context: int) -> list[str]:
-        """Return an excerpt that shows each dimension, as plain and matched text in turn.
+    def statements(self, text: str, said: Rows) -> list[str]:
+        """Quote each statement from its first word that counted to its last, after its sign."""
+        parts, quoted = self._parts(text), []
+        for one in (Said(**row) for row in said if row["sign"]):
+            spans = one.spans()
+            words = "".join(parts[2 * spans[0][0] + 1 : 2 * spans[-1][1] + 2])
+            quoted.append(f"{SIGNS[one.sign]}: {' '.join(words.split())}")
+        return quoted
 
-        `context` is the number of words kept on each side of a match.
+    def pieces(self, text: str, context: int, said: Rows = ()) -> list[str]:
+        """Return an excerpt that shows each dimension and statement, as plain and matched text in turn.
+
+        `context` is the number of words kept on each side of a match. A statement is followed by its sign.
         """
-        spaced = self._rules.spaced(unicodedata.normalize("NFKC", text), "\0")
-        parts = _split(spaced)  # gap, word, ..., gap
-        parts = [part.replace("\0", "") for part in parts] if "\0" in spaced else parts
+        parts = self._parts(text)
         words = self._rules.lower(" ".join(parts[1::2])).split()
         hits = list(self._hits(words))
-        marked = {at for hit in hits for at in range(2 * hit.first + 1, 2 * hit.last + 2)}
+        spans, signs = [(hit.first, hit.last) for hit in hits], {}
+        hits = self._paired(hits) or hits
+        for number, one in enumerate((Said(**row) for row in said), start=1):
+            own = one.spans()
+            spans += own
+            hits.append(Hit(own[0][0], own[-1][1], -number))
+            if one.sign:
+                signs[2 * own[-1][1] + 2] = f" [{SIGNS[one.sign]}]"
+        marked = {at for first, last in spans for at in range(2 * first + 1, 2 * last + 2)}
+        for at, sign in signs.items():
+            parts[at] = sign + parts[at]
         pieces = [""]
-        for first, last in _fragments(self._paired(hits) or hits, context, len(words)):
+        for first, last in _fragments(sorted(hits), context, len(words)):
             if first > 0:
                 pieces[-1] = pieces[-1].removesuffix(f" {_ELLIPSIS}") + f" {_ELLIPSIS} "
             ends_text = last == len(words) - 1
@@ -69,6 +90,12 @@ class Marker:
         pieces[0] = pieces[0].lstrip()
         pieces[-1] = pieces[-1].rstrip()
         return [p if len(p) <= _LONGEST_PIECE else p[:_LONGEST_PIECE] + _ELLIPSIS for p in pieces]
+
+    def _parts(self, text: str) -> list[str]:
+        """Split a text into gap, word, ..., gap."""
+        spaced = self._rules.spaced(unicodedata.normalize("NFKC", text), "\0")
+        parts = _split(spaced)
+        return [part.replace("\0", "") for part in parts] if "\0" in spaced else parts
 
     def _hits(self, words: list[str]) -> Iterator[Hit]:
         for at in compress(count(), map(self._starting.__contains__, words)):
@@ -107,15 +134,13 @@ def _groups(query: Query) -> tuple[list[tuple[Leaf, ...]], dict[tuple[int, int],
     groups: list[tuple[Leaf, ...]] = []
     pairs = {}
     for dimension in dimensions(query):
-        nears = [
-            one
-            for one in walk(dimension)
-            if isinstance(one, Near) and set(leaves(one)) <= set(leaves(dimension))
-        ]
-        groups.append(leaves(rewrite(dimension, lambda one: EVERYTHING if isinstance(one, Near) else one)))
-        for near in nears:
-            pairs[len(groups), len(groups) + 1] = near.distance
-            groups += [leaves(near.left), leaves(near.right)]
+        groups.append(
+            leaves(rewrite(dimension, lambda one: EVERYTHING if isinstance(one, Near | Says) else one))
+        )
+        for near in sought(dimension):
+            if isinstance(near, Near) and near.distance is not None:
+                pairs[len(groups), len(groups) + 1] = near.distance
+                groups += [leaves(near.left), leaves(near.right)]
     return groups, pairs
 
 

@@ -7,7 +7,7 @@ from datetime import date
 
 from sqlsel import limits
 from sqlsel.errors import SqlselError
-from sqlsel.query.nodes import Dates, Leaf, Near, Query, Term, alternatives
+from sqlsel.query.nodes import Dates, Near, Query, Term, is_group
 from sqlsel.query.words import split_words
 from sqlsel.tabletext import printable
 
@@ -87,9 +87,9 @@ class Cursor:
             raise self.error(f"{first} is after {last}. Put the earlier date first.", at)
         return Dates(first, last)
 
-    def near(self, left: Query, right: Query, distance: int, at: int) -> Near:
+    def near(self, left: Query, right: Query, distance: int | None, at: int) -> Near:
         """Build the NEAR whose operator stands at `at`."""
-        if not all(isinstance(part, Leaf) for side in (left, right) for part in alternatives(side)):
+        if not (is_group(left) and is_group(right)):
             raise self.error(
                 "each side of a proximity operator must be a term, or terms joined by OR. "
                 "For three groups, write (a NEAR/5 b) AND (b NEAR/5 c).",

@@ -9,6 +9,8 @@ from html import escape
 from sqlsel.periods import span
 
 _OPERATORS = {"and", "or", "not", "near"}
+SENTENCE = "sentence"  # in place of the distance of a NEAR
+VERBS = {1: "RISES", -1: "FALLS"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,11 +76,31 @@ class Not(Query):
 
 @dataclass(frozen=True, repr=False)
 class Near(Query):
-    """Two groups of terms, in either order, with at most `distance` words between them."""
+    """Two groups of terms, in either order, with at most `distance` words between them.
+
+    With no distance, they stand in one sentence.
+    """
 
     left: Query
     right: Query
-    distance: int
+    distance: int | None
+
+
+@dataclass(frozen=True)
+class Moves:
+    """The words of rising and of falling, each as terms joined by OR. None stands for the language's own."""
+
+    rising: Query | None = None
+    falling: Query | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Says(Query):
+    """A clause says of one of a group of terms that it rises (`sign` 1) or falls (-1)."""
+
+    topic: Query
+    sign: int
+    moves: Moves = Moves()
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,6 +167,11 @@ def alternatives(query: Query) -> tuple[Query, ...]:
     return _flatten(Or, [query])
 
 
+def is_group(query: Query) -> bool:
+    """Tell whether a query is a term, or terms joined by OR."""
+    return all(isinstance(part, Leaf) for part in alternatives(query))
+
+
 def children(query: Query) -> tuple[Query, ...]:
     match query:
         case And(parts) | Or(parts):
@@ -153,6 +180,8 @@ def children(query: Query) -> tuple[Query, ...]:
             return (part,)
         case Near(left, right):
             return (left, right)
+        case Says(topic):
+            return (topic,)
     return ()
 
 
@@ -174,19 +203,22 @@ def rewrite(query: Query, change: Callable[[Query], Query]) -> Query:
             query = Not(rewrite(part, change))
         case Near(left, right, distance):
             query = Near(rewrite(left, change), rewrite(right, change), distance)
+        case Says(topic, sign, moves):
+            query = Says(rewrite(topic, change), sign, moves)
     return change(query)
 
 
+def sought(query: Query, is_wanted: bool = True) -> Iterator[Query]:
+    """Yield the parts that the query looks for, and not those that it bars."""
+    if is_wanted:
+        yield query
+    for child in children(query):
+        yield from sought(child, is_wanted != isinstance(query, Not))
+
+
 def leaves(query: Query) -> tuple[Leaf, ...]:
-    """Return, once each, the terms and regular expressions that the query looks for, not those it bars."""
-
-    def positive(part: Query, wanted: bool) -> Iterator[Leaf]:
-        if isinstance(part, Leaf) and wanted:
-            yield part
-        for child in children(part):
-            yield from positive(child, wanted != isinstance(part, Not))
-
-    return tuple(dict.fromkeys(positive(query, True)))
+    """Return, once each, the terms and regular expressions that the query looks for."""
+    return tuple(dict.fromkeys(part for part in sought(query) if isinstance(part, Leaf)))
 
 
 def _to_text(query: Query) -> str:
@@ -202,7 +234,10 @@ def _to_text(query: Query) -> str:
         case Not(part):
             return f"NOT {_operand(part)}"
         case Near(left, right, distance):
-            return f"{_operand(left)} NEAR/{distance} {_operand(right)}"
+            return f"{_operand(left)} NEAR/{SENTENCE if distance is None else distance} {_operand(right)}"
+        case Says(topic, sign, moves):
+            own = "".join(f" {name}:({words})" for name, words in vars(moves).items() if words)
+            return f"{_operand(topic)} {VERBS[sign]}{own}"
         case Source(name):
             return f"source:{quoted(name)}"
         case Dates(first, last):
@@ -217,7 +252,7 @@ def quoted(text: str) -> str:
 
 
 def _operand(query: Query) -> str:
-    return f"({_to_text(query)})" if isinstance(query, And | Or | Near) else _to_text(query)
+    return f"({_to_text(query)})" if isinstance(query, And | Or | Near | Says) else _to_text(query)
 
 
 def _term(term: Term) -> str:

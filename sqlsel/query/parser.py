@@ -1,7 +1,7 @@
 """Boolean text to a query. docs/queries.md gives the language.
 
 query   = clause {AND clause | NOT clause}  |  clause {OR clause}
-clause  = NOT clause  |  atom [NEAR/n atom]
+clause  = NOT clause  |  atom [NEAR/n atom]  |  atom (RISES | FALLS) [rising:atom] [falling:atom]
 atom    = ( query )  |  [=]word  |  [=]"phrase"  |  /regex/  |  field:value
 """
 
@@ -11,7 +11,7 @@ from datetime import date
 from sqlsel.errors import SqlselError
 from sqlsel.periods import span
 from sqlsel.query.cursor import Cursor
-from sqlsel.query.nodes import And, Near, Not, Or, Query, Regex, Source
+from sqlsel.query.nodes import SENTENCE, VERBS, And, Moves, Not, Or, Query, Regex, Says, Source, is_group
 from sqlsel.query.presets import preset_text
 from sqlsel.query.words import is_word_character
 
@@ -19,7 +19,8 @@ FIELDS = ("source", "date", "preset")
 _ENDS = r'(?![^\s()"“”„])'
 _BARE = r'[^\s()"“”„]+'
 _AND, _OR, _NOT = (f"(?i:{word}){_ENDS}" for word in ("and", "or", "not"))
-_NEAR = rf"(?i:near)/([0-9]{{1,6}}){_ENDS}"
+_NEAR = rf"(?i:near/(?:([0-9]{{1,6}})|{SENTENCE}|s)){_ENDS}"
+_SAYS = f"(?:{'|'.join(VERBS.values())}){_ENDS}"  # in capitals only, since they are common words
 _QUOTED = r'(?s)"((?:\\.|[^"\\])*)"|[“„”]([^“”"]*)[“”"]'
 _FIELD = r"([A-Za-z]+):"
 _JOINERS = "&_-‐‑–.'’\\"  # may stand inside a word without quotes: long-run, u.s., o'brien
@@ -52,17 +53,13 @@ def parse(text: str) -> Query:
 def _query(cursor: Cursor) -> Query:
     parts: list[Query] = []
     kind: type[And] | type[Or] | None = None
-    loose_near = None  # where a NEAR stands without parentheses of its own
+    loose = None  # a NEAR, RISES or FALLS that has no parentheses of its own
     while True:
-        part, near_at = _clause(cursor)
+        part, operator = _clause(cursor)
         parts.append(part)
-        loose_near = loose_near or near_at
-        if kind is Or and loose_near:
-            raise cursor.error(
-                "NEAR and OR are mixed, and search services disagree on which binds first. "
-                "Add parentheses: (a OR b) NEAR/5 c, or a OR (b NEAR/5 c).",
-                loose_near,
-            )
+        loose = loose or operator
+        if kind is Or and loose:
+            raise cursor.error(_mixed_with_or(loose[0]), loose.start())
         if cursor.done or cursor.peek(r"\)"):
             return kind(tuple(parts)) if kind else part
         at = cursor.at
@@ -76,6 +73,15 @@ def _query(cursor: Cursor) -> Query:
         kind = found
 
 
+def _mixed_with_or(operator: str) -> str:
+    if operator in VERBS.values():
+        return f"{operator} and OR are mixed. Add parentheses: (a OR b) {operator}, or a OR (b {operator})."
+    return (
+        "NEAR and OR are mixed, and search services disagree on which binds first. "
+        "Add parentheses: (a OR b) NEAR/5 c, or a OR (b NEAR/5 c)."
+    )
+
+
 def _connective(cursor: Cursor) -> type[And] | type[Or]:
     if cursor.take(_OR):
         return Or
@@ -84,21 +90,39 @@ def _connective(cursor: Cursor) -> type[And] | type[Or]:
     if cursor.peek(_NEAR):
         raise cursor.error("NEAR joins two groups only. Write (a NEAR/5 b) AND (b NEAR/5 c).")
     if cursor.peek(rf"(?i:near{_ENDS}|near[/0-9]|(w|n|pre|adj)/|/n?[0-9])"):
-        raise cursor.error("write proximity as NEAR/5, for at most 5 words in between.")
+        raise cursor.error("write proximity as NEAR/5, for at most 5 words in between, or as NEAR/sentence.")
+    if verb := cursor.peek(f"(?i:{_SAYS})"):
+        raise cursor.error(
+            f"for what a clause says of a term, write it in capitals, as in: price {verb[0].upper()}. A "
+            f'phrase goes in double quotes: "price {verb[0].lower()}".'
+        )
     raise cursor.error('AND or OR is missing here. A phrase goes in double quotes: "federal reserve".')
 
 
-def _clause(cursor: Cursor) -> tuple[Query, int | None]:
-    """Read a clause, and say where its NEAR stands if it has one."""
+def _clause(cursor: Cursor) -> tuple[Query, re.Match[str] | None]:
+    """Read a clause, and return its NEAR, RISES or FALLS too."""
     if cursor.take(_NOT):
         with cursor.nested():
-            part, near_at = _clause(cursor)
-        return Not(part), near_at
+            part, operator = _clause(cursor)
+        return Not(part), operator
     left = _atom(cursor)
+    if verb := cursor.take(_SAYS):
+        return _says(cursor, left, verb), verb
     if not (operator := cursor.take(_NEAR)):
         return left, None
-    near: Near = cursor.near(left, _atom(cursor), int(operator[1]), operator.start())
-    return near, operator.start()
+    distance = int(operator[1]) if operator[1] else None
+    return cursor.near(left, _atom(cursor), distance, operator.start()), operator
+
+
+def _says(cursor: Cursor, topic: Query, verb: re.Match[str]) -> Says:
+    own = {name: _atom(cursor) for name in vars(Moves()) if cursor.take(f"(?i:{name}):")}
+    if not all(map(is_group, (topic, *own.values()))):
+        raise cursor.error(
+            f"{verb[0]} takes a term, or terms joined by OR. Put other conditions after it: "
+            f"(a OR b) {verb[0]} AND NOT c.",
+            verb.start(),
+        )
+    return Says(topic, 1 if verb[0] == VERBS[1] else -1, Moves(**own))
 
 
 def _atom(cursor: Cursor) -> Query:

@@ -6,10 +6,11 @@ from datetime import date
 from typing import Any
 
 from sqlsel.compiler.compile import counts_sql, selection_sql
-from sqlsel.inspection.hits import dimensions, hits_steps, period_sql, shuffled
+from sqlsel.inspection.hits import dimensions, hits_steps, hitting, period_sql, shuffled
+from sqlsel.inspection.said import said_sql
 from sqlsel.inspection.snippets import Marker
 from sqlsel.periods import Frequency, first_day, last_day, ordinal
-from sqlsel.query.nodes import Query, any_of, leaves
+from sqlsel.query.nodes import Query, any_of
 from sqlsel.results.run import Run
 from sqlsel.store.store import Store
 
@@ -79,18 +80,22 @@ def with_documents(
               AND list_contains($days::DATE[], {period_sql(frequency)})
             QUALIFY row_number() OVER (PARTITION BY {period_sql(frequency)} ORDER BY {shuffled(0)}) <= {cap}
         ),
-        {hits_steps(store, [leaves(dimension) for dimension in dimensions(query)])}
+        {hits_steps(store, [hitting(dimension) for dimension in dimensions(query)])}
         SELECT first_day::VARCHAR, doc, date::VARCHAR,
                left(id, {_LONGEST_FIELD}), left(source, {_LONGEST_FIELD}), hit,
-               {f"left(title, {_LONGEST_FIELD}), text" if marker else "NULL, NULL"}
+               {f"left(title, {_LONGEST_FIELD}), text" if marker else "NULL, NULL"}, coalesce(said, [])
         FROM (SELECT doc, date, id, source, title, text FROM store.main.documents) JOIN chosen USING (doc)
         LEFT JOIN (SELECT doc, list(DISTINCT term ORDER BY term) AS hit FROM hits GROUP BY doc) USING (doc)
+        LEFT JOIN ({said_sql(store, query)}) USING (doc)
         ORDER BY date, doc""",
         {"days": list(wanted)},
     )
     documents = defaultdict(list)
-    for first, *fields, terms, title, body in cursor.fetchall():
-        shown = [marker.pieces(part, _CONTEXT) if marker and part else None for part in (title, body)]
+    for first, *fields, terms, title, body, said in cursor.fetchall():
+        shown = [
+            marker.pieces(part, _CONTEXT, own) if marker and part else None
+            for part, own in ((title, ()), (body, said))
+        ]
         documents[first].append([*fields, terms or [], *shown])
     return [
         {**period, "selected": selected, "total": total, "documents": documents[period["first"]]}

@@ -16,11 +16,11 @@ from sqlsel.figures.annotation import Annotation
 from sqlsel.figures.fit import fit
 from sqlsel.indices.index import weight_in_words
 from sqlsel.indices.part import Part
-from sqlsel.inspection.explain import term_groups, term_totals
+from sqlsel.inspection.explain import term_totals
 from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import ordinal
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import Query, Term, alternatives, conjuncts, leaves
+from sqlsel.query.nodes import Near, Query, Says, Term, alternatives, conjuncts, leaves
 from sqlsel.report import images, templating
 from sqlsel.report.excerpts import cap_reached, period_name, periods_of, with_documents
 from sqlsel.report.summary import describe_counting
@@ -128,11 +128,18 @@ def _laid_out(part: Part, record: Record) -> dict[str, Any]:
             )
         lists.append([grouped[at] for at in sorted(grouped)])
     conditions = [str(one) for one in conjuncts(query) if one not in dimensions(query)]
+    if move := part.move:
+        conditions += [str(one) for one in conjuncts(part.query) if one not in (move, *conjuncts(query))]
     near = None
-    if own := part.near:
-        near = {"distance": own.distance, "terms": list(map(_readable, leaves(own.right)))}
-        conditions += [str(one) for one in conjuncts(part.query) if one not in (own, *conjuncts(query))]
-    return {"name": part.name, "lists": lists, "conditions": conditions, "near": near}
+    if isinstance(move, Near):
+        near = {"distance": move.distance, "terms": list(map(_readable, leaves(move.right)))}
+    return {
+        "name": part.name,
+        "lists": lists,
+        "conditions": conditions,
+        "near": near,
+        "is_said": isinstance(move, Says),
+    }
 
 
 def _readable(term: Query) -> str:
@@ -140,7 +147,7 @@ def _readable(term: Query) -> str:
 
 
 def _shares(store: Store, part: Part) -> dict[tuple[int, str], float]:
-    terms = term_totals(store, part.query, term_groups(part.topic or part.query))
+    terms = term_totals(store, part)
     selected = terms["contribution"][terms["dimension"] == 1].sum() * sum(store.documents_by_day().values())
     return {(row.dimension, row.term): row.documents / max(round(selected), 1) for row in terms.itertuples()}
 

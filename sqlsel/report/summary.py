@@ -20,6 +20,7 @@ def summarize(run: Run) -> str:
     record = run._record
     blocks = {
         "Verdict": list(map(wrap, record.verdict)),
+        "The index": [wrap(record.definition.description)],
         "Topic": [wrap(describe_topic(record))],
         **{describe_part(record, part): [wrap(part.query)] for part in record.parts},
         "How it is counted": list(map(wrap, describe_counting(record))),
@@ -49,7 +50,9 @@ def describe_topic(record: Record) -> str:
         return ""
     adds, subtracts = (part.name for part in sorted(parts, key=lambda part: -part.weight))
     topic = written(record, parts[0].topic or "")
-    return f"{topic}: near a word of {adds}, less near one of {subtracts}."
+    if record.definition.near is not None:
+        return f"{topic}: near a word of {adds}, less near one of {subtracts}."
+    return f"{topic}: said to be {adds}, less said to be {subtracts}."
 
 
 def describe_counting(record: Record) -> Iterator[str]:

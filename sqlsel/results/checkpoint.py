@@ -34,6 +34,7 @@ class Checkpoint:
         series = (sample.periods, sample.history.tolist(), sample.design.tolist())
         data = (*series, settings.kind.scoring, design.filter.tone, regime)
         kept = {name: value for name, value in settings.stored().items() if name not in declared(Computing)}
+        kept |= dict.fromkeys(settings.candidates.settles)
         self._names = {flag(name): f"{Option(name)}" for name in kept}
         self._identity = {
             "The version of sqlsel": __version__,

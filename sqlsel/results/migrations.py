@@ -11,6 +11,7 @@ from sqlsel.query.nodes import conjuncts
 from sqlsel.query.parser import parse
 
 _ALWAYS = ("result.json", "series.csv", "models.csv", "index.sql", "summary.txt", "report.html")
+_NEAR = 6  # before format 5, a direction counted every word of rising or falling within so many of its topic
 _MARKS = {
     "settings.toml": "# sqlsel wrote these settings",
     "replication.json": '"made_by": "sqlsel"',
@@ -37,7 +38,8 @@ def earlier_files(folder: Path, stored: Mapping[str, Any]) -> dict[str, str]:
 
 def upgraded_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Take those of a record, or of the settings.toml that a run wrote."""
-    return {"ban" if name == "exclude" else name: value for name, value in settings.items()}
+    found = {"ban" if name == "exclude" else name: value for name, value in settings.items()}
+    return found | {"near": _NEAR} if found.get("rising") else found
 
 
 def upgraded(stored: dict[str, Any], weights: Mapping[str, float] | None) -> dict[str, Any]:
@@ -95,7 +97,7 @@ def _within(stored: Mapping[str, Any]) -> str | None:
     if not stored.get("topic"):
         return None
     query, topic = parse(stored["query"]), parse(stored["topic"])
-    own = (Part("", query, topic=topic).near, *conjuncts(topic))
+    own = (Part("", query, topic=topic).move, *conjuncts(topic))
     return " AND ".join(f"({one})" for one in conjuncts(query) if one not in own) or None
 
 
@@ -105,6 +107,7 @@ def _definition(index: Mapping[str, Any], settings: Mapping[str, Any], weights: 
         name: settings.get(name) for name in ("frequency", "where", "base", "rising", "falling")
     }
     found["kind"], found["part_weights"] = settings["index"], {}
+    found["near"] = _NEAR if found["rising"] else None
     for part in index["parts"]:
         found["topic" if part.get("topic") else part["name"]] = part.get("topic") or part["query"]
         found["part_weights"][part["name"]] = part["weight"]

@@ -85,6 +85,12 @@ class Record(Findings, Heading, extra="allow"):
         return self.definition.build()
 
     @property
+    def is_of_subject(self) -> bool:
+        """Whether its search kept to a subject that the user named."""
+        tried = self.search.choice.held_out_r2 if self.search and self.search.choice else {}
+        return bool(tried.keys() & {"subject", "mentions"})
+
+    @property
     def wanted_sign(self) -> int:
         """1, -1, or 0 for either. Fitted weights carry the direction themselves."""
         return 0 if self.without_weights else SIGNS[self.settings["sign"]]

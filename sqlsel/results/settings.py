@@ -11,7 +11,7 @@ from sqlsel.indices.kind import KINDS, Kind, choose_kind
 from sqlsel.query.given import GivenQuery
 from sqlsel.readers.options import SeriesReading
 from sqlsel.search.method import METHODS, Method
-from sqlsel.search.plan import choose_search
+from sqlsel.search.plan import choose_search, is_of_subject, subject_kind
 from sqlsel.search.settings import Candidates, Computing
 
 MODEL_GROUPS: list[type] = [SeriesReading, Filtering, DesignSettings, *KINDS.values()]  # of any run
@@ -51,12 +51,14 @@ class Settings:
 
 def make_settings(given: Given, earlier: Kind | None, *, search: bool) -> Settings:
     """`earlier` is the kind of the index that the run starts from."""
-    kind = choose_kind(given, earlier, with_queries=not search)
+    kind = (
+        subject_kind(given) if is_of_subject(given) else choose_kind(given, earlier, with_queries=not search)
+    )
     reading, design = given.build(SeriesReading), given.build(DesignSettings)
     candidates, computing, filtering = given.build(Candidates), given.build(Computing), given.build(Filtering)
     if not search:
         return Settings(reading, design, kind, candidates.for_fitting(), computing, None, filtering)
-    method, candidates = choose_search(given, kind, candidates)
+    method, kind, candidates = choose_search(given, kind, candidates)
     return Settings(reading, design, kind, candidates, computing, method, filtering)
 
 

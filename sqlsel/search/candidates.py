@@ -1,52 +1,55 @@
 """The tokens that one search may use: those of its lists, and the nouns of its topic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from functools import cache
 from typing import NamedTuple
 
+from sqlsel.compiler.statements import move_words
 from sqlsel.design.design import Design
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
+from sqlsel.indices.kind import Kind
 from sqlsel.query.given import tokens_named
-from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import leaves
 from sqlsel.search.meaning import Meaning
 from sqlsel.search.settings import COMMON, Candidates
-from sqlsel.search.subject import subject_tokens
-from sqlsel.search.words import Words, described
+from sqlsel.search.subject import own_terms, subject_tokens
+from sqlsel.search.words import Words
+from sqlsel.store.store import Store
 from sqlsel.store.vocabulary import token_shares
-from sqlsel.text.kinds import kind_of
 
 _FLOOR = 0.5  # documents a period
 _MOST = 3000  # candidates under that floor, the commonest: each costs a bit for every document
 _FEWEST_COMMON = 500  # for the guided search, where headlines leave few at the usual share
-_NOUNS = 500  # the commonest; a rarer one is seldom near a word of rising
+_NOUNS = 500  # the commonest; a rarer one is seldom said to rise or fall
+_STANDING_IN = 2  # nouns, for a subject whose own words the corpus lacks
+_TRIED = 8  # related nouns
 
 
 class Vocabulary(NamedTuple):
-    """Each tuple of tokens is sorted, but for `subject`. The callables read the store."""
+    """Each tuple of tokens is sorted, but for `related`. The callables read the store."""
 
     tokens: tuple[str, ...]  # of the lists
     common: tuple[str, ...]  # those that are common enough to be fitted together
     vectors: Callable[[str | None], Array]
     meaning: Callable[[str | None], Meaning]
     nouns: Meaning | None = None  # of the topic
-    subject: tuple[str, ...] = ()  # those nouns, closest first, where the user described a subject
+    subject: tuple[str, ...] = ()  # those of a subject that the user described
+    related: tuple[str, ...] = ()  # and the others, closest first
 
 
 def vocabulary(design: Design, settings: Candidates, first: date, last: date) -> Vocabulary:
     """Draw on the documents from the `first` day to the `last`."""
     store, kind = design.store, design.kind
-    moves = frozenset(query_token(term) for words in kind.nearby.values() for term in leaves(words))
+    moves = frozenset(token for side in kind.sides for token in _move_tokens(store, kind, side))
     words = Words(store, first, last, (), tokens_named(settings.include), moves)
     steering = {*settings.pinned, *(settings.start.tokens if settings.start else ())}
     floor = settings.min_share
     if floor is None:
         documents = sum(n for day, n in store.documents_by_day().items() if first <= day <= last)
         floor = min(_FLOOR * len(design.sample.periods) / documents, COMMON)
-    shares = token_shares(store, first, last, floor, 1 if kind.nearby else settings.max_share)
+    shares = token_shares(store, first, last, floor, 1 if kind.sides else settings.max_share)
     barred = set(tokens_named(settings.ban))
 
     def chosen(*groups: list[str] | set[str]) -> tuple[str, ...]:
@@ -56,7 +59,7 @@ def vocabulary(design: Design, settings: Candidates, first: date, last: date) ->
     if settings.min_share is None:
         usual = sum(shares[token] >= COMMON for token in every)
         every, common = every[: max(usual, _MOST)], every[: max(usual, _FEWEST_COMMON)]
-    if kind.nearby:  # a topic may be as common as `price`, and it is the topic that the user steers
+    if kind.sides:  # a topic may be as common as `price`, and it is the topic that the user steers
         widest = [token for token, share in shares.items() if share > settings.max_share] + every
         lists = chosen(every) if kind.halves else ()
         return _with_topic(replace(words, tokens=chosen(widest, steering)), lists, shares, settings)
@@ -68,6 +71,10 @@ def vocabulary(design: Design, settings: Candidates, first: date, last: date) ->
         )
     words = replace(words, tokens=tokens)
     return Vocabulary(tokens, chosen(common, steering), cache(words.vectors), cache(words.meaning))
+
+
+def _move_tokens(store: Store, kind: Kind, side: str) -> Iterable[str]:
+    return getattr(kind, side) or (term.token for term in move_words(store, side))
 
 
 def _with_topic(
@@ -95,19 +102,26 @@ def _with_topic(
 
 
 def _in_subject(words: Words, lists: tuple[str, ...], steering: set[str], settings: Candidates) -> Vocabulary:
-    store, barred = words.store, set(tokens_named(settings.ban))
-    parts = [
-        "_".join(map(store.lemma, store.split(" ".join(one)))) for one in described(settings.subject or "")
-    ]
-    barred |= words.moves | {part for part in parts if kind_of(part, store.language) == "stop"}
-    own = [part for part in parts if store.has_token(part) and part not in barred]
-    named = (*own, *sorted(steering), *set(words.named) - barred)
+    barred = set(tokens_named(settings.ban))
+    parts, own = own_terms(words, settings.subject or "", barred)
+    named = (*own, *sorted(steering), *sorted(set(words.named) - barred - words.moves))
     words = replace(words, tokens=tuple(sorted({*words.tokens, *own})), named=named)
-    subject, meaning = subject_tokens(words, parts, named), words.meaning(None)
-    nouns = tuple(token for token in subject if "_" not in token or token in named)
+    close, meaning = subject_tokens(words, parts, named), words.meaning(None)
+    nouns = [token for token in close if "_" not in token or token in named]
+    subject = own or nouns[:_STANDING_IN]
+    related = [noun for noun in nouns if noun not in (*subject, *settings.pinned)][:_TRIED]
+    nouns = sorted({*subject, *related, *steering})
     # A noun that merely occurs, such as `banker`, often speaks of something else.
-    lists = tuple(token for token in lists if token in subject and ("_" in token or token in named))
+    lists = tuple(token for token in lists if token in close and ("_" in token or token in named))
+    if "index" in settings.settles:
+        lists = tuple(nouns)
     listed = meaning.among(lists)
     return Vocabulary(
-        lists, lists, cache(words.vectors), lambda _: listed, meaning.among(sorted(nouns)), nouns
+        lists,
+        lists,
+        cache(words.vectors),
+        lambda _: listed,
+        meaning.among(nouns),
+        tuple(subject),
+        tuple(related),
     )

@@ -8,11 +8,12 @@ import numpy as np
 from sqlsel.indices.formulas import Array
 from sqlsel.search.bands import Bands
 from sqlsel.search.folds import reliably_lower
+from sqlsel.search.memory import half_life
 from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, is_empty
 from sqlsel.search.tasks import Tasks
 
-START, SUBJECT, LIST, GUIDED = "start", "subject", "list", "guided"
+START, SUBJECT, MENTIONS, LIST, GUIDED = "start", "subject", "mentions", "list", "guided"
 # A block that is fitted exactly has no finite gain, and its variance would drown the gains of all the others.
 _MOST_GAIN = 100
 
@@ -36,7 +37,7 @@ def held_out(problem: Problem, folds: Sequence[tuple[Array, Array]], picks: Sequ
     errors, correlations, spreads, no_index = np.empty(len(objective.target)), [], [], 0.0
     for (weights, held), pick in zip(folds, picks, strict=True):
         counts = problem.counts.of(pick)
-        index = problem.counts.index(pick, counts, weights)
+        index = problem.counts.index(pick, counts, weights, half_life(problem, pick, weights))
         columns, root = np.column_stack([index, objective.controls]), np.sqrt(weights)
         slopes = np.linalg.lstsq(columns * root[:, None], objective.target * root)[0]
         errors[held] = (objective.target - columns @ slopes)[held] ** 2

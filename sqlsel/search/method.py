@@ -40,6 +40,7 @@ class Found(NamedTuple):
     members: Sequence[Pick] = ()  # of an ensemble
     stages: Sequence[Stage] = ()
     details: Mapping[str, Any] = {}  # the method's own part of the record's `search`
+    half_lives: Sequence[float] = ()  # of the pick and then of each member, if the method can fit them
 
     @property
     def matrix(self) -> Matrix:

@@ -4,14 +4,32 @@ from dataclasses import replace
 
 from sqlsel.declarations import Given, refuse_foreign
 from sqlsel.errors import Option, SqlselError, option
-from sqlsel.indices.kind import Kind
+from sqlsel.indices.kind import KINDS, Kind, choose_kind
 from sqlsel.indices.kinds.direction import Direction
 from sqlsel.indices.kinds.net import Net
 from sqlsel.search.method import METHODS, Method
 from sqlsel.search.settings import Candidates
 
 
-def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Method, Candidates]:
+def is_of_subject(given: Given) -> bool:
+    """Tell whether a search names a subject, and asks for nothing that only lists can give."""
+    for_lists = {"index", "start_from", "weight", *(kind.needs for kind in KINDS.values())}
+    if "about" not in given or for_lists & given.keys():
+        return False
+    method = given.build(Method)
+    return (
+        method.method != "list"
+        and min(method.dimensions) == 1
+        and given.get("index_transform", "none") in ("none", "diff")
+    )
+
+
+def subject_kind(given: Given) -> Kind:
+    """Return the kind that a search for a subject starts from."""
+    return choose_kind(Given(given | {"index": "direction"}, given.readers, given.places))
+
+
+def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Method, Kind, Candidates]:
     chosen = METHODS.named(given.get("method", Method.method), "method")
     refuse_foreign(given, chosen, METHODS, "method")
     method = given.build(chosen)
@@ -20,15 +38,26 @@ def choose_search(given: Given, kind: Kind, candidates: Candidates) -> tuple[Met
         raise SqlselError(
             f"A search finds both lists. Use {option.index:{kind.index}} with no {Option(name)}."
         )
+    if "near" in given:
+        raise SqlselError(
+            f"A search counts statements. Search without {option.near}, and then evaluate the run with it."
+        )
     if not method.screens:
         candidates = candidates.for_fitting()
-    return method, for_kind(kind, method, candidates.steered(*method.steering()))
+    if isinstance(kind, Direction):
+        is_open = {
+            "index": is_of_subject(given),
+            "smooth": "smooth" not in given and not kind.smooth,
+            "sign": "sign" not in given,
+        }
+        candidates = replace(candidates, settles=frozenset(name for name in is_open if is_open[name]))
+    return method, *for_kind(kind, method, candidates.steered(*method.steering()))
 
 
-def for_kind(kind: Kind, method: Method, candidates: Candidates) -> Candidates:
+def for_kind(kind: Kind, method: Method, candidates: Candidates) -> tuple[Kind, Candidates]:
     """Where the index has a topic, the start is that topic, and a subject binds every candidate."""
     if not isinstance(kind, Direction):
-        return candidates
+        return kind, candidates
     if candidates.start and candidates.start.dimensions[1:]:
         raise SqlselError(
             f"{option.start_from} is the topic here: terms joined by OR. Put other conditions in "
@@ -36,7 +65,7 @@ def for_kind(kind: Kind, method: Method, candidates: Candidates) -> Candidates:
         )
     if not kind.halves and min(method.dimensions) > 1:
         raise SqlselError(f"A topic is one list. Leave {option.dimensions} out.")
-    return replace(candidates, subject=vars(method).get("about"))
+    return replace(kind, near=None), replace(candidates, subject=vars(method).get("about"))
 
 
 def check_findable(kind: Kind, method: Method, advice: str) -> None:

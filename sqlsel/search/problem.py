@@ -14,7 +14,7 @@ from sqlsel.design.sample import Sample
 from sqlsel.design.settings import Sign
 from sqlsel.engines.coding import Matrix, canonical, encode
 from sqlsel.engines.protocol import Counts, Engine, Opening
-from sqlsel.engines.scope import Proximity
+from sqlsel.engines.scope import Statements
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.regressor import Regressor
@@ -34,19 +34,29 @@ class NothingFits(SqlselError):
 
 
 class Topics(NamedTuple):
-    """The nouns that a topic may hold. The engine counts each near the words of rising, then of falling."""
+    """The nouns that a topic may hold. The engine counts each as said to rise, and then as said to fall."""
 
     meaning: Meaning
-    near: Proximity
+    said: Statements
     first: int  # the engine's number of the first such count
     start: tuple[int, ...] = ()  # the user's topic
     pinned: tuple[int, ...] = ()
-    subject: tuple[int, ...] = ()  # all of them, closest first, if the user described a subject
+    subject: tuple[int, ...] = ()  # those of a subject that the user described
+    related: tuple[int, ...] = ()  # and those that may join them, closest first
 
     def pick(self, nouns: Iterable[int], sign: int = 1) -> tuple[Matrix, ...]:
         """Return the part that adds and the part that subtracts. A negative sign turns the index over."""
         nouns = list(nouns)
-        return tuple(canonical([self.near.columns(side, nouns, self.first)]) for side in (0, 1))[::sign]
+        return tuple(canonical([self.said.columns(side, nouns, self.first)]) for side in (0, 1))[::sign]
+
+    def mentions(self, nouns: Iterable[int], sign: int = 1) -> tuple[Matrix, ...]:
+        """Do the same for plain attention. Where a search may choose that, its tokens are these nouns."""
+        return (canonical([nouns]), ())[::sign]
+
+    def nouns(self, pick: Sequence[Matrix]) -> tuple[int, ...]:
+        """Undo either."""
+        columns = sum(pick[-2] or pick[-1], ())
+        return tuple((column - self.first) % len(self.said.topics) for column in columns)
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,7 @@ class TokenCounts:
     common: "Callable[[], TokenCounts | None]" = lambda: None  # the same with fewer tokens, if there are many
     resources: ExitStack = field(default_factory=ExitStack)
     topics: Topics | None = None  # for an index that has one
+    settles: frozenset[str] = frozenset()  # as in `Candidates`
     screened: LRUCache = field(default_factory=lambda: LRUCache(200))  # what a screen can use again, by fold
 
     def close(self) -> None:
@@ -91,10 +102,10 @@ class TokenCounts:
         return self.regressor.values(self.alone)
 
     @cached_property
-    def near(self) -> list[Counts]:
-        """The counts of each noun near the words of rising, and near those of falling."""
+    def said(self) -> list[Counts]:
+        """The counts of each noun as said to rise, and as said to fall."""
         assert self.topics
-        sides = zip(*(self.topics.pick([noun]) for noun in range(len(self.topics.near.topics))), strict=True)
+        sides = zip(*(self.topics.pick([noun]) for noun in range(len(self.topics.said.topics))), strict=True)
         return list(map(self.of, sides))
 
     @property
@@ -102,10 +113,10 @@ class TokenCounts:
         """The weight of each part of the index."""
         return list(self.regressor.kind.shape.values())
 
-    def index(self, pick: Sequence[Matrix], counts: Counts, weights: Array) -> Array:
+    def index(self, pick: Sequence[Matrix], counts: Counts, weights: Array, half_life: float) -> Array:
         """Weigh and sum the `counts` of a pick's parts. The weighted periods set a blend's scales."""
         kind, shape = self.regressor.kind, np.multiply(self.shape, list(map(bool, pick)))
-        values = self.regressor.values(counts)
+        values = self.regressor.smoothing(half_life).values(counts)
         if not kind.halves:
             return values @ shape
         halves = [values @ (shape * np.isin(list(kind.shape), names)) for names in kind.halves]

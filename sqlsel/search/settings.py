@@ -34,6 +34,7 @@ class Candidates:
     start: SelectionMatrix | None = None
     pinned: tuple[str, ...] = ()
     subject: str | None = None  # a description, to which every token must belong
+    settles: frozenset[str] = frozenset()  # of `index`, `smooth` and `sign`, those that the search chooses
 
     def __post_init__(self) -> None:
         if (self.min_share or 0) > self.max_share:

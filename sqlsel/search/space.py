@@ -1,29 +1,32 @@
 """From the corpus and the windows before the test to the counts that a search is given."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import cache
+from itertools import repeat
 
 import pandas as pd
 
 from sqlsel.design.design import Design
-from sqlsel.design.topics import count_topics
 from sqlsel.engines.coding import canonical
 from sqlsel.engines.protocol import Engine
-from sqlsel.engines.scope import Proximity, Scope
+from sqlsel.engines.scope import Scope, Statements
 from sqlsel.engines.sql import SqlEngine
 from sqlsel.errors import SqlselError
 from sqlsel.indices.counting import table_of
 from sqlsel.indices.index import Index
-from sqlsel.indices.kind import NEAR
+from sqlsel.indices.kinds.attention import Attention
+from sqlsel.indices.kinds.direction import Direction
 from sqlsel.indices.part import Part
-from sqlsel.periods import last_day
+from sqlsel.periods import converted, last_day
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.search.candidates import vocabulary
-from sqlsel.search.method import Pick
+from sqlsel.search.method import Found, Pick
 from sqlsel.search.problem import TokenCounts, Topics
 from sqlsel.search.settings import Candidates, Computing
+
+_SCREENED_WITH = 3  # months: where the half-life is yet to be fitted, words are scored with this one
 
 
 class Space:
@@ -43,44 +46,54 @@ class Space:
     def named(self, matrix: Iterable[Iterable[int]]) -> SelectionMatrix:
         return SelectionMatrix([self.tokens[token] for token in dimension] for dimension in matrix)
 
-    def index(self, pick: Pick) -> Index:
-        """A pick has the lists first, and last the topic near the words that add and that subtract."""
-        kind = self.design.kind
+    def index(self, pick: Pick, half_life: float) -> Index:
+        """A pick has the lists first, and last the topic's parts that add and that subtract."""
+        kind = replace(self.design.kind, smooth=half_life)
         if not self.nouns:
             first, *others = pick
             return Index.of(kind, [self.named(matrix).query for matrix in (first, *filter(None, others))])
-        *lists, (adding,), _ = pick
-        sides, nouns = zip(
-            *(divmod(column - len(self.tokens), len(self.nouns)) for column in adding), strict=True
-        )
-        topic = SelectionMatrix([[self.nouns[noun] for noun in nouns]]).query
+        *lists, adding, subtracting = pick
         named = zip(kind.shape.items(), lists, strict=False)
         parts = [Part(name, self.named(matrix).query, weight) for (name, weight), matrix in named if matrix]
-        adds, subtracts = reversed(kind.nearby) if sides[0] else kind.nearby
-        return Index(kind, (*parts, Part.of(kind, adds, topic, 1), Part.of(kind, subtracts, topic, -1)))
+        if bool(adding) != bool(subtracting):
+            mentions = Part("query", self.named(adding or subtracting).query, 1 if adding else -1)
+            return Index(Attention(smooth=half_life), (mentions,))
+        if adding:
+            sides, nouns = zip(
+                *(divmod(column - len(self.tokens), len(self.nouns)) for column in adding[0]), strict=True
+            )
+            topic = SelectionMatrix([[self.nouns[noun] for noun in nouns]]).query
+            adds, subtracts = reversed(kind.sides) if sides[0] else kind.sides
+            parts += [Part.of(kind, adds, topic, 1), Part.of(kind, subtracts, topic, -1)]
+        return Index(kind, tuple(parts))
 
-    def indices(self, picks: Sequence[Pick]) -> list[Index]:
-        """Return the picks as whole indices, each with its scales from this search's periods."""
-        indices = [self.index(pick) for pick in picks]
-        count_topics(self.design, indices)
-        return list(map(self.design.scaled, indices))
+    def indices(self, found: Found) -> list[Index]:
+        """Return the pick and then each member as a whole index, with scales from this search's periods."""
+        half_lives = found.half_lives or repeat(self.design.kind.smooth)
+        return list(map(self.design.scaled, map(self.index, [found.pick, *found.members], half_lives)))
 
     def counts(self, tokens: tuple[str, ...] | None = None) -> TokenCounts:
         """Build the counts on all the tokens or some. The caller closes them."""
         design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
         kind, lexicon = design.kind, design.kind.scoring
+        if "smooth" in self.settings.settles:
+            usual = converted(_SCREENED_WITH, "month", frequency)
+            kind = replace(kind, smooth=min(usual, len(design.sample.periods) / 10))
         table = table_of(design.everything, design.store, kind.by_source)
         seen = table[self._is_seen(table["period"].dt.date)]
         corpus = replace(design.everything, kind=kind).tally(seen)
         sources = corpus.sources if kind.by_source else None
-        near = Proximity(self.nouns, tuple(kind.nearby.values()), NEAR)
+        said = Statements(self.nouns, kind.moves) if isinstance(kind, Direction) else Statements()
         weights, longest_wins = (lexicon.weights, not lexicon.phrases_add) if lexicon else (None, False)
-        scope = Scope(tokens, corpus.periods, frequency, sources, design.within, weights, longest_wins, near)
+        scope = Scope(tokens, corpus.periods, frequency, sources, design.within, weights, longest_wins, said)
         resources, found, topics = ExitStack(), self._vocabulary, None
         start, pinned = self.settings.start.dimensions if self.settings.start else (), self.settings.pinned
         if found.nouns:
-            places = (tuple(map(self.nouns.index, one)) for one in (sum(start, ()), pinned, found.subject))
-            topics, start, pinned = Topics(found.nouns, near, len(tokens), *places), (), ()
+            places = (
+                tuple(map(self.nouns.index, one))
+                for one in (sum(start, ()), pinned, found.subject, found.related)
+            )
+            topics, start, pinned = Topics(found.nouns, said, len(tokens), *places), (), ()
 
         def common() -> TokenCounts | None:
             is_all = found.common == tokens
@@ -98,13 +111,14 @@ class Space:
             common=cache(common),
             resources=resources,
             topics=topics,
+            settles=self.settings.settles,
         )
 
     def _is_seen(self, periods: pd.Series) -> pd.Series:
         """Mark the sample's periods, the base window, and the earlier ones that a change or a mean needs."""
         before = max(periods[periods < self.first], default=self.first)
         first = before if self.design.settings.of_index.is_change else self.first
-        first = periods.min() if self.design.kind.smooth else first
+        first = periods.min() if self.design.kind.smooth or "smooth" in self.settings.settles else first
         return periods.between(min(first, self.design.base[0]), self.last)
 
     def _engine(self, scope: Scope) -> Engine:

@@ -4,13 +4,16 @@ General vectors alone would put `warrant` with `war`, and shared documents alone
 be close in both.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from sqlsel.compiler.written import occurring
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
-from sqlsel.search.words import Words
+from sqlsel.query.nodes import Term
+from sqlsel.search.words import Words, described
+from sqlsel.text.kinds import kind_of
 from sqlsel.text.vectors import general_origin, general_vectors, word_pieces
 
 _STEM = 4  # letters
@@ -19,6 +22,29 @@ _FOUND = 0.5  # and that which some word must reach, for the corpus to speak of 
 _BELONGS = 0.4  # the geometric mean of the two cosines
 _FEWEST, _CLOSE = 2, 0.6  # past its two closest nouns, a subject takes only those that are this close
 _BELONGS_IN_CORPUS = 0.6  # the corpus's own cosine, where there is no other
+
+
+def own_terms(words: Words, about: str, barred: Collection[str]) -> tuple[list[str], list[str]]:
+    """Return the parts of a description as tokens, and those of them that the corpus has.
+
+    A part is less any word of rising or falling, so that "rising prices" and "wage growth" name their nouns.
+    """
+    store, parts = words.store, []
+    for part in described(about):
+        lemmas = list(map(store.lemma, store.split(" ".join(part))))
+        lemmas = [lemma for lemma in lemmas if lemma not in words.moves] or lemmas
+        while lemmas[1:] and kind_of(lemmas[0], store.language) == "stop":
+            del lemmas[0]
+        parts.append("_".join(lemmas))
+    wanted = [
+        part
+        for part in dict.fromkeys(parts)
+        if part not in barred and kind_of(part, store.language) != "stop"
+    ]
+    phrases = occurring(store, [Term(tuple(part.split("_"))) for part in wanted if "_" in part])
+    return parts, [
+        part for part in wanted if store.has_token(part) or Term(tuple(part.split("_"))) in phrases
+    ]
 
 
 def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> dict[str, float]:

@@ -46,7 +46,7 @@ from sqlsel.text.wordlist import WordList
 
 _PART_BYTES = 256_000_000  # of text, at most, in one task
 _GROUP_BYTES = 2_000_000  # of doc_tokens: a search for a token reads only the row groups that hold it
-_FROM_EXECUTORS = ("documents", "doc_tokens", "doc_word_ids", "article_keys", "skipped")
+_FROM_EXECUTORS = ("documents", "doc_tokens", "doc_word_ids", "doc_punctuation", "article_keys", "skipped")
 _FROM_DRIVER = ("meta", "words", "vocabulary", "calendar", "ingests")
 _DOCUMENTS = pa.schema(
     {"doc": "int32", "id": "str", "date": "date32", "month": "date32"}

@@ -37,6 +37,7 @@ SCHEMAS = {
     "repeated": SKIPPED,
     "part_phrases": pa.schema({"phrase": "int64", "n": "int64", "proper": "int64"}),
     "doc_word_ids": pa.schema({"doc": "int32", "position": "int32", "word_id": "int32"}),
+    "doc_punctuation": pa.schema({"doc": "int32", "position": "int32", "mark": "int8"}),
     "part_tokens": pa.schema({"doc": "int32", "token": "str", "month": "date32", "n": "int32"}),
     "part_shares": pa.schema({"token": "int32", "documents": "int64"}),
 }
@@ -96,8 +97,9 @@ class Partition:
         first, held = self.first_doc, np.zeros(len(tokens), np.int64)
         with ExitStack() as stack:
             documents = stack.enter_context(part_file(self.work / "documents", self.number, schema))
-            positions, long_table = (
-                stack.enter_context(self._file(name)) for name in ("doc_word_ids", "part_tokens")
+            positions, punctuation, long_table = (
+                stack.enter_context(self._file(name))
+                for name in ("doc_word_ids", "doc_punctuation", "part_tokens")
             )
             for articles, chunk in zip(filter(len, kept), self._chunks(words), strict=True):
                 table, passages = documents_of(articles, self.meta, Tally())
@@ -110,6 +112,7 @@ class Partition:
                     *(_typed(columns.get(each.name.lower()), each.type, len(table)) for each in schema)
                 )
                 positions.add(positions_of(chunk, first))
+                punctuation.add(chunk.punctuation(first))
                 token, doc, n = np.ascontiguousarray(count_tokens(chunk, counter, first).T)
                 long_table.add_columns(doc, tokens.take(token), months.take(doc - first), n)
                 held += np.bincount(token, minlength=len(tokens))

@@ -15,6 +15,7 @@ _TABLES = {
     "documents": "doc INT, date DATE, month DATE, source STRING",
     "doc_tokens": "doc INT, token STRING, month DATE",
     "doc_word_ids": "doc INT, position INT, word_id INT",
+    "doc_punctuation": "doc INT, position INT, mark TINYINT",
     "words": "word_id INT, word STRING, token STRING",
     "calendar": "date DATE, month DATE, source STRING, documents INT",
 }
@@ -40,8 +41,16 @@ class SparkSql:
         """Return the Spark DataFrame of a SELECT that was written for DuckDB."""
         tree = sqlglot.parse_one(sql, "duckdb").transform(self._spelled_out)
         _number_steps(tree)
+        for table in (table for table in tree.find_all(exp.Table) if table.db == "memory"):
+            table.set("db", None)
+            self._send(table.name)
         self._make_views({table.name for table in tree.find_all(exp.Table)})
         return self.session.sql(tree.sql("spark", unsupported_level=sqlglot.ErrorLevel.RAISE))
+
+    def _send(self, name: str) -> None:
+        """Hand over a table that DuckDB has made, such as that of a topic's statements."""
+        rows = self._store.connection.sql(f"FROM memory.{name}").to_arrow_table()
+        self.session.createDataFrame(rows).createOrReplaceTempView(name)
 
     def _make_views(self, names: set[str]) -> None:
         """Each view costs a listing of its files, so only those that a query reads are made."""

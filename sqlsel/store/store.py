@@ -22,7 +22,7 @@ from sqlsel.store.lookup import Lookup, unaccented
 from sqlsel.text.lemmas import LemmaRule
 from sqlsel.text.rules import TextRules, bare
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 VIEWS_FILE = "views.duckdb"  # in a store that is a folder of Parquet files: a view of each table
 _FRUGAL_BYTES, _FRUGAL_DOCUMENT = 300_000_000, 700  # for each thread, and for each document
 _OPEN: "weakref.WeakSet[Store]" = weakref.WeakSet()
@@ -138,6 +138,7 @@ class Store:
         self._lemmas: dict[str, str] = {}
         self.remembered: dict[Hashable, Any] = {}  # answers that are slow to find, until the store changes
         self._narrowed: dict[str, Store] = {}
+        self._stand_ins: dict[str, str] = {}
 
     def detach(self) -> None:
         self.connection.execute("USE memory; DETACH store")
@@ -197,8 +198,15 @@ class Store:
     def whole(self) -> "Store":
         return self._whole or self
 
+    def stand_in(self, short: str, whole: str) -> str:
+        """Return a SELECT from a table in memory, and note the SELECT from the store that gives the same."""
+        self._stand_ins[short] = whole
+        return short
+
     def standalone(self, sql: str) -> str:
-        """Spell out any filter in compiled SQL, so that it runs in any client."""
+        """Spell out what compiled SQL reads from this process's memory, so that it runs in any client."""
+        for short, whole in reversed(self._stand_ins.items()):  # a later one may hold an earlier
+            sql = sql.replace(short, whole)
         return sql.replace(f"SELECT * FROM {self.kept}", self._select) if self.kept else sql
 
     @property

@@ -5,12 +5,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sqlsel.compiling import kernel
-from sqlsel.text.scan import LETTER, LOWER, UPPER, character_classes, decode, utf8
+from sqlsel.text.characters import LETTER, LOWER, UPPER, character_classes, decode, utf8
+from sqlsel.text.gaps import as_integers
+from sqlsel.text.punctuation import ABBREVIATIONS
 
-# A full stop after one of these, or after a single letter, does not end a sentence.
-_ABBREVIATIONS = """mr mrs ms messrs dr prof st ft mt gov sen rep gen lt col sgt rev vs cf no nos vol pp fig
-approx jan feb aug sept sep oct nov dec mme mlle sr sra bzw ca nr"""
-_PACKED = np.array([int.from_bytes(word.encode()) for word in _ABBREVIATIONS.split()])
+_PACKED = as_integers(ABBREVIATIONS)
 _CLOSERS = np.array([ord(character) for character in "\"')]”’»」"])
 _FULL_WIDTH_ENDS = np.array([ord(character) for character in "。！？।؟"])
 

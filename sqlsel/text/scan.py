@@ -5,23 +5,22 @@ import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
-import numba
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sqlsel.compiling import kernel
-from sqlsel.query.words import is_word_character
+from sqlsel.text.characters import LETTER, LOWER, SPACE, STOP, UPPER, character_classes, decode, utf8
+from sqlsel.text.gaps import marks_before
 from sqlsel.text.japanese import Reading
+from sqlsel.text.punctuation import SENTENCE
 from sqlsel.text.rules import UNSPACED, TextRules
-
-# What a character is. Those that make up words come last.
-UNSEEN, SPACE, PAUSE, STOP, LETTER, LOWER, UPPER = range(7)
 
 # The marks of one word in a text.
 AFTER_PAUSE = 1  # punctuation, or the start of the document, precedes it
 CAPITAL = 2
 MID_SENTENCE = 4  # and in running prose, not in a headline: a capital here suggests a name
+_PUNCTUATION = 3  # from this bit on, the mark that stands before it
 
 _FIRST_RULES = TextRules()
 _HEADLINE_WORD = 3  # a headline leaves words of up to this many letters in lower case
@@ -34,58 +33,24 @@ class Scanned(NamedTuple):
     marks: np.ndarray
     starts: np.ndarray
 
-
-def utf8(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-    """Return the bytes of an array of strings, and the offsets at which each starts and ends."""
-    texts = texts.cast(pa.large_string()).fill_null("")
-    _, offsets, data = texts.buffers()
-    bounds = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
-    view = np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]]
-    view.flags.writeable = False  # numba would compile once more for a writable array
-    return view, bounds - bounds[0]
-
-
-def _classify(character: str) -> int:
-    if is_word_character(character):
-        return LOWER if character.islower() else UPPER if character.istitle() else LETTER
-    if character in '.!?:"\n|•“‘«„¿¡':  # a capital may follow any of these
-        return STOP
-    return SPACE if character.isspace() or character in "-‐'’" else PAUSE
-
-
-_CLASSES = np.zeros(0x110000, np.uint8)
-_CLASSES[:128] = [_classify(chr(point)) for point in range(128)]
-
-
-def character_classes(data: np.ndarray) -> np.ndarray:
-    """Return a table from code point to class that covers `data`. Filling all of it would be slow."""
-    if data.max(initial=0) >= 0x80:
-        for point in np.flatnonzero(_unseen(data, _CLASSES)):
-            _CLASSES[point] = _classify(chr(point))
-    return _CLASSES
-
-
-@numba.njit(inline="always")
-def decode(data: np.ndarray, at: int) -> tuple[int, int]:
-    """Return the code point that starts at a byte, and where the next starts."""
-    point = np.int64(data[np.uint64(at)])
-    if point < 0x80:
-        return point, at + 1  # type: ignore[return-value]
-    size = 2 if point < 0xE0 else 3 if point < 0xF0 else 4
-    point &= 0xFF >> (size + 1)
-    for more in range(at + 1, min(at + size, len(data))):
-        point = point << 6 | data[more] & 0x3F
-    return min(point, 0x10FFFF), at + size  # type: ignore[return-value]
+    def punctuation(self, first: int) -> pa.Table:
+        """Return the rows of `doc_punctuation`, with documents numbered from `first`."""
+        rows = _marked_words(self.marks >> _PUNCTUATION, self.starts, first)
+        return pa.table({"doc": rows[0], "position": rows[1], "mark": rows[2].astype(np.int8)})
 
 
 @kernel
-def _unseen(data: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    found = np.zeros(len(classes), np.bool_)
-    for at in range(len(data)):
-        if data[at] >= 0xC0:
-            point, _ = decode(data, at)
-            found[point] = classes[point] == UNSEEN
-    return found
+def _marked_words(marks: np.ndarray, starts: np.ndarray, first: int) -> np.ndarray:
+    rows, count = np.empty((3, np.count_nonzero(marks) + len(starts)), np.int32), 0
+    for document in range(len(starts) - 1):
+        end = starts[document + 1]
+        for at in range(starts[document], end + 1):
+            if at == end or marks[at]:
+                rows[0, count] = first + document
+                rows[1, count] = at - starts[document] + 1
+                rows[2, count] = SENTENCE if at == end else marks[at]
+                count += 1
+    return rows[:, :count]
 
 
 @kernel
@@ -198,7 +163,9 @@ def scan(
     (['the', 's&p', 'fell', 'and'], [0, 1, 2, 3, 2], [0, 3, 5])
     """
     data, bounds = utf8(_spaced(_normalize(texts), rules, Counter() if readings is None else readings))
-    spans, marks, starts = _find_words(data, bounds, character_classes(data))
+    classes = character_classes(data)
+    spans, marks, starts = _find_words(data, bounds, classes)
+    marks |= marks_before(data, spans, starts, classes) << _PUNCTUATION
     distinct = int(20 * len(spans) ** 0.6)  # a generous guess, by Heaps's law
     for bits in itertools.count(distinct.bit_length() + 1):
         numbers, spellings = _number_words(data, spans, bits)

@@ -12,6 +12,7 @@ from sqlsel.evidence.kinds import EVIDENCE, judged
 from sqlsel.evidence.section import Trial
 from sqlsel.indices.counting import index_sql
 from sqlsel.indices.definition import Definition
+from sqlsel.indices.sentence import describe
 from sqlsel.periods import period_of
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.matrix import token_query
@@ -55,8 +56,10 @@ def conclude(
         **fields,
         sqlsel_version=__version__,
         conclusion=Conclusion(grade=Grade.CANNOT_SAY),
-        definition=Definition.of(index, title=f"An index for {findings.target.name}"),
-        settings=settings.stored(),
+        definition=Definition.of(
+            index, title=f"An index for {findings.target.name}", description=describe(index, design.store)
+        ),
+        settings=settings.stored() | {"index": index.kind.index, "smooth": index.kind.smooth},
         corpus=CorpusStamp(fingerprint=design.stamp, path=str(design.store.path), documents=documents),
         tone=index.filter.tone,
         left_out=_left_out(design),

@@ -28,21 +28,27 @@ def optimize(design: Design, settings: Settings, checkpoint: Checkpoint | None =
     if is_too_short(run.record):
         warn(
             f"The search had only {plural(sample.validation, sample.frequency)}. A subject that you name is "
-            f"safer: use {option.index:direction} with {option.about}."
+            f"safer: use {option.about}, with no {option.index}."
         )
     return run
 
 
 def _assess(design: Design, settings: Settings, searches: dict[int, Searched], seconds: float) -> Run:
     space, found, placebo = searches[design.sample.validation]
-    chosen, *members = space.indices([found.pick, *found.members])
+    chosen, *members = space.indices(found)
     walked = {
         at: one.chosen for at, one in searches.items() if settings.method and settings.method.walk_forward
     }
     stages = [(size, at, space.named(matrix)) for size, at, matrix in found.stages]
     candidates = len({*space.tokens, *space.nouns})
     search = Search(
-        min_selected=found.min_selected, candidates=candidates, seconds=round(seconds, 2), **found.details
+        min_selected=found.min_selected,
+        candidates=candidates,
+        seconds=round(seconds, 2),
+        settled=sorted(settings.candidates.settles),
+        **found.details,
     )
     trial = Trial(Assessment(design, chosen), members, walked, stages)
+    if chosen.kind.halves and not chosen.topic:
+        trial.notes.append("No noun is said to rise or fall often enough, so the blend has only its lists.")
     return conclude(trial, settings, settings.sources(), search, placebo)

@@ -25,7 +25,7 @@ class Searched(NamedTuple):
 
     @property
     def chosen(self) -> Index:
-        return self.space.indices([self.found.pick])[0]
+        return self.space.indices(self.found._replace(members=()))[0]
 
 
 def origins(design: Design, every: int) -> range:
@@ -64,7 +64,7 @@ def _steps(method: Method) -> int:
 
 
 def _search(seen: Design, settings: Settings, method: Method, tasks: Tasks) -> Searched:
-    space, placebo = Space(seen, settings.candidates, settings.computing), None
+    space, placebo = Space(replace(seen, kind=settings.kind), settings.candidates, settings.computing), None
     with closing(space.counts()) as counts:
         problem = Problem(counts, Objective.of(seen.sample, method.empty_penalty))
         found = method.search(problem, tasks)

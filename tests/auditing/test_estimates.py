@@ -102,7 +102,10 @@ def test_an_and_a_net_index_and_a_direction_get_terms_of_their_own(corpus):
     changes = corpus.audit(narrow, labels=filled(corpus.audit(narrow))).tables["changes"]
     assert changes.set_index("term")["list"]["salary"] in ("query, beside wage", "query, beside union")
     assert not {"wage", "union"} & set(changes["term"])
-    for given in ({"minus": "bonus"}, {"index": "direction", "rising": "union", "falling": "river"}):
+    for given in (
+        {"minus": "bonus"},
+        {"index": "direction", "rising": "union", "falling": "river", "near": 6},
+    ):
         found = corpus.audit("wage", labels=filled(corpus.audit("wage", **given)), **given)
         assert found.tables["terms"]["term"].str.startswith("#").sum() == 2
 

@@ -1,5 +1,6 @@
 """The tests that every engine passes, against sets in plain Python."""
 
+import random
 from contextlib import closing
 from datetime import date
 
@@ -12,10 +13,9 @@ from hypothesis import strategies as st
 import sqlsel
 from sqlsel.engines.coding import canonical, encode
 from sqlsel.engines.protocol import Opening
-from sqlsel.engines.scope import Proximity, Scope
-from sqlsel.query.matrix import token_query
-from sqlsel.query.nodes import Near
-from tests.reference import Document, selects
+from sqlsel.engines.scope import Scope, Statements
+from sqlsel.query.parser import parse
+from tests import reader
 
 WORDS = ("apple", "bread", "cheese", "grape", "honey", "lemon", "mango", "onion")
 TOKENS = (*WORDS, "apple_bread", "absent")
@@ -68,8 +68,13 @@ class EngineSuite:
 
     @pytest.fixture(scope="class")
     @classmethod
-    def corpus(cls, tmp_path_factory):
-        with sqlsel.ingest(tmp_path_factory.mktemp("engine") / "food.duckdb", articles()) as corpus:
+    def ingest(cls):
+        return lambda folder, table: sqlsel.ingest(folder / "food.duckdb", table)
+
+    @pytest.fixture(scope="class")
+    @classmethod
+    def corpus(cls, ingest, tmp_path_factory):
+        with ingest(tmp_path_factory.mktemp("engine"), articles()) as corpus:
             yield corpus
 
     @pytest.fixture(scope="class", params=["plain", "by source, within a query", "scored"])
@@ -110,16 +115,22 @@ class EngineSuite:
 
         check()
 
-    def test_topics_near_other_words_agree_with_brute_force(self, corpus, build):
-        topics = ("apple", "onion", "grape_honey", "m*", "absent")
-        near = Proximity(topics, (corpus.resolve('onion OR "bread cheese"'), corpus.resolve("lemon")), 1)
-        scope = Scope(TOKENS[:2], MONTHS, near=near)
-        lists = [*([at] for at in range(len(topics))), [0, 2, 3]]
-        with closing(build(corpus.store, scope)) as engine:
-            for number, group in enumerate(near.groups):
-                found = engine.counts(encode([(near.columns(number, one, 2),) for one in lists]))
-                for one, counts in zip(lists, found.T, strict=True):
-                    queries = [Near(token_query(topics[at]), group, 1) for at in one]
-                    documents = (Document(tuple(row.text.split()), row.date) for row in ROWS)
-                    days = [each.date for each in documents if any(selects(q, each) for q in queries)]
-                    assert counts.tolist() == list(map(days.count, MONTHS)) and (days or one == [4])
+    def test_statements_agree_with_a_reader(self, tmp_path, ingest, build):
+        texts = reader.random_texts(random.Random(1), 300)
+        table = pd.DataFrame({"date": [MONTHS[at % 7] for at in range(300)], "source": "A", "text": texts})
+        said = Statements(("price", "steel_price", "wag*", "absent"))
+        within = parse("NOT (nowhere NEAR/sentence steel) AND NOT (nowhere RISES)")
+        lists = {(0,): ["price"], (1,): ["steel price"], (1, 2): ["steel price", "wage"], (3,): []}
+        with (
+            ingest(tmp_path, table) as corpus,
+            closing(build(corpus.store, Scope(("firm",), MONTHS, within=within, said=said))) as engine,
+        ):
+            for side, sign in enumerate((1, -1)):
+                found = engine.counts(encode([(said.columns(side, one, 1),) for one in lists]))
+                for topics, counts in zip(lists.values(), found.T, strict=True):
+                    says = [any(sign in reader.signs(text, one) for one in topics) for text in texts]
+                    assert (
+                        counts.tolist()
+                        == table[says].groupby("date").size().reindex(MONTHS, fill_value=0).tolist()
+                    )
+                    assert any(says) == bool(topics)

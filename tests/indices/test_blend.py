@@ -10,7 +10,7 @@ from sqlsel.results.checkpoint import Checkpoint
 from tests.search.moves import ENGLISH, NO_PHRASES, PORTUGUESE, direction, moving_articles
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
-BARE = {"placebos": 0, "ensemble": 0}
+BARE = {"placebos": 0, "ensemble": 0, "smooth": 0}
 PRICES, JOBS = (sorted(ENGLISH[group].split()) for group in ("prices", "jobs"))
 
 
@@ -33,7 +33,7 @@ def blend_of(articles, parts, seen):
 @pytest.fixture(scope="module")
 def run(moves, tmp_path_factory):
     folder = tmp_path_factory.mktemp("blend") / "run"
-    settings = {"index": "blend", "placebos": 19, "ensemble": 3, "walk_forward": 30}
+    settings = {"index": "blend", "placebos": 19, "ensemble": 3, "walk_forward": 30, "smooth": 0}
     sqlsel.optimize(moves[0], moves[2]["prices"], out=folder, **settings)
     return folder
 
@@ -69,7 +69,9 @@ def test_a_starting_topic_stays_unless_another_is_reliably_better(moves):
     again = sqlsel.optimize(corpus, cycles["prices"], start_from=good, **BARE)
     assert again.record.parts == good.record.parts
     steered = sqlsel.optimize(corpus, cycles["prices"], index="direction", pin="piano", ban="fuel,up", **BARE)
-    assert "piano" in topic(steered) and "fuel" not in topic(steered) and " up" not in steered.query
+    assert (
+        "piano" in topic(steered) and "fuel" not in topic(steered) and "up" not in steered.definition.rising
+    )
 
 
 @pytest.mark.parametrize("kind", ["direction", "blend"])
@@ -84,15 +86,9 @@ def test_about_keeps_to_the_subject_though_another_tracks_better(moves, kind):
         sqlsel.optimize(corpus, cycles["prices"], index=kind, about="volcanoes", **BARE)
 
 
-def test_a_subject_takes_words_of_its_meaning_and_none_that_is_only_spelled_alike(beige_book, real_data):
-    settings = {"about": "wages, tourism", "index": "direction", "end": "2010", **BARE}
-    found = topic(sqlsel.optimize(beige_book, real_data / "targets/MICH.csv", **settings))
-    assert {"wage", "tourism", "tourist"} <= set(found) and "shortage" not in found
-
-
 def test_a_short_sample_gets_the_advice_to_name_the_subject(moves):
     corpus, _, cycles = moves
-    with pytest.warns(SqlselWarning, match='only 5. months.*`index="direction"` with `about`'):
+    with pytest.warns(SqlselWarning, match="only 5. months.*use `about`"):
         free = sqlsel.optimize(corpus, cycles["prices"][:84], method="list", **BARE)
     named = sqlsel.optimize(corpus, cycles["prices"][:84], index="direction", about="prices", **BARE)
     long = sqlsel.optimize(corpus, cycles["prices"], method="list", **BARE)
@@ -176,9 +172,7 @@ def test_it_resumes_and_is_the_same_on_the_sql_engine(moves, tmp_path, monkeypat
     assert all("Paper 1" in part.query for part in resumed.record.parts)
     again = sqlsel.evaluate(corpus, tmp_path, cycles["prices"])
     assert again.series["index"].tolist() == pytest.approx(resumed.series["index"].tolist())
-    assert corpus.index(tmp_path, smooth=0)["index"].tolist() == pytest.approx(
-        resumed.series["index"].tolist()
-    )
+    assert corpus.index(tmp_path)["index"].tolist() == pytest.approx(resumed.series["index"].tolist())
 
 
 def test_a_file_of_counts_for_each_part_gives_the_runs_estimates(moves, run, tmp_path, capsys):
@@ -208,8 +202,8 @@ def test_a_file_of_counts_for_each_part_gives_the_runs_estimates(moves, run, tmp
         ({"method": "guided"}, "guided finds none"),
         ({"start_from": "price AND fuel"}, "terms joined by OR"),
         ({"dimensions": 2}, "A topic is one list"),
-        ({"rising": "soar", "falling": "plunge"}, "No noun stands near"),
-        ({"min_selected": 1000}, "No noun stands near"),
+        ({"rising": "soar", "falling": "plunge"}, "No noun is said"),
+        ({"min_selected": 1000}, "No noun is said"),
     ],
 )
 def test_a_search_that_can_find_no_topic_says_why(moves, settings, message):

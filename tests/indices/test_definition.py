@@ -31,7 +31,7 @@ def articles():
         for number in range(0 if month.month == 8 else 12):
             words = [*rng.choice(WORDS, 4, p=odds), *["lockout", "strike"] * (at >= FIRST and number % 2)]
             day, source = month + pd.Timedelta(days=2 * number), ["Post", "O'Herald", None][number % 3]
-            rows.append((f"a{len(rows)}", day, source, " and ".join(words), round(rng.normal(), 2)))
+            rows.append((f"a{len(rows)}", day, source, " then ".join(words), round(rng.normal(), 2)))
     return pd.DataFrame(rows, columns=["id", "date", "source", "text", "score"])
 
 
@@ -64,6 +64,7 @@ def definitions(draw):
         {"minus": "bonus OR fell"},
         {"index": "direction"},
         {"index": "direction", "rising": "rose,bonus", "falling": "fell"},
+        {"index": "direction", "near": 2},
         {"index": "standardized", "base": "2001:2003"},
         {"lexicon": LEXICON},
     ]

@@ -1,51 +1,25 @@
 """The direction index of a given topic, against regular expressions and cases worked by hand."""
 
+import re
+
 import pandas as pd
 import pytest
 
 import sqlsel
 from sqlsel import SqlselError, SqlselWarning
+from sqlsel.aggregators.imports import read_query
 from sqlsel.cli import main
-from sqlsel.text.directions import DIRECTIONS
 from tests.aggregators import systems
 from tests.search.moves import direction, near_share
 
 TEXTS = {
     "Prices rose.": (1, 0),
     "Falling costs help.": (0, 1),
-    "Prices one two three four five six increased.": (1, 0),
-    "Prices one two three four five six seven increased.": (0, 0),
+    "There was no increase in prices.": (0, 0),
+    "Prices were flat, or so they said at the time. Attendance increased.": (0, 0),
     "Costs fell while prices were higher.": (1, 1),
     "Sales rose.": (0, 0),
     "Oil prices picked up.": (1, 0),
-}
-# In each language: prices rose, prices fell, and a noun of each way.
-SENTENCES = {
-    "de": (
-        "Preis",
-        "Die Preise sind gestiegen",
-        "Die Preise sanken",
-        "Anstieg der Preise",
-        "Rückgang der Preise",
-    ),
-    "fr": ("prix", "Les prix ont augmenté", "Les prix ont baissé", "Hausse des prix", "Recul des prix"),
-    "es": (
-        "precio",
-        "Los precios subieron",
-        "Los precios cayeron",
-        "Alza de precios",
-        "Caída de los precios",
-    ),
-    "it": ("prezzo", "I prezzi sono saliti", "I prezzi scendono", "Aumento dei prezzi", "Calo dei prezzi"),
-    "pt": ("preço", "Os preços subiram", "Os preços caíram", "Alta dos preços", "Queda dos preços"),
-    "nl": (
-        "prijs",
-        "De prijzen stegen",
-        "De prijzen daalden",
-        "Stijging van de prijzen",
-        "Daling van de prijs",
-    ),
-    "ja": ("価格", "価格が上がった。", "価格が下がっている。", "価格の上昇が続く。", "価格の下落が続く。"),
 }
 
 
@@ -66,33 +40,27 @@ def small(tmp_path_factory):
 
 
 @pytest.mark.filterwarnings("error::sqlsel.SqlselWarning")
-def test_a_topic_counts_within_six_words_of_a_word_that_moves_it(small):
+def test_a_topic_counts_where_a_clause_says_that_it_moves(small):
     assert sides(small, "price OR cost") == list(TEXTS.values())
     assert sides(small, "(price OR cost) AND NOT oil") == [*list(TEXTS.values())[:-1], (0, 0)]
     assert sides(small, "oil AND price") == [(0, 0)] * 6 + [(1, 0)]
 
 
+def test_with_near_a_topic_counts_wherever_such_a_word_is_close(small):
+    assert sides(small, "price OR cost", near=1) == [(1, 0), (0, 1), (1, 0), (0, 0), (1, 1), (0, 0), (1, 0)]
+
+
 @pytest.mark.parametrize("rising", ["picked up,rose", "pick_up OR rise", ["pick* up", "=rose"]])
 def test_the_users_words_replace_the_shipped_ones(small, rising):
-    assert sides(small, "price", rising=rising) == [(1, 0), *[(0, 0)] * 3, (0, 1), (0, 0), (1, 0)]
+    assert sides(small, "price", rising=rising) == [(1, 0), *[(0, 0)] * 5, (1, 0)]
     with pytest.warns(SqlselWarning, match="plummet. occurs nowhere"):
         assert not any(falling for _, falling in sides(small, "price", falling="plummet"))
-
-
-@pytest.mark.parametrize("language", SENTENCES)
-def test_each_language_has_words_that_find_their_inflected_forms(tmp_path, language):
-    if language == "ja":
-        pytest.importorskip("sudachipy")
-    topic, *texts = SENTENCES[language]
-    with one_a_month(tmp_path, texts, language=language) as corpus:
-        assert sides(corpus, topic) == [(1, 0), (0, 1)] * 2
-    assert {"en", *SENTENCES} == set(DIRECTIONS)
 
 
 def test_what_cannot_be_a_direction_is_refused_with_the_way_out(small, tmp_path):
     for topic, settings, message in (
         ("NOT price", {"index": "direction"}, "looks for no word"),
-        ("price", {"index": "direction", "rising": "fell"}, "both rising and falling"),
+        ("price", {"index": "direction", "rising": "fell", "falling": "fall"}, "both rising and falling"),
         ("price", {"index": "direction", "rising": ", "}, "List words"),
         ("price", {"rising": "rose"}, "applies only to"),
         ("price", {"index": "blend"}, "Only a search makes a blend"),
@@ -108,11 +76,28 @@ def test_what_cannot_be_a_direction_is_refused_with_the_way_out(small, tmp_path)
         sides(corpus, "price")
 
 
-def test_a_snippet_shows_the_two_words_that_stand_together(tmp_path):
-    filler = "and so on " * 20
-    with one_a_month(tmp_path, [f"Prices {filler}weak {filler}and fuel prices rose"]) as corpus:
-        [(parts, snippet)] = corpus.articles("price", index="direction").select("parts, snippet").fetchall()
-    assert parts == "rising" and snippet.endswith("fuel «prices» «rose»") and "weak" not in snippet
+def test_the_evidence_gives_each_statement_its_sign_and_marks_only_what_counted(tmp_path):
+    filler = "And so on. " * 20
+    text = (
+        f"Prices were flat, and sales rose. {filler}Wage growth has slowed. {filler}Higher steel prices hurt."
+    )
+    with one_a_month(tmp_path, [text]) as corpus:
+        found = corpus.articles("price OR wage", index="direction").df().iloc[0]
+        typical = corpus.explain("price", index="direction", period="2020").typical["snippet"]
+        [(shared,)] = corpus.articles("price NEAR/sentence steel").select("snippet").fetchall()
+    assert list(found["statements"]) == ["falling: Wage growth has slowed", "rising: Higher steel prices"]
+    assert list(map(list, found["terms"])) == [["price RISES"], ["wage FALLS"]]
+    assert re.findall(r"«\w+»|\[\w+]", found["snippet"]) == [
+        "«Wage»",
+        "«growth»",
+        "«slowed»",
+        "[falling]",
+        "«Higher»",
+        "«prices»",
+        "[rising]",
+    ]
+    assert typical[0].endswith("«Higher» steel «prices» [rising] hurt.") and typical[0].count("«") == 2
+    assert re.findall("«(.*?)»", shared) == ["steel", "prices"]
 
 
 def test_every_way_to_count_it_agrees_with_the_text(moves, capsys):
@@ -135,9 +120,8 @@ def test_every_way_to_count_it_agrees_with_the_text(moves, capsys):
     assert terms["cost"] == round(40 * near_share(articles, ["cost"], ["fell", "declined"]).sum())
 
 
-@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 @pytest.mark.parametrize("to", ["fts5", "lucene", "sql"])
-def test_its_exports_select_the_same_articles_elsewhere(small, to):
+def test_an_export_states_the_overlap_that_the_other_system_gives(small, to):
     rows = [
         (day.date(), "Post", text) for day, text in zip(pd.date_range("2020", periods=7), TEXTS, strict=True)
     ]
@@ -145,10 +129,25 @@ def test_its_exports_select_the_same_articles_elsewhere(small, to):
         pytest.importorskip("tantivy")
     run = {"fts5": systems.fts5, "lucene": systems.tantivy, "sql": systems.duckdb_table}[to](rows)
     options = {"dialect": "duckdb", "frequency": "day"} if to == "sql" else {}
-    for side, text in enumerate(
-        small.export("price OR cost", to, index="direction", **options).split("\n\n")
-    ):
-        assert run(text) == {at for at, both in enumerate(TEXTS.values()) if both[side]}
+    for side, verb in enumerate(("RISES", "FALLS")):
+        with pytest.warns(SqlselWarning) as warned:
+            theirs = run(small.export(f"(price OR cost) {verb}", to, max_length=0, **options))
+        ours = {at for at, both in enumerate(TEXTS.values()) if both[side]}
+        stated = f"both select {len(ours & theirs)} of the {len(ours | theirs)} documents"
+        assert ours <= theirs and any(stated in str(one.message) for one in warned)
+
+
+@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+def test_nexis_keeps_to_the_sentence_and_other_systems_get_the_best_distance(tmp_path):
+    texts = [f"Wages {'a ' * (at % 5)}tax. {at}" for at in range(30)] + [
+        f"Wages. A b c d e tax {at}" for at in range(30)
+    ]
+    with one_a_month(tmp_path, texts) as corpus:
+        query = "=wages NEAR/sentence =tax"
+        assert corpus.export(query, "nexis") == '"tax" W/S "wages"'
+        assert str(read_query('"wages" w/s "tax"', "nexis")) == query
+        assert "NEAR(" in (text := corpus.export(query, "fts5")) and text.endswith(", 4)")
+        assert re.search("W/4 .* AND .* W/S ", corpus.export("wage RISES", "nexis"))
 
 
 @pytest.mark.filterwarnings("error::sqlsel.SqlselWarning")
@@ -164,7 +163,5 @@ def test_a_run_keeps_its_topic_and_words_and_either_can_be_changed(moves, tmp_pa
     ):
         wanted = near_share(articles, nouns, [rising]) - near_share(articles, nouns, falling)
         assert result.series["index"].to_numpy() == pytest.approx(wanted.to_numpy())
-        assert result.query.startswith(
-            f"({' OR '.join(sorted(nouns))}) NEAR/6" if nouns[1:] else "price NEAR/6"
-        )
+        assert result.query.startswith("(cost OR price) RISES" if nouns[1:] else "price RISES")
     assert str(corpus.resolve(f"{run}#topic")) == "cost OR price"

@@ -18,7 +18,7 @@ from sqlsel.search.method import METHODS
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
 LEXICON = {"shortage": -1.5, "surge": 1 / 3, "wage": 0.25, "storm": -1}
-WORDS = {"rising": "surge,growth", "falling": "shortage,recession"}
+WORDS = {"rising": "rose,growth", "falling": "fell,recession"}
 QUICK = {"placebos": 1, "ensemble": 1, "max_tokens": 4, "seed": 7}
 GENETIC = {"population": 3, "iterations": 5}
 SEARCHES = {

@@ -23,7 +23,17 @@ from tests.text.news import sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
-TABLES = "documents doc_tokens doc_word_ids words vocabulary calendar skipped article_keys".split()  # noqa: SIM905
+TABLES = [
+    "documents",
+    "doc_tokens",
+    "doc_word_ids",
+    "doc_punctuation",
+    "words",
+    "vocabulary",
+    "calendar",
+    "skipped",
+    "article_keys",
+]
 ODD_SOURCES = ['O\'Neil "Daily"', "back\\slash\\n", "${env:HOME} {x} 100%"]
 ODD = pd.DataFrame(
     [
@@ -178,12 +188,12 @@ class TestEngineOnParquet(EngineSuite):
 
     @pytest.fixture(scope="class")
     @classmethod
-    def corpus(cls, spark, tmp_path_factory):
-        frame = spark.createDataFrame(
-            articles().assign(source=lambda table: table["source"].map(str)).to_dict("records")
-        )
-        with sqlsel.ingest(tmp_path_factory.mktemp("engine") / "food", frame) as corpus:
-            yield corpus
+    def ingest(cls, spark):
+        def ingest(folder, table):
+            rows = table.assign(source=table["source"].map(str)).to_dict("records")
+            return sqlsel.ingest(folder / "food", spark.createDataFrame(rows))
+
+        return ingest
 
     @pytest.fixture(scope="class")
     @classmethod

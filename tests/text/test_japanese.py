@@ -123,9 +123,9 @@ def test_without_sudachi_a_store_keeps_the_second_rules_until_it_is_rebuilt(tmp_
         assert "rules 2 (after pip install 'sqlsel[cjk]', sqlsel rebuild" in str(corpus.info())
     monthly(tmp_path, TEXTS[3:], "2000-04-01").close()
     assert "rules 2 (sqlsel rebuild" in str(corpus.info())
-    assert (hits(corpus, "強まる"), corpus.info().format_version) == ("000000", 3)
+    assert (hits(corpus, "強まる"), corpus.info().format_version) == ("000000", 4)
     corpus.rebuild()
-    assert (hits(corpus, "強まる"), corpus.info().format_version) == ("000100", 3)
+    assert (hits(corpus, "強まる"), corpus.info().format_version) == ("000100", 4)
     assert "rebuild applies" not in str(corpus.info())
     monkeypatch.setitem(sys.modules, "sudachipy", None)
     assert hits(corpus, "増える") == "110001"
@@ -142,7 +142,7 @@ def test_other_languages_and_token_tables_keep_the_second_rules(tmp_path):
     ):
         text.rebuild(language="zh")
         for one in (tokens, text):
-            assert (one.store.meta["rules"], one.info().format_version) == ("2", 3)
+            assert (one.store.meta["rules"], one.info().format_version) == ("2", 4)
             assert "rebuild applies" not in str(one.info())
 
 

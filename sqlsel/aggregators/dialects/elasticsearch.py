@@ -52,7 +52,7 @@ def _clause(query: Query, options: Options) -> Json:
             return {
                 "bool": {name: [_clause(part, options) for part in parts] for name, parts in groups if parts}
             }
-        case Near(left, right, distance):
+        case Near(left, right, int(distance)):
             # Each order by itself: without `ordered`, one word could stand for both sides.
             sides = [
                 {"any_of": {"intervals": [_interval(term) for term in dialect.terms(side)]}}

@@ -19,7 +19,7 @@ def _write(query: Query, options: Options) -> str:
 
 def _atom(query: Query) -> str:
     match query:
-        case Near(distance=distance):
+        case Near(distance=int(distance)):
             return dialect.proximity(query, _atom, f"near{distance + 1}", "or")
         case Source():
             return f"sn={dialect.vendor_source(query, 'Factiva')}"

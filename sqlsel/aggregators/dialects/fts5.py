@@ -20,7 +20,7 @@ def _write(query: Query, options: Options) -> str:
 
 def _atom(query: Query) -> str:
     match query:
-        case Near(left, right, distance):
+        case Near(left, right, int(distance)):
             return f"NEAR({_atom(left)} {_atom(right)}, {distance})"
         case Term(words) if has_wildcard(query.token):
             return " + ".join(f'"{word[:-1]}"*' if has_wildcard(word) else f'"{word}"' for word in words)

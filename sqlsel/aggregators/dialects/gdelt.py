@@ -35,7 +35,7 @@ def _atoms(group: Query) -> list[str]:
         match part:
             case Term():
                 atoms.append(_term(part))
-            case Near(Term((left,)), Term((right,)), distance):
+            case Near(Term((left,)), Term((right,)), int(distance)):
                 atoms += [f'near{distance + 1}:"{a} {b}"' for a, b in ((left, right), (right, left))]
             case Near():
                 raise SqlselError("GDELT's proximity takes single words, not phrases. Use AND for this NEAR.")

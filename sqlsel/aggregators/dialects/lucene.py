@@ -41,7 +41,7 @@ def _text(query: Query, options: Options) -> str:
             return " ".join(
                 pieces + [f"-{operand(part)}" for group in barred for part in alternatives(group)]
             )
-        case Near(Term() as left, Term() as right, distance):
+        case Near(Term() as left, Term() as right, int(distance)):
             return _near(left, right, distance)
         case Source(name):
             return f"{_field(options.source_column)}:{quoted(name)}"

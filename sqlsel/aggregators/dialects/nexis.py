@@ -16,14 +16,18 @@ _ONE_DAY = timedelta(days=1)
 def _write(query: Query, options: Options) -> str:
     dialect.check_distance(query, "Nexis", 254)
     text = dialect.infix(dialect.subtractive(query, "Nexis"), _atom, ("AND", "OR", "AND NOT"))
-    if dialect.nears(query):
+    if any(near.distance is not None for near in dialect.nears(query)):
         warn("Nexis may leave common words out when it counts W/n, and so select a little more than NEAR.")
+    if any(near.distance is None for near in dialect.nears(query)):
+        warn("Nexis has its own rule for where a sentence ends, so W/S may select a little more or less.")
     return text
 
 
 def _atom(query: Query) -> str:
     match query:
-        case Near(distance=distance):
+        case Near(distance=None):
+            return dialect.proximity(query, _atom, "W/S", "OR")
+        case Near(distance=int(distance)):
             return dialect.proximity(query, _atom, f"W/{distance + 1}", "OR")
         case Source():
             return f"publication({dialect.vendor_source(query, 'Nexis')})"
@@ -53,7 +57,8 @@ _SYNTAX = Syntax(
     operators={
         "not": rf"{NOT}(?!\s*(w|pre)?\s*/)",
         "and": rf"({AND}|&{ENDS})",
-        "same": rf"(w|pre)?\s*/\s*(s|p|sent|para|seg){ENDS}",
+        "same": rf"(w|pre)?\s*/\s*(p|para|seg){ENDS}",
+        "sentence": rf"(w|pre)?\s*/\s*(s|sent){ENDS}",
         "near": rf"(w|n|near|(?P<ordered>pre|onear))?\s*/\s*(?P<n>[0-9]{{1,3}}){ENDS}",
         "or": OR,
     },
@@ -85,4 +90,4 @@ _SYNTAX = Syntax(
     stems=True,
 )
 
-DIALECT = Dialect("Nexis", _write, _has_wildcard, syntax=_SYNTAX)
+DIALECT = Dialect("Nexis", _write, _has_wildcard, syntax=_SYNTAX, has_sentences=True)

@@ -20,7 +20,7 @@ def _write(query: Query, options: Options) -> str:
 
 def _atom(query: Query) -> str:
     match query:
-        case Near(distance=distance):
+        case Near(distance=int(distance)):
             return dialect.proximity(query, _atom, f"NEAR/{distance}", "OR")
         case Source():
             return f"PUB.EXACT({dialect.vendor_source(query, 'ProQuest')})"

@@ -102,7 +102,7 @@ class _Writer:
                 return f"{line}OR ".join(map(operand, parts))
             case Not(part):
                 return f"NOT ({self.condition(part, line + '    ')})"
-            case Near(left, right, distance):
+            case Near(left, right, int(distance)):
                 a, b, gap = _pattern(left), _pattern(right), f"([^ ]+ ){{0,{distance}}}" * (distance > 0)
                 return self._contains(f" {a} {gap}{b} | {b} {gap}{a} ")
             case Source(name):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +12,28 @@ from sqlsel.engines.coding import canonical
 from sqlsel.errors import SqlselError, option
 from sqlsel.files import refuse_file
 from sqlsel.indices.formulas import Array
-from sqlsel.search.contest import GUIDED, LIST, START, SUBJECT, Contender, HeldOut, held_out, winner
+from sqlsel.search.contest import (
+    GUIDED,
+    LIST,
+    MENTIONS,
+    START,
+    SUBJECT,
+    Contender,
+    HeldOut,
+    held_out,
+    winner,
+)
 from sqlsel.search.folds import block_resample, blocked_folds
 from sqlsel.search.landscape import Constraints
+from sqlsel.search.memory import half_life
 from sqlsel.search.method import Found, Pick
-from sqlsel.search.problem import NothingFits, Problem, Topics
+from sqlsel.search.problem import NothingFits, Problem
 from sqlsel.search.screening import Screen
 from sqlsel.search.tasks import Tasks
 from sqlsel.search.topics import TopicScreen
 from sqlsel.search.validated import Validated, may_keep_start
+
+_FEWEST_SAID = 0.5  # documents a period: a subject of which less is said has only its mentions counted
 
 
 @dataclass(frozen=True)
@@ -30,7 +44,8 @@ class Listing(Validated):
 
     about: str | None = setting(
         None,
-        "A few words on the subject. A list leans to it; a direction or a blend keeps to it.",
+        "A few words that name a subject, of which the index then is. With an attention or a net index, the "
+        "lists only lean to it.",
         Form("TEXT", read=lambda text: refuse_file(str(text)) and text),
     )
 
@@ -48,13 +63,15 @@ class Listing(Validated):
             statistic = held_out(problem, folds, [pick] * len(folds)).correlation
             trials[GUIDED], about[GUIDED] = held_out(problem, folds, exact.picks), exact.details()
             member = partial(_member, problem, {GUIDED: exact}, {GUIDED: trials[GUIDED]})
-        _check(pick, topics, floor)
+        _check(problem, pick, floor)
         drawn = tasks.map({f"member {number}": member for number in range(self.ensemble)})
-        members = [tuple(map(canonical, one)) for _, one in drawn if one[-1 if topics else 0]]
+        kept = [(one, memory) for _, one, memory in drawn if (any(one) if topics else one[0])]
+        members = [tuple(map(canonical, one)) for one, _ in kept]
+        half_lives = [half_life(problem, pick, problem.objective.window()), *(memory for _, memory in kept)]
         start = topics.start if topics else constraints.start
-        is_kept = start == (_nouns(topics, pick) if topics else pick[0])
+        is_kept = start == (topics.nouns(pick) if topics else pick[0])
         lists = [tokens for matrix in (pick[:-2] if topics else pick) for tokens in matrix]
-        details = {
+        details: dict[str, Any] = {
             **about[chosen],
             "held_out_r2": trials[chosen].r2,
             "start": None if not start else "kept" if is_kept else "changed",
@@ -62,14 +79,18 @@ class Listing(Validated):
                 "chosen": chosen,
                 "held_out_r2": {name: trial.r2 for name, trial in trials.items()},
                 "held_out_correlation": {name: trial.correlation for name, trial in trials.items()},
-                "agreeing": np.mean([name == chosen for name, _ in drawn]) if drawn and not exact else None,
+                "agreeing": np.mean([name == chosen for name, *_ in drawn]) if drawn and not exact else None,
                 "is_beyond_chance": bool(exact),
                 "is_guided_stopped": self.races(problem) and GUIDED not in trials,
             },
             "vectors": meaning.origin,
             "groups": [group for tokens in lists for group in meaning.grouped(tokens)],
         }
-        return Found(pick, statistic, floor, members, (), details)
+        if topics and chosen in (SUBJECT, MENTIONS):
+            details["related"] = [
+                topics.said.topics[noun] for noun in topics.nouns(pick) if noun in topics.related
+            ]
+        return Found(pick, statistic, floor, members, (), details, half_lives)
 
     def score(self, problem: Problem, tasks: Tasks) -> float:
         _, trials, chosen = self._contest(problem, self.constraints(problem), tasks)
@@ -86,14 +107,17 @@ class Listing(Validated):
         screen = partial(Screen, problem, counts.meaning(self.about), constraints)
 
         def with_topic(name: str, weights: Array) -> Pick:
+            assert topics
             lists: Pick = ((), ()) if counts.regressor.kind.halves else ()
-            if counts.tokens:
+            if lists and counts.tokens:
                 screened = screen(weights)
                 lists = screened.completed(screened.lists())
             nouns = TopicScreen(problem, weights, self.max_tokens, self.min_selected or 0)
-            if topics and name == START:
+            if name == START:
                 return lists + nouns.named(topics.start)
-            return lists + (nouns.closest() if name == SUBJECT else nouns.found())
+            if name == LIST:
+                return lists + nouns.found()
+            return lists + nouns.subject(topics.pick if name == SUBJECT else topics.mentions)
 
         def contender(name: str) -> Contender:
             def pick(weights: Array) -> Pick:
@@ -111,12 +135,11 @@ class Listing(Validated):
             )
 
         has_start = topics.start if topics else may_keep_start(problem, constraints)
-        first = []
-        if has_start:
-            first = [START]
-        elif topics and topics.subject:
-            first = [SUBJECT]
-        return {name: contender(name) for name in (*first, LIST)}
+        names = [START] if has_start else []
+        names.append(SUBJECT if topics and topics.subject else LIST)
+        if topics and "index" in counts.settles:
+            names = [SUBJECT, MENTIONS] if _said(problem, topics.subject) >= _FEWEST_SAID else [MENTIONS]
+        return {name: contender(name) for name in names}
 
     def races(self, problem: Problem) -> bool:
         """Tell whether the guided search takes part."""
@@ -145,13 +168,33 @@ class Listing(Validated):
 
 
 def _winner(trials: Mapping[str, HeldOut]) -> str:
-    return winner({name: trial.errors for name, trial in trials.items()})
+    return winner(_errors(trials))
 
 
-def _check(pick: Pick, topics: Topics | None, floor: float) -> None:
-    if topics and not pick[-1]:
+def _errors(trials: Mapping[str, HeldOut]) -> dict[str, Array]:
+    """Attention often drifts, and may have lower errors for that alone. It must move better too."""
+    errors = {name: trial.errors for name, trial in trials.items()}
+    if trials.keys() == {SUBJECT, MENTIONS} and trials[MENTIONS].correlation <= trials[SUBJECT].correlation:
+        del errors[MENTIONS]
+    return errors
+
+
+def _said(problem: Problem, nouns: Sequence[int]) -> float:
+    """Return how many documents of the mean period say that some nouns rise, and that they fall."""
+    assert problem.counts.topics
+    return sum(map(problem.counts.selected, problem.counts.topics.pick(nouns)))
+
+
+def _check(problem: Problem, pick: Pick, floor: float) -> None:
+    topics = problem.counts.topics
+    if topics and all(pick) and not pick[2:] and not _said(problem, topics.nouns(pick)):
         raise SqlselError(
-            "No noun stands near the words of rising and falling often enough to move with the target. "
+            "No clause before the test window says that the topic rises or falls. Name it in other words, or "
+            f"use {option.about} with no {option.index}, which can count its mentions."
+        )
+    if topics and not any(pick):
+        raise SqlselError(
+            "No noun is said to rise or fall often enough to move with the target. "
             f"Lower any {option.min_selected}, check {option.rising} and {option.falling}, or use "
             f"{option.index:net}."
         )
@@ -163,21 +206,18 @@ def _check(pick: Pick, topics: Topics | None, floor: float) -> None:
         )
 
 
-def _nouns(topics: Topics, pick: Pick) -> tuple[int, ...]:
-    return tuple((column - topics.first) % len(topics.near.topics) for column in pick[-1][0])
-
-
 def _resample(problem: Problem, tasks: Tasks) -> Array:
     return block_resample(problem.objective.target, tasks.under("resample").rng())
 
 
 def _member(
     problem: Problem, contenders: Mapping[str, Contender], trials: Mapping[str, HeldOut], tasks: Tasks
-) -> tuple[str, Pick]:
+) -> tuple[str, Pick, float]:
     """Choose again from the held-out errors of resampled periods, and search those periods that way."""
     draws = _resample(problem, tasks).astype(int)
-    chosen = winner({name: np.repeat(trial.errors, draws) for name, trial in trials.items()})
-    return chosen, contenders[chosen].member(tasks)
+    chosen = winner({name: np.repeat(errors, draws) for name, errors in _errors(trials).items()})
+    pick = contenders[chosen].member(tasks)
+    return chosen, pick, half_life(problem, pick, draws.astype(float))
 
 
 METHOD = Listing

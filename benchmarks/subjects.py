@@ -19,7 +19,7 @@ from benchmarks.real import BARE, CUTS, beige_book, data, run_parts, subjects
 
 TARGETS = ("wages", "consumer_prices", "payrolls", "new_home_sales", "business_loans")
 RULES = {"statements": {}, "`--near 6`": {"near": 6}}
-SIDES, SAMPLE, SEED = ("rising", "falling"), 30, 7
+SIDES, SAMPLE, SEED = ("rising", "falling"), 30, 11
 
 
 def drawn(rules=RULES):

@@ -45,9 +45,9 @@ UP, DOWN, DENIED = "RGHU", "FDLW", "NQ"
 PLAINER = (
     ("I([wY]?)Q", r"w\1w"),  # a few
     ("NI", "ww"),  # not only
-    ("([JZoBO])K([^O])", r"\1w\2"),  # last fall
+    ("([JZoBO])K([^O]|$)", r"\1w\2"),  # last fall
     ("K", "D"),
-    ("[RFHL]-@|@-", "N@;"),  # low-wage, price-sensitive
+    ("[RFHLN]-@|@-", "N@;"),  # low-wage, non-wage, price-sensitive
     ("[RFGDHLUWSNQ]-", "w-"),  # high-end
     ("[RG]A[FD]|[FD]A[RG]", "NNN"),  # increases or decreases
     ("-[RFUW]", "-w"),  # start-up
@@ -69,7 +69,8 @@ _ASIDE = "(?:,[wYJIOoBTZV^A-]{1,8},|E,)?"
 _VERBS = "[EYNQ]*(?:V[EYNQ]*){0,2}(?:T[EY]*V?)?"
 _MIDDLE = "(?:[wJIYZO-]{0,5}M,?){0,3}"
 _SO = f"{_SUBJECT}{_ASIDE}{_VERBS}{_MIDDLE}[wJIYZ-]{{0,4}}"
-_THEN = f"(?:{_PLACE}{{0,2}}{_VERBS}(?:{_MOVE}(?:[;,YBOoTA]|$)|[NQ])|[EY]+{_MOVE})?"
+_SLOWER = "Y?B[IJ]Y?FP"  # "at a slower pace"
+_THEN = f"(?:{_PLACE}{{0,2}}{_VERBS}(?:R?{_SLOWER}|{_MOVE}(?:[;,YBOoTA]|$)|[NQ])|[EY]+{_MOVE})?"
 _HOW = f"(?:{_MOVE}[wY]{{0,2}}|{_ANY}w?O[JI]?[wY]{{0,2}})?"  # "slower", "an easing of"
 
 PHRASES = (
@@ -80,7 +81,7 @@ PHRASES = (
     # higher oil prices
     f"{_DENIAL}{_ANY}[JI]?{_WORD}{{0,2}}@",
     # prices of steel have not risen; gold hits a six-month high
-    f"{_DENIAL}@{_SO}(?:[RF](?:[^JRFGD]|$)|[RF]?[GD]|S|Z-?[HL]){_DENIED_AFTER}",
+    f"{_DENIAL}@{_SO}(?:R{_SLOWER}|[RF](?:[^JRFGD]|$)|[RF]?[GD]|S|Z-?[HL]){_DENIED_AFTER}",
     # copper at $4.10, up 2 percent
     f"{_DENIAL}@{_SUBJECT}{_VERBS}{_PLACE}{{0,2}},Y?{_MOVE}[wIYB]",
     # copper, zinc gain

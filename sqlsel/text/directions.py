@@ -25,7 +25,7 @@ DIRECTIONS: dict[str, dict[str, str]] = {
             =decrease =decreases =depreciation =deterioration =dip =downturn =drop =drops =falloff =loss
             =losses =moderation =plunge =pullback =reduction =reductions =selloff =slide =slowdown =slump
             =softness =weakness""",
-        "pressure": "pressure =inflation",
+        "pressure": "pressure =inflation =pace",
         "high": "=high =highs =peak",
         "low": "=low =lows",
         "above": "=above =ahead exceed surpass",
@@ -33,7 +33,7 @@ DIRECTIONS: dict[str, dict[str, str]] = {
         "fall": "=fall",
         "steady": """flat level mix stable stabilize stagnant steady unchanged constant vary volatile
             fluctuate""",
-        "denial": """no not never neither nor none nothing without cannot =t hardly scarcely barely lack
+        "denial": """no non not never neither nor none nothing without cannot =t hardly scarcely barely lack
             absence absent unable inability reluctant reluctance unwilling unlikely =difficult impossible fail
             refuse avoid prevent resist =if whether unless =limited =minimal =muted =subdued =contained
             =negligible stop cease halt snap =nonexistent =rare""",

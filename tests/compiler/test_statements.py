@@ -27,6 +27,14 @@ MORE = {
     "Sales rose and prices fell.": "falling",
     "Prices rose and sales fell.": "rising",
     "The decline in prices slowed.": "none",
+    "Prices were a concern last fall.": "none",
+    "Firms will review prices in the fall.": "none",
+    "Prices rose in the fall.": "rising",
+    "Prices rose at a slower pace.": "falling",
+    "Prices rose at a faster pace.": "rising",
+    "Prices rose with a weaker dollar.": "rising",
+    "Price growth continued at a slightly slower pace.": "falling",
+    "Non-price competition increased.": "none",
     "High prices reduced demand.": "none",
     "Concern about prices grew.": "none",
     "Prices led to lower sales.": "none",
@@ -236,4 +244,4 @@ def test_the_rule_is_the_one_that_saved_indices_count_by():
     words = {name: {role: own.split() for role, own in roles.items()} for name, roles in DIRECTIONS.items()}
     marks = [str(value).split() for name, value in vars(punctuation).items() if name.isupper()]
     rule = (clauses.REACH, clauses.LETTERS, clauses.PLAINER, clauses.PHRASES, words, marks)
-    assert sha256(repr(rule).encode()).hexdigest()[:16] == "5b0eb330e61b4c3a"
+    assert sha256(repr(rule).encode()).hexdigest()[:16] == "18f4bbd4bb2b23d1"

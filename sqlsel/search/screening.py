@@ -14,6 +14,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.search.bands import Bands
 from sqlsel.search.landscape import Constraints
 from sqlsel.search.meaning import Meaning
+from sqlsel.search.memory import for_screening
 from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, Regression
 
@@ -87,10 +88,16 @@ class Screen:
 
     def _score(self, inside: Matrix) -> tuple[Array, Array]:
         """Return each token's score, and the documents that it selects in the mean period."""
-        tokens, regressor = self._problem.counts, self._problem.counts.regressor
+        tokens, regressor = self._problem.counts, for_screening(self._problem, self._weights)
         counts = tokens.inside(inside)[:, :-1] if inside else tokens.alone
-        values = regressor.values(counts) if inside else tokens.alone_as_indices
-        key = inside, self._weights.tobytes(), self._problem.objective.controls.tobytes()
+        is_known = not inside and regressor.kind.smooth == tokens.regressor.kind.smooth
+        values = tokens.alone_as_indices if is_known else regressor.values(counts)
+        key = (
+            inside,
+            regressor.kind.smooth,
+            self._weights.tobytes(),
+            self._problem.objective.controls.tobytes(),
+        )
 
         @cached(tokens.screened, key=lambda: key, lock=_REMEMBERING)
         def measures() -> tuple[Array, ...]:

@@ -19,14 +19,12 @@ from sqlsel.indices.index import Index
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.indices.kinds.direction import Direction
 from sqlsel.indices.part import Part
-from sqlsel.periods import converted, last_day
+from sqlsel.periods import last_day
 from sqlsel.query.matrix import SelectionMatrix
 from sqlsel.search.candidates import vocabulary
 from sqlsel.search.method import Found, Pick
 from sqlsel.search.problem import TokenCounts, Topics
 from sqlsel.search.settings import Candidates, Computing
-
-_SCREENED_WITH = 3  # months: where the half-life is yet to be fitted, words are scored with this one
 
 
 class Space:
@@ -76,9 +74,6 @@ class Space:
         """Build the counts on all the tokens or some. The caller closes them."""
         design, frequency, tokens = self.design, self.design.settings.frequency, tokens or self.tokens
         kind, lexicon = design.kind, design.kind.scoring
-        if "smooth" in self.settings.settles:
-            usual = converted(_SCREENED_WITH, "month", frequency)
-            kind = replace(kind, smooth=min(usual, len(design.sample.periods) / 10))
         table = table_of(design.everything, design.store, kind.by_source)
         seen = table[self._is_seen(table["period"].dt.date)]
         corpus = replace(design.everything, kind=kind).tally(seen)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sqlsel.indices.formulas import Array
 from sqlsel.search.bands import Bands
-from sqlsel.search.memory import correlations
+from sqlsel.search.memory import correlations, for_screening
 from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem
 from sqlsel.search.screening import best, pooled, steadiness
@@ -36,7 +36,7 @@ class TopicScreen:
 
     def found(self) -> Pick:
         """Take the best nouns that move with the target, or those that move against it if they score more."""
-        (rising, falling), regressor = self._problem.counts.said, self._problem.counts.regressor
+        (rising, falling), regressor = self._problem.counts.said, for_screening(self._problem, self._weights)
         documents = regressor.selected(rising + falling)[regressor.rows]
         shares = (documents / regressor.totals.sum(axis=1)[regressor.rows, None])[self._weights > 0]
         scores = pooled(

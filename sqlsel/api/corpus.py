@@ -16,7 +16,7 @@ from sqlsel.api.indices import INDEX_GROUPS, define, index_table, read_documents
 from sqlsel.api.queries import select, select_one
 from sqlsel.api.signatures import takes
 from sqlsel.declarations import declared, known_only
-from sqlsel.errors import SqlselError, warn
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.counting import fitted, index_sql
 from sqlsel.indices.index import Index, in_words
 from sqlsel.indices.kind import OF_SERIES
@@ -293,7 +293,10 @@ class Corpus:
             advice = (
                 f" For one alone, write {selection.name}#{index.parts[0].name}." if selection.path else ""
             )
-            warn(f"The index is {formula}. Their queries follow in that order.{advice}")
+            warn(
+                f"The index is {formula}. Their queries follow in that order.{advice} Give each later one's "
+                f"counts to from-counts as {option.parts}."
+            )
         if index.kind.smooth:
             warn(
                 "The export cannot carry the smoothing. It is applied when you give the index with the "

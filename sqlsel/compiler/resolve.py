@@ -65,7 +65,7 @@ def _check_absent(store: Store, written: dict[Leaf, Query]) -> None:
         warn(f"{len(absent):,} of the query's {len(written):,} terms occur nowhere in the corpus: {shown}.")
         return
     for leaf in absent:
-        warn(f"{_shown(written[leaf])} occurs nowhere in the corpus.{_advice(store, leaf)}")
+        warn(f"{_shown(written[leaf])} occurs nowhere in the corpus.{spelling_advice(store, leaf)}")
 
 
 def _check_accents(store: Store, tokens: list[str]) -> None:
@@ -116,7 +116,7 @@ def _shown(leaf: Query) -> str:
     return nodes.quoted(text) if isinstance(leaf, Term) and not leaf.exact and '"' not in text else text
 
 
-def _advice(store: Store, leaf: Leaf) -> str:
+def spelling_advice(store: Store, leaf: Leaf) -> str:
     if isinstance(leaf, Regex):
         return " It must match a whole word, in lower case."
     if nodes.has_wildcard(leaf.token):

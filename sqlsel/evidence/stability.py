@@ -34,7 +34,12 @@ def measure(trial: Trial) -> list[TokenEvidence]:
     pruned = {key: rest for key, rest in without_each(free).items() if key[0] in lists}
     whole = error(assessment.values)
     for name, matrix in lists.items():
-        theirs = [SelectionMatrix.from_query(one.lists[name]) for one in members if name in one.lists]
+        theirs = [
+            SelectionMatrix.from_query(query)
+            for one in members
+            for own, query in one.lists.items()
+            if own == name or len(one.lists) == len(free.lists) == 1  # a subject's mentions or its direction
+        ]
         chosen = [token for one in theirs if one for token in one.tokens]
         own = []
         for token in sorted({*matrix.tokens, *chosen}):

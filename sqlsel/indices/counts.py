@@ -68,17 +68,17 @@ def _check_columns(index: Index, columns: Collection[str]) -> None:
             f'The index scores the articles, and the counts have no column "{WEIGHT_SUM}" with the sum of '
             "their scores. Add it, or ingest the new articles and build the index from that store."
         )
-    if lacking := [f'"{column}"' for column in index.columns if column not in columns]:
-        raise SqlselError(
-            f"The index has several parts, and the counts have no column {' or '.join(lacking)}. Add it, as "
-            f"`sqlsel index` writes it; or give each later part's counts as {option.parts}."
-        )
     for column in columns:
         if (column in PARTS and column not in index.columns) or (column == WEIGHT_SUM and not is_scored):
             raise SqlselError(
                 f'The counts have a column "{column}", and this {index.kind.index} index has no use for it. '
                 f"Leave it out, or give the index that it belongs to as {option.run}."
             )
+    if lacking := [f'"{column}"' for column in index.columns if column not in columns]:
+        raise SqlselError(
+            f"The index has several parts, and the counts have no column {' or '.join(lacking)}. Add it, as "
+            f"`sqlsel index` writes it; or give each later part's counts as {option.parts}."
+        )
 
 
 def _check_sources(index: Index, table: pd.DataFrame) -> None:

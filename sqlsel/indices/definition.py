@@ -20,6 +20,7 @@ from sqlsel.files import write_files
 from sqlsel.indices.index import TOPIC, Index, Memory
 from sqlsel.indices.kind import KINDS, choose_kind
 from sqlsel.indices.part import Part
+from sqlsel.indices.sentence import outline
 from sqlsel.periods import Frequency, check_frequency, converted
 from sqlsel.query.given import Luck
 from sqlsel.query.parser import parse
@@ -72,7 +73,7 @@ class Definition(BaseModel):
             name: value for name, value in vars(kind).items() if name in cls.model_fields
         }
         fields |= {name: str(query) for name, query in index.free.lists.items()}
-        fields["description"] = kind.description
+        fields["description"] = outline(index)
         if kind.smooth:
             unit = index.frequency if kind.smooth == 1 else f"{index.frequency}s"
             fields["half_life"] = f"{str(kind.smooth).removesuffix('.0')} {unit}"

@@ -2,7 +2,8 @@
 
 from sqlsel.indices.index import Index
 from sqlsel.indices.kinds.attention import Attention
-from sqlsel.query.nodes import Query, Says, Term, alternatives, is_group
+from sqlsel.periods import plural
+from sqlsel.query.nodes import Query, Term, alternatives, is_group
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.store import Store
 from sqlsel.text import english
@@ -13,27 +14,43 @@ _PLURAL = 0.2  # of a noun's mentions: with so many in the plural, it is named i
 
 
 def describe(index: Index, store: Store) -> str:
-    """An index that is more than a few terms, mentioned or said to move, gets its kind's description."""
+    """Name the terms of an index that counts just a few, as mentioned or as moving."""
     free, kind = index.free, index.kind
-    first, group = free.parts[0], free.topic or free.query
-    is_said = len(free.parts) == 2 and all(isinstance(part.query, Says) for part in free.parts)
-    is_mentioned = type(kind) is Attention and is_group(group)
+    group = free.topic or free.query
+    is_said = len(free.parts) == 2 and all(part.query == part.move for part in free.parts)
     is_simple = store.has_text and not kind.weight and {abs(part.weight) for part in free.parts} == {1}
-    if not (is_simple and (is_said or is_mentioned) and len(alternatives(group)) <= _MOST_TERMS):
-        return kind.description.removesuffix(".") + f"{_memory(index)}."
-    names, is_plural = _spoken(store, group)
+    is_short = is_group(group) and len(alternatives(group)) <= _MOST_TERMS
+    if not (is_simple and is_short and (is_said or type(kind) is Attention)):
+        return outline(index)
     documents = "passages" if TextSettings.from_meta(store.meta).passage else "articles"
     documents += f" with {index.filter}" if str(index.filter) else ""
-    inside = f"match {index.within} and " if index.within else ""
-    if is_mentioned:
-        share = "The share" if first.weight > 0 else "Minus the share"
-        return f"{share} of {documents} that {inside}mention {names}{_memory(index)}."
-    adds, subtracts = (part.name for part in sorted(free.parts, key=lambda part: -part.weight))
+    start = f"of {documents} that " + (f"match {index.within} and " if index.within else "")
+    names, is_plural = _spoken(store, group)
+    if is_said:
+        return f"The share {start}{_moving(index, names, is_plural)}{_memory(index)}."
+    share = "The share" if free.parts[0].weight > 0 else "Minus the share"
+    return f"{share} {start}mention {names}{_memory(index)}."
+
+
+def outline(index: Index) -> str:
+    """Describe any index, without its terms."""
+    text = index.kind.description.removesuffix(".")
+    if len(index.parts) == 2 and all(part.topic for part in index.parts):
+        text = f"The share of documents that {_moving(index, 'the topic', is_plural=False)}"
+    elif len(index.parts) == 1 and index.parts[0].weight < 0:
+        text = f"Minus {text[0].lower()}{text[1:]}"
+    return f"{text}{_memory(index)}."
+
+
+def _moving(index: Index, names: str, is_plural: bool) -> str:
+    adds, subtracts = (part.name for part in sorted(index.parts, key=lambda part: -part.weight))
+    if (near := vars(index.kind).get("near")) is not None:
+        return (
+            f"mention {names} within {plural(near, 'word')} of a word of {adds}, less the share that do so "
+            f"near a word of {subtracts}"
+        )
     verb, again = ("are", "they are") if is_plural else ("is", "it is")
-    return (
-        f"The share of {documents} that {inside}say {names} {verb} {adds}, less the share that say {again} "
-        f"{subtracts}{_memory(index)}."
-    )
+    return f"say {names} {verb} {adds}, less the share that say {again} {subtracts}"
 
 
 def _memory(index: Index) -> str:
@@ -61,9 +78,10 @@ def _spoken(store: Store, group: Query) -> tuple[str, bool]:
             continue
         own = forms[lemmas[term]]
         word = max(own, key=lambda word: (own[word], word), default=lemmas[term])
-        plural = english.plural(lemmas[term]) if store.language == "en" else None
-        if plural and own.get(plural, 0) > _PLURAL * sum(own.values()):
-            word, is_plural = plural, True
-        names.append(" ".join([*term.words[:-1], word]))
+        many = english.plural(lemmas[term]) if store.language == "en" else None
+        if many and own.get(many, 0) > _PLURAL * sum(own.values()):
+            word, is_plural = many, True
+        space = "" if store.language in ("ja", "zh") else " "
+        names.append(space.join([*term.words[:-1], word]))
     *others, last = names
     return f"{', '.join(others)} or {last}" if others else last, is_plural

@@ -58,7 +58,7 @@ def _query(cursor: Cursor) -> Query:
         part, operator = _clause(cursor)
         parts.append(part)
         loose = loose or operator
-        if kind is Or and loose:
+        if kind is Or and loose and not all(isinstance(one, Says) for one in parts):
             raise cursor.error(_mixed_with_or(loose[0]), loose.start())
         if cursor.done or cursor.peek(r"\)"):
             return kind(tuple(parts)) if kind else part
@@ -91,6 +91,8 @@ def _connective(cursor: Cursor) -> type[And] | type[Or]:
         raise cursor.error("NEAR joins two groups only. Write (a NEAR/5 b) AND (b NEAR/5 c).")
     if cursor.peek(rf"(?i:near{_ENDS}|near[/0-9]|(w|n|pre|adj)/|/n?[0-9])"):
         raise cursor.error("write proximity as NEAR/5, for at most 5 words in between, or as NEAR/sentence.")
+    if verb := cursor.peek(_SAYS):
+        raise cursor.error(f"{verb[0]} must follow a term. Write (a NEAR/5 b) AND (b {verb[0]}).")
     if verb := cursor.peek(f"(?i:{_SAYS})"):
         raise cursor.error(
             f"for what a clause says of a term, write it in capitals, as in: price {verb[0].upper()}. A "

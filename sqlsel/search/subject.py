@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from sqlsel.compiler.resolve import spelling_advice
 from sqlsel.compiler.written import occurring
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
@@ -28,10 +29,11 @@ def own_terms(words: Words, about: str, barred: Collection[str]) -> tuple[list[s
     """Return the parts of a description as tokens, and those of them that the corpus has.
 
     A part is less any word of rising or falling, so that "rising prices" and "wage growth" name their nouns.
+    Several words that the corpus never has in a row stand for each of their nouns.
     """
     store, parts = words.store, []
-    for part in described(about):
-        lemmas = list(map(store.lemma, store.split(" ".join(part))))
+    for typed in described(about):
+        lemmas = list(map(store.lemma, store.split(" ".join(typed))))
         lemmas = [lemma for lemma in lemmas if lemma not in words.moves] or lemmas
         while lemmas[1:] and kind_of(lemmas[0], store.language) == "stop":
             del lemmas[0]
@@ -42,9 +44,17 @@ def own_terms(words: Words, about: str, barred: Collection[str]) -> tuple[list[s
         if part not in barred and kind_of(part, store.language) != "stop"
     ]
     phrases = occurring(store, [Term(tuple(part.split("_"))) for part in wanted if "_" in part])
-    return parts, [
-        part for part in wanted if store.has_token(part) or Term(tuple(part.split("_"))) in phrases
-    ]
+    own = []
+    for part in wanted:
+        term = Term(tuple(part.split("_")))
+        if store.has_token(part) or term in phrases:
+            own.append(part)
+        elif nouns := [word for word in term.words if word in words.nouns()]:
+            own += nouns
+        else:
+            advice = "" if term.words[1:] else spelling_advice(store, term)
+            warn(f'"{" ".join(term.words)}" occurs nowhere in the corpus, and is not counted.{advice}')
+    return parts, list(dict.fromkeys(own))
 
 
 def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> dict[str, float]:
@@ -63,11 +73,6 @@ def subject_tokens(words: Words, parts: Sequence[str], named: Sequence[str]) -> 
             f"No noun of the corpus before the test window belongs to the subject of {option.about}. "
             "Describe it in the corpus's own words, which `sqlsel vocab` lists."
         )
-    for part, column in zip(parts, cosines.T, strict=True):
-        if part not in named and not column.any():
-            warn(
-                f'The corpus has no word for "{part.replace("_", " ")}", so it plays no part in the subject.'
-            )
     closeness |= dict.fromkeys(named, 1.0)
     return {token: closeness[token] for token in sorted(own, key=lambda token: (-closeness[token], token))}
 

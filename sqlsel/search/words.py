@@ -1,5 +1,6 @@
 """What the store and the word vectors say of the candidates. No document of the test window is read."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +9,6 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.query.words import split_words
@@ -23,6 +23,8 @@ from sqlsel.text.vectors import general_origin, general_vectors, read_vectors
 
 _VECTOR_DOCUMENTS = 20_000  # word vectors are learned from a sample of about this many
 _SPREAD = 0.3  # of its rate, a token must keep this much outside its main source to lose no score
+_BETWEEN_PARTS = re.compile(r"[,;/|\n、，；・،]|\s(?:or|OR|and)\s")
+_OF_QUERIES = re.compile(r"\*|\b(?:AND|NOT|NEAR|RISES|FALLS)\b")
 _MARKED = 0.6  # of the mean rate beside an article or a particle, a noun has at least this much
 
 
@@ -141,6 +143,11 @@ class Words:
 
 def described(about: str) -> list[list[str]]:
     """Return the words of each part of a description."""
-    if not (parts := [words for part in comma_list(about) if (words := split_words(part))]):
+    if found := _OF_QUERIES.search(about):
+        raise SqlselError(
+            f'{option.about} takes plain words, such as "inflation, prices", and no {found[0]}. Count a '
+            "query with `sqlsel index` or `sqlsel evaluate`."
+        )
+    if not (parts := [words for part in _BETWEEN_PARTS.split(about) if (words := split_words(part))]):
         raise SqlselError(f'{option.about} holds no word. Describe a topic, such as "inflation, prices".')
     return parts

@@ -234,6 +234,13 @@ def test_a_misuse_is_refused_with_the_way_out(text, message):
         parse(text)
 
 
+def test_statements_are_joined_by_or_without_parentheses():
+    assert parse("a RISES OR b FALLS") == parse("(a RISES) OR (b FALLS)")
+    for text, said in {"a RISES OR b": "are mixed", "a NEAR/3 b RISES": "must follow a term"}.items():
+        with pytest.raises(sqlsel.SqlselError, match=said):
+            parse(text)
+
+
 def test_each_english_entry_is_its_own_lemma(corpus):
     entries = [entry for words in DIRECTIONS["en"].values() for entry in words.split() if entry.isalpha()]
     assert not [entry for entry in entries if corpus.store.lemma(entry) != entry]

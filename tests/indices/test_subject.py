@@ -128,6 +128,7 @@ def test_attention_is_counted_where_that_is_reliably_better_or_nothing_is_said(t
         result = sqlsel.optimize(corpus, odds, about="uncertainty", placebos=2, ensemble=2)
         assert result.definition.description == "The share of articles that mention uncertainty."
         assert result.series["index"].tolist() == corpus.index("uncertainty")["index"].tolist()
+        assert [row.chosen for row in result.record.stability] == [1]
         walked = sqlsel.evaluate(corpus, result, odds, walk_forward=20).record.walk_forward
         assert {one.query for one in walked.origins} == {"uncertainty"}
         turned = sqlsel.optimize(corpus, -odds, about="uncertainty", **BARE)
@@ -150,3 +151,33 @@ def test_related_nouns_share_the_meaning_and_not_only_the_spelling(beige_book, r
     design = read_design(beige_book.store, real_data / "targets/MICH.csv", settings)
     nouns = Space(design, settings.candidates, settings.computing).nouns
     assert {"wage", "tourism", "tourist"} <= set(nouns) and "shortage" not in nouns
+
+
+@pytest.mark.parametrize(
+    "about", ["Prices、fuel", "prices; fuel", "price OR fuel", "prices and fuel", "fuel prices costs"]
+)
+def test_a_subject_is_read_as_users_type_it(moves, target, about):
+    banned = {} if "costs" in about else {"ban": "cost"}
+    result = sqlsel.optimize(moves[0], target, about=about, **banned, **BARE)
+    assert set(result.definition.topic.split(" OR ")) == set(NOUNS) - set(banned.values())
+    assert not result.record.search.related
+
+
+def test_a_pattern_is_refused_and_a_misspelt_word_gets_advice(moves, target):
+    for about in ("pric*", "price NOT fuel"):
+        with pytest.raises(SqlselError, match="takes plain words"):
+            sqlsel.optimize(moves[0], target, about=about, **BARE)
+    with pytest.warns(SqlselWarning, match=r'"prise" occurs nowhere.*price'):
+        sqlsel.optimize(moves[0], target, about="fuel, prise", **BARE)
+
+
+def test_the_sentence_of_a_turned_index_keeps_its_sign_however_it_is_counted(moves, target):
+    corpus = moves[0]
+    turned = sqlsel.optimize(corpus, -target, about="fuel", ban="price,cost", smooth=0, **BARE)
+    assert corpus.define(turned, near=3).description == (
+        "The share of articles that mention fuel within 3 words of a word of falling, less the share that do "
+        "so near a word of rising."
+    )
+    assert "is falling, less the share that say it is rising" in corpus.define(turned, weight="1").description
+    with pytest.raises(SqlselError, match=r'"selected_rising".*no use for it'):
+        sqlsel.from_counts(corpus.index(turned), index="direction")

@@ -142,9 +142,8 @@ def recessions(cuts=CUTS):
     header("cut", "probability", "months", "AUC", "Brier score", "least", "most")
     for cut in cuts:
         run = sqlsel.optimize(corpus, target, index="blend", end=CUTS[cut], **BARE)
-        sample = read_design(
-            corpus.store, target, read_settings(corpus.store, None, {"end": CUTS[cut]}, None)
-        ).sample
+        settings, _ = read_settings(corpus.store, None, {"end": CUTS[cut]}, None)
+        sample = read_design(corpus.store, target, settings).sample
         theirs = real_target("cleveland_sentiment").reindex(pd.to_datetime(sample.periods), method="ffill")
         rows, test = replayed(run, target, delay=12), slice(sample.validation, None)
         found = {

@@ -1,5 +1,8 @@
 """An index of a named subject, on articles that report the changes of a target."""
 
+from contextlib import closing
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +10,8 @@ import pytest
 import sqlsel
 from sqlsel import SqlselError, SqlselWarning
 from sqlsel.api.arguments import read_design, read_settings
+from sqlsel.search.memory import for_screening
+from sqlsel.search.problem import Objective, Problem
 from sqlsel.search.space import Space
 from tests.search.moves import NO_PHRASES, direction
 
@@ -181,3 +186,16 @@ def test_the_sentence_of_a_turned_index_keeps_its_sign_however_it_is_counted(mov
     assert "is falling, less the share that say it is rising" in corpus.define(turned, weight="1").description
     with pytest.raises(SqlselError, match=r'"selected_rising".*no use for it'):
         sqlsel.from_counts(corpus.index(turned), index="direction")
+
+
+@pytest.mark.parametrize(("own", "screening"), [(0, 0), (40, 5)])
+def test_words_are_scored_with_a_memory_only_for_a_target_that_has_one(moves, own, screening):
+    months = moves[2]["prices"].index
+    target = remembered(pd.Series(np.random.default_rng(0).normal(size=len(months)), months), own)
+    target += np.sin(np.arange(len(months)) / 12) * bool(own)
+    settings, _ = read_settings(moves[0].store, None, {"index": "blend"}, None)
+    design = read_design(moves[0].store, target, settings)
+    design = replace(design, sample=design.sample.before_test())
+    with closing(Space(design, settings.candidates, settings.computing).counts()) as counts:
+        problem = Problem(counts, Objective.of(design.sample, 0))
+        assert for_screening(problem, problem.objective.window()).kind.smooth == screening

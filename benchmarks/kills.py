@@ -16,19 +16,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.ingest import generate
+from sqlsel.ingestion.upkeep import TEXT_TABLES
 from sqlsel.store.store import Store
 
-TABLES = (
-    "meta",
-    "documents",
-    "doc_tokens",
-    "doc_word_ids",
-    "doc_punctuation",
-    "words",
-    "vocabulary",
-    "calendar",
-    "article_keys",
-)
+TABLES = ("meta", *TEXT_TABLES, "article_keys")
 
 
 def _state(path: Path) -> list:

@@ -26,7 +26,7 @@ from sqlsel.store.store import Store
 from sqlsel.store.writing import Draft
 
 _SHOWN = 5
-_TEXT_TABLES = (
+TEXT_TABLES = (
     "documents",
     "doc_tokens",
     "doc_word_ids",
@@ -154,7 +154,7 @@ def _reload(
             )
     # The checkpoint frees the old rows' room. A draft is private, so it need not be one transaction.
     new.connection.execute(
-        "".join(f"DELETE FROM {name};" for name in _TEXT_TABLES) + "COMMIT; CHECKPOINT; BEGIN"
+        "".join(f"DELETE FROM {name};" for name in TEXT_TABLES) + "COMMIT; CHECKPOINT; BEGIN"
     )
     log.first_doc, log.held = 1, 0
     meta.pop("sorted_rows", None)

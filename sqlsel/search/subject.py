@@ -5,6 +5,7 @@ be close in both.
 """
 
 from collections.abc import Collection, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -44,12 +45,12 @@ def own_terms(words: Words, about: str, barred: Collection[str]) -> tuple[list[s
         if part not in barred and kind_of(part, store.language) != "stop"
     ]
     phrases = occurring(store, [Term(tuple(part.split("_"))) for part in wanted if "_" in part])
-    own = []
+    own, every_noun = [], cache(words.nouns)
     for part in wanted:
         term = Term(tuple(part.split("_")))
         if store.has_token(part) or term in phrases:
             own.append(part)
-        elif nouns := [word for word in term.words if word in words.nouns()]:
+        elif nouns := [word for word in term.words if word in every_noun()]:
             own += nouns
         else:
             advice = "" if term.words[1:] else spelling_advice(store, term)

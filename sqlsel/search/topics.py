@@ -15,10 +15,8 @@ _NOUNS, _CLOSE = 6, 0.5  # a topic takes up to six nouns, of those that score ha
 # Standard errors, for independent periods, by which a topic must move the unexpected way: against the sign
 # that the user gave, or with none given, against the target.
 _DOUBT_OF_SIGN, _DOUBT = 2, 1
-_RELATED, _GAIN = (
-    4,
-    0.01,
-)  # a subject takes up to four related nouns, each if it adds so much to the correlation
+# A subject takes up to four related nouns, each if it adds so much to the correlation.
+_RELATED, _GAIN = 4, 0.01
 
 
 class TopicScreen:
@@ -51,22 +49,26 @@ class TopicScreen:
     def named(self, nouns: Sequence[int]) -> Pick:
         """Take the user's topic as it is."""
         nouns = list(dict.fromkeys([*nouns, *self._topics.pinned]))
-        return self._topics.pick(nouns, self._direction(self._topics.pick(nouns)) * self._sign or 1)
+        direction = self._direction(self._fits(self._topics.pick(nouns)))
+        return self._topics.pick(nouns, direction * self._sign or 1)
 
     def subject(self, count: Callable[..., Pick]) -> Pick:
         """Take the nouns of the user's subject, and related ones that help. `count` makes a pick of nouns."""
         nouns = list(dict.fromkeys([*self._topics.subject, *self._topics.pinned]))
-        room, direction = min(len(nouns) + _RELATED, self._most), self._direction(count(nouns))
-        reached = (direction * self._fits(count(nouns))).max()
+        room, fits = min(len(nouns) + _RELATED, self._most), self._fits(count(nouns))
+        direction = self._direction(fits)
+        reached = (direction * fits).max()
         for noun in self._topics.related:
+            if len(nouns) >= room:
+                break
             fit = (direction * self._fits(count([*nouns, noun]))).max()
-            if fit > reached + _GAIN and len(nouns) < room:
+            if fit > reached + _GAIN:
                 nouns, reached = [*nouns, noun], fit
         return count(nouns, direction * self._sign or 1)
 
-    def _direction(self, pick: Pick) -> int:
+    def _direction(self, fits: Array) -> int:
         """Return 1 if a topic moves with the target, and -1 if against. In doubt, the user's sign decides."""
-        expected, fits = self._sign or 1, self._fits(pick)
+        expected = self._sign or 1
         is_open = "sign" in self._problem.counts.settles or self._problem.objective.sign == "any"
         doubt = (_DOUBT if is_open else _DOUBT_OF_SIGN) / np.sqrt(np.count_nonzero(self._weights))
         return -expected if expected * fits.mean() < -doubt else expected

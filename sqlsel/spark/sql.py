@@ -41,9 +41,11 @@ class SparkSql:
         """Return the Spark DataFrame of a SELECT that was written for DuckDB."""
         tree = sqlglot.parse_one(sql, "duckdb").transform(self._spelled_out)
         _number_steps(tree)
-        for table in (table for table in tree.find_all(exp.Table) if table.db == "memory"):
+        in_memory = [table for table in tree.find_all(exp.Table) if table.db == "memory"]
+        for name in {table.name for table in in_memory}:
+            self._send(name)
+        for table in in_memory:
             table.set("db", None)
-            self._send(table.name)
         self._make_views({table.name for table in tree.find_all(exp.Table)})
         return self.session.sql(tree.sql("spark", unsupported_level=sqlglot.ErrorLevel.RAISE))
 

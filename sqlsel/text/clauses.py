@@ -7,7 +7,7 @@ Saved indices count by this rule and by the words in `directions`. A change to e
 and so needs a new version of the rule beside this one.
 """
 
-REACH = 12  # words on each side of a mention
+REACH = 12  # words on each side of a mention; sql/statements.sql is written for this number
 PLAIN = "w"  # any other word
 MARKS = "-^,;"  # a hyphen, a heading, a pause, and the end of a clause or sentence
 LETTERS = {

@@ -14,6 +14,7 @@ from sqlsel.api.demo import synthetic_articles
 from sqlsel.cli import main
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.errors import SqlselError
+from sqlsel.ingestion.upkeep import TEXT_TABLES
 from sqlsel.query.nodes import Source, any_of
 from sqlsel.spark import reading as spark_reading
 from sqlsel.spark.engine import SparkEngine
@@ -23,17 +24,7 @@ from tests.text.news import sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
-TABLES = [
-    "documents",
-    "doc_tokens",
-    "doc_word_ids",
-    "doc_punctuation",
-    "words",
-    "vocabulary",
-    "calendar",
-    "skipped",
-    "article_keys",
-]
+TABLES = [*TEXT_TABLES, "skipped", "article_keys"]
 ODD_SOURCES = ['O\'Neil "Daily"', "back\\slash\\n", "${env:HOME} {x} 100%"]
 ODD = pd.DataFrame(
     [

@@ -69,8 +69,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 2
         except KeyboardInterrupt:
             return 130
-        except Exception as error:
-            if isinstance(error, RuntimeError) and "interrupted" in str(error):  # how DuckDB reports Ctrl-C
+        except Exception as error:  # DuckDB reports Ctrl-C and want of memory in its own ways
+            if type(error).__name__ in ("RuntimeError", "InterruptException") and "nterrupted" in str(error):
                 return 130
             if not isinstance(error, MemoryError) and type(error).__name__ != "OutOfMemoryException":
                 raise

@@ -1,12 +1,15 @@
-"""Ctrl-C, held back while a kernel is being compiled."""
+"""Ctrl-C, passed on to DuckDB, and held back while a kernel is being compiled."""
 
 import _thread
 import signal
+import socket
 import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
+
+from sqlsel.store.connections import interrupt_all
 
 
 @contextmanager
@@ -17,10 +20,24 @@ def clean_interrupts() -> Iterator[None]:
         yield
         return
     signal.signal(signal.SIGINT, _interrupt)
+    listening, ringing = socket.socketpair()
+    ringing.setblocking(False)
+    earlier = signal.set_wakeup_fd(ringing.fileno())
+    threading.Thread(target=_stop_queries, args=[listening], daemon=True).start()
     try:
         yield
     finally:
+        signal.set_wakeup_fd(earlier)
+        ringing.close()
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _stop_queries(listening: socket.socket) -> None:
+    """DuckDB heeds no signal while it waits for its threads. Python writes each one's number here at once."""
+    with listening:
+        while number := listening.recv(1):
+            if number[0] == signal.SIGINT:
+                interrupt_all()
 
 
 def _interrupt(_: int, frame: FrameType | None) -> None:

@@ -18,6 +18,7 @@ import duckdb
 from sqlsel.errors import SqlselError
 from sqlsel.sqltext import identifier, literal, sql_file
 from sqlsel.store.columns import OWN, column_types
+from sqlsel.store.connections import interruptible
 from sqlsel.store.lookup import Lookup, unaccented
 from sqlsel.text.lemmas import LemmaRule
 from sqlsel.text.rules import TextRules, bare
@@ -103,7 +104,7 @@ class Store:
         self._whole: Store | None = None
         # Attached, since duckdb.connect(path) would hand back a cached instance of a replaced file.
         spill = Path(gettempdir()) / f"sqlsel-{os.urandom(8).hex()}"
-        self.connection = duckdb.connect(config={"temp_directory": str(spill)})
+        self.connection = interruptible(duckdb.connect(config={"temp_directory": str(spill)}))
         self.connection.execute("SET enable_progress_bar = false")  # it would print among the results
         try:
             self.attach()
@@ -155,7 +156,7 @@ class Store:
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
         """Return a second connection, for another thread or a streamed result."""
-        cursor = point_views(self.connection.cursor(), self.file.parent).execute("USE store")
+        cursor = point_views(interruptible(self.connection.cursor()), self.file.parent).execute("USE store")
         if self.kept:
             cursor.execute(sql_file("keep").format(kept=self.kept, select=self._select))
         return cursor

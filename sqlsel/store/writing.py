@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from sqlsel.errors import SqlselError, option
 from sqlsel.sqltext import SQL_FOLDER, literal, sql_file
+from sqlsel.store.connections import interruptible
 from sqlsel.store.store import (
     Store,
     explain_failure,
@@ -35,6 +36,7 @@ class Draft:
     folder: Path  # for spill files; removed at the end
     is_new: bool
     discarded: bool = False  # set to leave the store as it was
+    is_copied: bool = False  # set to write it into a new file, since deleted rows linger in the old one
 
 
 @contextmanager
@@ -69,6 +71,9 @@ def draft(path: str | os.PathLike[str], memory: int | None = None) -> Iterator[D
                     connection.execute(macros.read_text(encoding="utf-8"))
                 # Closing would checkpoint too, but would keep quiet about a full disk.
                 connection.execute("COMMIT; CHECKPOINT")
+                if new.is_copied:
+                    _attach(connection, file := folder / "copy.duckdb", "fresh")
+                    connection.execute("COPY FROM DATABASE store TO fresh; CHECKPOINT fresh")
             if _state(target) != before:
                 raise SqlselError(
                     f"Another program changed {target} meanwhile, so it was left alone. Try again."
@@ -143,11 +148,14 @@ def _connect(file: Path, folder: Path, memory: int | None) -> duckdb.DuckDBPyCon
     if memory:
         # Every thread needs buffers of its own.
         config |= {"memory_limit": f"{memory}B", "threads": max(1, min(os.cpu_count() or 1, memory >> 28))}
+    connection = interruptible(duckdb.connect(config=config)).execute("SET enable_progress_bar = false")
+    _attach(connection, file, "store")
+    return connection.execute("USE store")
+
+
+def _attach(connection: duckdb.DuckDBPyConnection, file: Path, name: str) -> None:
     # A draft that is cut short is thrown away, so a log would only write everything twice.
-    return duckdb.connect(config=config).execute(
-        "SET enable_progress_bar = false;"
-        f"ATTACH {literal(file)} AS store (RECOVERY_MODE no_wal_writes); USE store"
-    )
+    connection.execute(f"ATTACH {literal(file)} AS {name} (RECOVERY_MODE no_wal_writes)")
 
 
 def _log(target: Path) -> Path:

@@ -10,6 +10,7 @@ import duckdb
 import pytest
 
 import sqlsel
+from sqlsel.api.demo import synthetic_articles
 from sqlsel.cli import main
 from sqlsel.cli.interrupts import clean_interrupts
 from sqlsel.declarations import catalogue
@@ -96,3 +97,38 @@ def test_running_out_of_memory_is_a_message(monkeypatch, capsys, error):
     monkeypatch.setattr(sqlsel, "open", fail)
     assert main(["export", "news.duckdb", "wage", "--to", "nexis"]) == 2
     assert "ran out of memory" in capsys.readouterr().err
+
+
+def test_a_damaged_or_full_cache_of_kernels_only_costs_time(tmp_path):
+    (tmp_path / "own.py").write_text("from sqlsel.compiling import kernel\nprint(kernel(lambda x: x + 1)(1))")
+
+    def run(**more):
+        env = os.environ | {"NUMBA_CACHE_DIR": ""}
+        return subprocess.run(
+            [sys.executable, tmp_path / "own.py"], env=env, capture_output=True, **more
+        ).stdout
+
+    resource = pytest.importorskip("resource")
+    assert run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))) == b"2\n"
+    assert run() == b"2\n"
+    [index] = tmp_path.glob("__pycache__/*.nbi")
+    index.write_bytes(b"")
+    assert run() == b"2\n" and index.stat().st_size
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a process cannot be sent Ctrl-C alone")
+def test_ctrl_c_stops_a_query_that_runs_on_all_threads(tmp_path):
+    sqlsel.ingest(tmp_path / "a.duckdb", synthetic_articles(months=20, per_month=200)).close()
+    endless = """SELECT count(*) FROM documents AS a, documents AS b, documents AS c
+        WHERE hash(a.text || b.text || c.text) = 0"""
+    script = "import sys, sqlsel.api.corpus, sqlsel.cli; print(flush=True); sys.exit(sqlsel.cli.main())"
+    command = [sys.executable, "-c", script, "query", tmp_path / "a.duckdb", endless]
+    for _ in range(3):  # which thread takes the query is a matter of chance
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            process.stdout.readline()
+            time.sleep(1.5)
+            process.send_signal(signal.SIGINT)
+            try:
+                assert (process.wait(60), process.stderr.read()) == (130, b"")
+            finally:
+                process.kill()

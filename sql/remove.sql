@@ -1,5 +1,4 @@
 -- Takes the articles in leaving(article) out of every table. linked(article, place) finds their keys.
--- A word keeps its number and its lemma, even with a count of zero.
 
 CREATE OR REPLACE TEMP TABLE gone AS
 SELECT doc FROM documents WHERE doc - coalesce(passage, 1) + 1 IN (FROM leaving);
@@ -12,6 +11,7 @@ FROM (
     WHERE (SELECT value FROM meta WHERE key = 'content') = 'tokens' GROUP BY word_id
 ) AS lost
 WHERE lost.word_id = words.word_id;
+DELETE FROM words WHERE n = 0;
 
 -- For summarize.sql, which runs next.
 CREATE TEMP TABLE new_tokens AS

@@ -62,5 +62,6 @@ CREATE TABLE skipped (
     detail VARCHAR
 );
 
--- Hashes of every article read, by which an ingest knows what it has seen. 0 stands for no id.
+-- Hashes of every article read, by which an ingest knows what it has seen. 0 stands for no id,
+-- and for the text of an article that a correction replaced.
 CREATE TABLE article_keys (record UBIGINT NOT NULL, id UBIGINT NOT NULL, text UBIGINT NOT NULL, stored BOOLEAN NOT NULL);

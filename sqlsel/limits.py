@@ -7,6 +7,7 @@ ARCHIVE_RATIO_FROM = 100_000_000
 ARCHIVE_DEPTH = 4
 SHEET_CELLS = 50_000_000
 MARKUP_BYTES = 200_000_000  # HTML, XML, RTF or PDF
+HTML_DEPTH = 10_000  # open elements; the parser's time grows with the square of this
 PDF_PAGES = 5_000
 TABLE_BYTES = 100_000_000  # a target, counts or a lexicon as text
 

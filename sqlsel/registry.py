@@ -3,6 +3,7 @@
 import pkgutil
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from types import ModuleType
 from typing import TypeVar
 
 from sqlsel.errors import SqlselError
@@ -16,11 +17,14 @@ class Registry(Mapping[str, Entry]):
     def __init__(self, package: str, attribute: str) -> None:
         self._package, self._attribute = package, attribute
         self._names = [module.name for module in pkgutil.iter_modules(import_module(package).__path__)]
+        self._modules: dict[str, ModuleType] = {}
 
     def __getitem__(self, name: str) -> Entry:
         if name not in self._names:
             raise KeyError(name)
-        return getattr(import_module(f"{self._package}.{name}"), self._attribute)
+        if name not in self._modules:
+            self._modules[name] = import_module(f"{self._package}.{name}")
+        return getattr(self._modules[name], self._attribute)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

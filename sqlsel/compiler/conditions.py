@@ -21,6 +21,7 @@ _PARTS = (
     *(exp.Lower, exp.Upper, exp.Trim, exp.Length, exp.Substring, exp.Left, exp.Right, exp.Split),
     *(exp.Contains, exp.StartsWith, exp.EndsWith, exp.RegexpLike, exp.RegexpFullMatch, exp.ArrayContains),
     *(exp.Extract, exp.Year, exp.Quarter, exp.Month, exp.Day, exp.DayOfWeek, exp.DayOfWeekIso),
+    exp.Replace,
 )
 _DEEPEST = 990  # DuckDB takes 1,000
 _EXAMPLE = "source = 'Herald' AND year(date) >= 2000"
@@ -96,6 +97,9 @@ def _is_plain(part: exp.Expr) -> bool:
             return part.name.isalpha()
         case exp.In():
             return bool(part.expressions)
+        case exp.Replace():  # a longer text would grow with each nesting
+            new = part.args.get("replacement")
+            return bool(new and new.is_string and len(new.name) <= 1)
         case exp.DataType():
             return part.this != exp.DataType.Type.USERDEFINED
     return True

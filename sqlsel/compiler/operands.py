@@ -9,14 +9,15 @@ from functools import cache, partial
 from duckdb import DuckDBPyConnection
 from sqlglot import exp
 
-from sqlsel.errors import SqlselError, option, warn
+from sqlsel.errors import SqlselError, option
 from sqlsel.readers.cells.columns import shorten
 from sqlsel.sqltext import identifier, literal
-from sqlsel.store.columns import MISSING, NUMBER, OWN, column_types, type_of, values_sql
+from sqlsel.store.columns import MISSING, NUMBER, OWN, column_types, may_be_thousands, type_of, values_sql
 
 _OF_TEXT = (
     *(exp.Like, exp.ILike, exp.Lower, exp.Upper, exp.Trim, exp.Length, exp.Substring, exp.Left, exp.Right),
     *(exp.Split, exp.Contains, exp.StartsWith, exp.EndsWith, exp.RegexpLike, exp.RegexpFullMatch),
+    exp.Replace,
 )
 _SAME = (exp.EQ, exp.NEQ, exp.In, exp.NullSafeEQ, exp.NullSafeNEQ, exp.Coalesce, exp.Case)
 _ORDERED = (exp.GT, exp.GTE, exp.LT, exp.LTE, exp.Between)
@@ -56,6 +57,14 @@ class _Cells:
         as_text |= isinstance(user, exp.Cast) and user.to.is_type(*exp.DataType.TEXT_TYPES)
         if not as_text and (found := self._type_of(name)) and self._takes(found.name, user):
             return found.sql(name)
+        if not (as_text or isinstance(user, exp.TryCast | exp.Is)) and may_be_thousands(
+            self._connection, "documents", name
+        ):
+            raise SqlselError(
+                f'The mark in the column "{name}" could set off thousands or decimals. For thousands, write '
+                f"TRY_CAST(replace(replace({own}, '.', ''), ',', '') AS BIGINT), and for decimals "
+                f"TRY_CAST(replace({own}, ',', '.') AS DOUBLE)."
+            )
         if isinstance(user, _ORDERED):
             _check_order(self._connection, name, user)
         has_blanks = self._finds(f"FROM documents WHERE trim({own}) = ''")
@@ -90,7 +99,7 @@ def _operands(user: exp.Expr) -> list[exp.Expr]:
 
 
 def _check_order(connection: DuckDBPyConnection, name: str, user: exp.Expr) -> None:
-    """Speak up where a column that is not all numbers is ranked against a number."""
+    """Stop where a column that is not all numbers is ranked against a number."""
     limits = [
         one for one in _operands(user) if one.is_number or re.fullmatch(NUMBER, one.name * one.is_string)
     ]
@@ -102,7 +111,7 @@ def _check_order(connection: DuckDBPyConnection, name: str, user: exp.Expr) -> N
         f"FROM {values_sql('documents', name)} WHERE {odd} ORDER BY 1 LIMIT 1"
     ).fetchall()
     held = f'holds "{shorten(rows[0][0])}", which is not a plain number' if rows else "holds no numbers"
-    advice = f"To compare its numbers and leave out its other cells, write TRY_CAST({own} AS DOUBLE)."
-    if any(one.is_number for one in limits):
-        raise SqlselError(f'{option.where}: the column "{name}" {held}. {advice}')
-    warn(f'{option.where}: the column "{name}" {held}, so it is compared as text, letter by letter. {advice}')
+    raise SqlselError(
+        f'{option.where}: the column "{name}" {held}. To compare its numbers and leave out its other cells, '
+        f"write TRY_CAST({own} AS DOUBLE). To compare it letter by letter, write CAST({own} AS VARCHAR)."
+    )

@@ -13,7 +13,7 @@ from sqlsel.ingestion.log import IngestLog
 from sqlsel.readers.articles.batches import separator_of
 from sqlsel.readers.cells.columns import listing
 from sqlsel.sqltext import identifier, literal
-from sqlsel.store.columns import CellType, column_types, has_value, type_of, values_sql
+from sqlsel.store.columns import PADDED, CellType, column_types, has_value, places_sql, type_of, values_sql
 
 WIDENED = 'The column "{}" came in more than one type, and is stored as {}.'
 AS_TEXT = 'The column "{}" is stored as text: a store has no type {}.'
@@ -61,8 +61,10 @@ def fitted(connection: duckdb.DuckDBPyConnection, log: IngestLog, further: pa.Ta
         if old in (None, kind):
             continue
         if not is_open and kind == "VARCHAR":
-            columns[name], kind = _as_stored(connection, column, old, separator)
+            columns[name], kind = _as_stored(connection, column, own, old, separator)
         common = kind if is_open else _common_type(old, kind)
+        if common == "DOUBLE" and not is_open and _would_round(connection, own, old, columns[name], kind):
+            common = "VARCHAR"
         if common != old:
             _retype(connection, own, common)
         if not is_open and (common != old or (common == "VARCHAR" and own not in log.untyped)):
@@ -172,15 +174,39 @@ def _is_empty(connection: duckdb.DuckDBPyConnection, name: str) -> bool:
 
 
 def _as_stored(
-    connection: duckdb.DuckDBPyConnection, column: pa.Array, old: str, separator: str
+    connection: duckdb.DuckDBPyConnection, column: pa.Array, name: str, old: str, separator: str
 ) -> tuple[pa.Array, str]:
     """Convert text for a column that has a type, and name the type. Text that does not fit stays text."""
     with _registered(connection, pa.table({"value": column})):
         found = type_of(connection, "further", "value", separator)
-        if found and _common_type(old, found.name) != "VARCHAR":
+        if found and _common_type(old, found.name) != "VARCHAR" and not _would_merge(connection, name, old):
             return connection.sql(f"SELECT {found.sql('value')} FROM further").to_arrow_table()[0], found.name
         has_values = bool(connection.execute(f"FROM {values_sql('further', 'value')} LIMIT 1").fetchall())
     return (column, "VARCHAR") if has_values else (pa.nulls(len(column)), old)
+
+
+def _would_merge(connection: duckdb.DuckDBPyConnection, name: str, old: str) -> bool:
+    """Tell whether `further` has 3.10 for a column that holds 3.1, and has never had two decimals."""
+    if old != "DOUBLE":
+        return False
+    stored = identifier(name)
+    sql = f"""FROM further WHERE regexp_matches(value, {literal(PADDED)})
+        AND TRY_CAST(value AS DOUBLE) IN (SELECT {stored} FROM documents)
+        AND {places_sql("value")} > (SELECT max({places_sql(f"{stored}::VARCHAR")}) FROM documents) LIMIT 1"""
+    return bool(connection.execute(sql).fetchall())
+
+
+def _would_round(
+    connection: duckdb.DuckDBPyConnection, name: str, old: str, new: pa.Array, kind: str
+) -> bool:
+    """Tell whether a stored or a new number has more digits than a DOUBLE holds."""
+    with _registered(connection, pa.table({"value": new})):
+        return any(
+            connection.execute(
+                f"FROM {table} WHERE TRY_CAST({own}::DOUBLE AS {its}) IS DISTINCT FROM {own} LIMIT 1"
+            ).fetchall()
+            for table, own, its in (("documents", identifier(name), old), ("further", "value", kind))
+        )
 
 
 def _common_type(old: str, new: str) -> str:

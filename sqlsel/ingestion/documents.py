@@ -16,7 +16,7 @@ from sqlsel.text.rules import UNSPACED, TextRules
 
 UNSPLIT = (
     "{:,} texts are in a script with no spaces between its words, such as Chinese or Japanese, and a query "
-    f"will not find those words. Run {INSTALL}, and then sqlsel rebuild on the store."
+    f"will not find those words. Run {INSTALL}, and then sqlsel rebuild on any store that you have."
 )
 
 
@@ -28,7 +28,7 @@ def documents_of(
     texts = articles["text"].combine_chunks()
     titles = articles["title"].combine_chunks().cast(texts.type)
     if rules.version > 1:
-        texts, titles = repair(texts, rules.language, done), repair(titles, rules.language, Counter())
+        texts, titles = repair(texts, rules, done), repair(titles, rules, Counter())
     if "boilerplate" in meta:
         texts = without_sentences(texts, articles["source"], json.loads(meta["boilerplate"]), done)
     if settings.with_title:

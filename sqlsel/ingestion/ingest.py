@@ -13,14 +13,14 @@ import duckdb
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.columns import correct_columns, settle_types, without_indexes
-from sqlsel.ingestion.documents import UNSPLIT
-from sqlsel.ingestion.language import warn_of_language
+from sqlsel.ingestion.language import check_text, language_of
 from sqlsel.ingestion.load_text import load_text
 from sqlsel.ingestion.load_tokens import load_tokens
 from sqlsel.ingestion.log import ALREADY_LOADED, NEAR_COPY, IngestLog
 from sqlsel.ingestion.removal import remove_articles, superseded
 from sqlsel.ingestion.settings import Loading
 from sqlsel.ingestion.stored import migrate
+from sqlsel.ingestion.versions import count_once
 from sqlsel.periods import plural
 from sqlsel.progress import progress
 from sqlsel.readers.articles.batches import Batch
@@ -28,10 +28,11 @@ from sqlsel.readers.articles.sources import count_rows, read_articles
 from sqlsel.readers.options import ArticleOptions
 from sqlsel.readers.rows import Skipped
 from sqlsel.store import faults
+from sqlsel.store.columns import column_types
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.writing import Draft, draft
 from sqlsel.text.lemmas import NO_LANGUAGE
-from sqlsel.text.rules import latest_rules
+from sqlsel.text.rules import LATEST, TextRules, latest_rules
 
 _LARGEST_CHUNK = 16_000_000  # bytes of text; larger ones are no faster
 _LIBRARIES = 500_000_000  # bytes that Python, its libraries and a dictionary take
@@ -53,7 +54,13 @@ def ingest(
     with editing(path, loading, wanted) as (new, log, meta):
         connection, frozen = new.connection, TextSettings.from_meta(meta)
         wanted.check_against(frozen)
-        batches = _read(sources, replace(options, titles_count=bool(frozen.with_title)), log, meta)
+        options = replace(
+            options,
+            titles_count=bool(frozen.with_title),
+            stored_columns=tuple(map(str.lower, column_types(connection, "documents"))),
+            pdf_memory=loading.memory_bytes - _LIBRARIES,
+        )
+        batches = _read(sources, options, log, meta)
         first = next(batches, None)
         if first is not None and first.is_tokens:
             if replace(wanted, language=None, with_title=wanted.with_title or None) != TextSettings():
@@ -64,21 +71,23 @@ def ingest(
                 meta |= latest_rules(NO_LANGUAGE)
             load_tokens(new, chain([first], batches), log, meta)
         elif first is not None:
+            if new.is_new and not wanted.language:
+                meta |= replace(wanted, language=language_of(first.table["text"])).to_meta()
             admitted = (log.admit(batch.table, batch.origin) for batch in chain([first], batches))
             load_text(new, admitted, log, meta, chunk_bytes(loading))
         if new.is_new and not log.documents:
             raise log.nothing_to_store()
         log.flush()
-        replaced = _drop_repeats(connection, log, loading)
+        replaced = _drop_repeats(connection, log, loading, meta)
         replaced += correct_columns(connection, log, replace=loading.replace)
         settle_types(connection, log)
         is_idle = not log.documents and not replaced
         new.discarded = is_idle and (not log.reasons or ALREADY_LOADED in log.reasons)
         if not new.discarded:
+            check_text(log, meta, is_named=bool(wanted.language))
             _keep_token_order(connection, meta)
             log.close(meta)
             _warn_of_faults(connection, log, Path(path))
-            warn_of_language(log.sample, meta, Path(path), is_append=not new.is_new)
     return log.account(Path(path))
 
 
@@ -105,14 +114,18 @@ def chunk_bytes(loading: Loading) -> int:
     return min(_LARGEST_CHUNK, (loading.memory_bytes - _LIBRARIES) // 100)
 
 
-def _drop_repeats(connection: duckdb.DuckDBPyConnection, log: IngestLog, loading: Loading) -> int:
+def _drop_repeats(
+    connection: duckdb.DuckDBPyConnection, log: IngestLog, loading: Loading, meta: dict[str, str]
+) -> int:
     """Remove the articles that new ones replace, and new ones that are near copies. Count the first."""
     added = []
     if loading.drop_duplicates:
         new = f"doc >= {log.first_doc} AND {faults.IS_FIRST}"
         added = connection.execute(f"SELECT doc, id FROM documents WHERE {new} ORDER BY doc").fetchall()
     old = superseded(connection, log.latest) if log.latest else []
-    remove_articles(connection, log, old)
+    if not loading.drop_duplicates and meta["content"] == "text" and log.repeated_ids + log.duplicate_texts:
+        old = sorted({*old, *count_once(connection, log, keeps_reading=TextRules.of(meta).version < LATEST)})
+    remove_articles(connection, log, old, are_replaced=True)
     log.counted["Replaced {:,} articles."] = len(old)
     if added and (copies := faults.near_copies(connection, log.first_doc)):
         places = zip(added, log.places, strict=True)
@@ -133,11 +146,9 @@ def _warn_of_faults(connection: duckdb.DuckDBPyConnection, log: IngestLog, path:
     if sentences := faults.boilerplate(connection, log.first_doc):
         warn(
             f"Nearly all of a source's articles hold {plural(len(sentences), 'sentence')}, which queries "
-            f"will match: {'; '.join(map(str, sentences[:_NAMED]))}. To leave out such boilerplate, run: "
-            f"sqlsel remove {path.name} --boilerplate"
+            f"will match: {'; '.join(map(str, sentences[:_NAMED]))}. If your query has one of their words, "
+            f"see: sqlsel remove {path.name} --boilerplate --dry-run"
         )
-    if unsplit := log.counted.pop(UNSPLIT, 0):
-        warn(UNSPLIT.format(unsplit))
 
 
 def _read(sources: Any, options: ArticleOptions, log: IngestLog, meta: dict[str, str]) -> Iterator[Batch]:
@@ -157,7 +168,7 @@ def _read(sources: Any, options: ArticleOptions, log: IngestLog, meta: dict[str,
                     )
                 rows = batch.table["row"]
                 if batch.origin != origin or rows[0].as_py() <= last_row:
-                    log.start_file(batch.origin)
+                    log.start_file(batch.origin, batch.is_extracted)
                 origin, last_row = batch.origin, rows[-1].as_py()
                 yield batch
             bar.update(len(batch.table) + len(batch.skipped))

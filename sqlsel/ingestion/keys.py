@@ -1,7 +1,6 @@
 """The hashes by which an ingest knows an article again."""
 
 import hashlib
-from collections.abc import Iterable
 
 import duckdb
 import numpy as np
@@ -10,7 +9,6 @@ import pyarrow.compute as pc
 
 from sqlsel.errors import SqlselError
 from sqlsel.store.faults import IS_FIRST
-from sqlsel.text.characters import utf8
 
 NO_ID = 0
 DAY_BITS = 18  # at the end of a text's key, so that the keys of one text differ by the days between them
@@ -44,17 +42,17 @@ def hashes(table: pa.Table) -> np.ndarray:
     They are of the whole record; of its id and source; and of its text, whatever its case and spaces.
     """
     texts = table["text"].combine_chunks()
-    labels = [table[name].cast(pa.string()).to_pylist() for name in ("id", "date", "source", "title")]
+    own, day, source, title = (
+        table[name].cast(pa.string()).fill_null("") for name in ("id", "date", "source", "title")
+    )
+    records = _each(pc.binary_join_element_wise(own, day, source, title, "\0"))
+    names = _each(pc.if_else(pc.equal(own, ""), "", pc.binary_join_element_wise(own, source, "\0")))
     digests = bytearray()
-    for text, lower, label in zip(
-        _each(texts), _each(_lowered(texts)), zip(*labels, strict=True), strict=True
-    ):
-        own, _, source, title = (part or "" for part in label)
-        digests += _hash(_hash(text) + "\0".join(part or "" for part in label).encode())
-        digests += _hash(f"{own}\0{source}".encode()) if own else bytes(8)
-        digests += _hash(
-            lower.lower().translate(None, _SPACES) or title.lower().encode().translate(None, _SPACES)
-        )
+    for at, (text, lower) in enumerate(zip(_each(texts), _each(_lowered(texts)), strict=True)):
+        digests += _hash(_hash(text) + records[at])
+        digests += _hash(names[at]) if names[at] else bytes(8)
+        letters = lower.lower().translate(None, _SPACES)
+        digests += _hash(letters or title[at].as_py().lower().encode().translate(None, _SPACES))
     keys = np.frombuffer(digests, "<u8").reshape(-1, 3)
     days = (table["date"].combine_chunks().to_numpy(zero_copy_only=False) - _DAY_ZERO).astype(np.uint64)
     keys[:, 2] = keys[:, 2] >> DAY_BITS << DAY_BITS | days
@@ -67,12 +65,8 @@ def _lowered(texts: pa.Array) -> pa.Array:
     return pc.replace_with_mask(texts, wide, pc.utf8_lower(texts.filter(wide))) if wide.true_count else texts
 
 
-def _each(texts: pa.Array) -> Iterable[bytes]:
-    data, bounds = utf8(texts)
-    return (
-        data[start:end].tobytes()
-        for start, end in zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True)
-    )
+def _each(texts: pa.Array) -> list[bytes]:
+    return texts.fill_null("").cast(pa.large_binary()).to_numpy(zero_copy_only=False).tolist()
 
 
 def _hash(data: bytes) -> bytes:
@@ -84,10 +78,10 @@ def link_keys(connection: duckdb.DuckDBPyConnection) -> None:
     connection.execute(
         f"""
         CREATE OR REPLACE TEMP TABLE linked AS
-        SELECT article, place, record, id
+        SELECT article, n, place, record, id, text
         FROM (SELECT doc AS article, row_number() OVER (ORDER BY doc) AS n FROM documents WHERE {IS_FIRST})
         FULL JOIN (
-            SELECT rowid AS place, record, id, row_number() OVER (ORDER BY rowid) AS n
+            SELECT rowid AS place, record, id, text, row_number() OVER (ORDER BY rowid) AS n
             FROM article_keys WHERE stored
         ) USING (n)"""
     )

@@ -19,7 +19,7 @@ def recall(connection: DuckDBPyConnection, words: WordList, meta: Mapping[str, s
     stored = _rows(
         connection, "SELECT word, word_id, token FROM words WHERE word IN (FROM asked)", words.numbers
     )
-    [(size,)] = connection.execute("SELECT count(*) FROM words").fetchall()
+    [(size,)] = connection.execute("SELECT coalesce(max(word_id), -1) + 1 FROM words").fetchall()
     ids, lemmas = {word: number for word, number, _ in stored}, {word: token for word, _, token in stored}
     new = [word for word in words.numbers if word not in ids]
     ids |= {word: number for number, word in enumerate(new, size)}

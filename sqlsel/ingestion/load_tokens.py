@@ -81,7 +81,9 @@ def _stage(draft: Draft, batches: Iterable[Batch], log: IngestLog) -> None:
         log.skip([Skipped(batch.origin, row["row"], row["id"], reason, row["token"]) for row in bare])
         table = batch.table.select(["row", "id", "date", "source", "n"]).append_column("token", tokens)
         table = table.append_column("origin", pa.repeat(batch.origin, len(table))).filter(pc.invert(empty))
-        insert(draft.connection, "token_rows", table.append_column("file", pa.repeat(log.files, len(table))))
+        insert(
+            draft.connection, "token_rows", table.append_column("file", pa.repeat(len(log.files), len(table)))
+        )
         rows += len(table)
     log.notes.append(f"An article here is a document of the token table, which gave {rows:,} usable rows.")
     if changed:

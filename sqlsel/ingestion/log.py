@@ -9,6 +9,7 @@ from dataclasses import astuple
 from datetime import date
 from itertools import compress
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -24,7 +25,7 @@ from sqlsel.text.copies import DAYS_APART
 from sqlsel.text.languages import Sample
 
 ALREADY_LOADED, REPEATED_ID, DUPLICATE_TEXT = "already loaded", "repeated id", "duplicate text"
-NEAR_COPY = "near copy"
+NEAR_COPY, EARLIER_VERSION = "near copy", "earlier version"
 ONLY_TITLES = "There is a title but no text in {:,} of the rows. {with_title} would keep such rows."
 _NO_IDS = "{:,} articles have no id, and so replace none."
 _NOT_CONTENT = ("sorted_rows", "format_version", "layout", "segmenter")  # which the fingerprint leaves out
@@ -38,6 +39,12 @@ def insert(connection: duckdb.DuckDBPyConnection, name: str, table: pa.Table) ->
     connection.register("incoming", stream)
     connection.execute(f"INSERT INTO {name} BY NAME SELECT * FROM incoming")
     connection.unregister("incoming")
+
+
+class FileRead(NamedTuple):
+    origin: str
+    start: int  # the articles that were stored before it
+    is_extracted: bool  # whether sqlsel took its texts out of pages or a download
 
 
 class IngestLog:
@@ -57,7 +64,8 @@ class IngestLog:
         # The record keys and further columns of the articles with an id that may correct stored ones.
         self.read_again: list[tuple[np.ndarray, pa.Table]] = []
         self.first_rows: dict[date, str] = {}  # where each date was first met
-        self.files = self.stored = self.documents = self.repeated_ids = self.duplicate_texts = 0
+        self.files: list[FileRead] = []
+        self.stored = self.documents = self.repeated_ids = self.duplicate_texts = 0
         self.reasons: Counter[str] = Counter()
         self.origins: dict[str, None] = {}
         self.notes: list[str] = []
@@ -67,6 +75,11 @@ class IngestLog:
         self._records, self._ids, self._texts = (
             KeySet(np.asarray(keys[n])) for n in ("record", "id", "text")
         )
+        self._articles = len(keys["record"])
+        if not replace:
+            replaced = """SELECT record FROM article_keys
+                WHERE text = 0 AND id IN (SELECT id FROM article_keys WHERE stored AND id <> 0)"""
+            self._records.add(np.asarray(connection.execute(replaced).fetchnumpy()["record"]))
         self._file_records: list[np.ndarray] = []
         self._skipped: list[tuple] = []
         self._keys: list[tuple[np.ndarray, np.ndarray]] = []
@@ -75,10 +88,10 @@ class IngestLog:
     def next_doc(self) -> int:
         return self.first_doc + self.documents
 
-    def start_file(self, origin: str) -> None:
+    def start_file(self, origin: str, is_extracted: bool = False) -> None:
         """Equal rows within one file are duplicates; one that an earlier file held is already loaded."""
         self.origins[origin] = None
-        self.files += 1
+        self.files.append(FileRead(origin, self._articles + self.stored, is_extracted))
         if self._file_records:
             self._records.add(np.concatenate(self._file_records))
         self._file_records = []
@@ -206,6 +219,6 @@ class IngestLog:
             documents=self.documents,
             total_documents=self.held,
             repeated_ids=self.repeated_ids,
-            duplicate_texts=self.duplicate_texts,
+            duplicate_texts=max(self.duplicate_texts, 0),
             notes=self._all_notes(),
         )

@@ -11,8 +11,17 @@ from sqlsel.ingestion.log import IngestLog, insert
 from sqlsel.sqltext import sql_file
 
 
-def remove_articles(connection: duckdb.DuckDBPyConnection, log: IngestLog, articles: Collection[int]) -> int:
-    """Remove the articles that start at these documents, and return the number of their documents."""
+def remove_articles(
+    connection: duckdb.DuckDBPyConnection,
+    log: IngestLog,
+    articles: Collection[int],
+    *,
+    are_replaced: bool = False,
+) -> int:
+    """Remove the articles that start at these documents, and return the number of their documents.
+
+    Those that `are_replaced` are remembered, so that their old file does not undo a correction.
+    """
     if not articles:
         return 0
     numbers = np.array(sorted(articles), np.int32)
@@ -20,6 +29,11 @@ def remove_articles(connection: duckdb.DuckDBPyConnection, log: IngestLog, artic
     connection.execute("CREATE OR REPLACE TEMP TABLE leaving (article INTEGER)")
     insert(connection, "leaving", pa.table({"article": numbers}))
     connection.execute(sql_file("remove"))
+    if are_replaced:
+        connection.execute(
+            """INSERT INTO article_keys
+            SELECT record, id, 0, false FROM linked SEMI JOIN leaving USING (article)"""
+        )
     connection.execute(sql_file("summarize"))
     connection.execute("DROP TABLE new_tokens")
     log.digest.update(b"removed" + numbers.tobytes())

@@ -31,7 +31,7 @@ def add_documents(
 def write_words(
     connection: duckdb.DuckDBPyConnection, words: Sequence[str], lemmas: Sequence[str], counts: np.ndarray
 ) -> None:
-    """Replace `words`. A word keeps its number and its lemma for ever; only its count changes."""
+    """Replace `words`. A word keeps its number and its lemma for as long as a document has it."""
     connection.execute("DELETE FROM words")
     strings = pa.array(words, pa.string()), pa.array(lemmas, pa.string())
     table = pa.table([np.arange(len(words)), *strings, counts], ["word_id", "word", "token", "n"])

@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlsel.errors import Option, SqlselError
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.ingest import chunk_bytes, editing
-from sqlsel.ingestion.language import warn_of_language
+from sqlsel.ingestion.language import check_text
 from sqlsel.ingestion.load_text import load_text
 from sqlsel.ingestion.log import IngestLog
 from sqlsel.ingestion.removal import remove_articles
@@ -53,6 +53,13 @@ class Removal:
             own = [" ".join(map(str, filter(None, one[:3]))) for one in self.articles if one[3] == reason]
             lines.append(f"{verb} {plural(count, 'article')} ({reason}): {listing(own, _SHOWN)}")
         lines += [f"{verb} the sentence {one}" for one in self.boilerplate]
+        if days := [article[1] for article in self.articles]:
+            lines.append(f"That changes an index's values from {min(days)} to {max(days)}.")
+        if self.boilerplate:
+            lines.append(
+                "That can change an index's value in any past period, since passages are cut afresh and "
+                "lemmas are found again. Repeat earlier runs."
+            )
         holds = "would hold" if self.dry_run else "holds"
         left = f"{self.path.name} {holds} {self.total_documents:,} documents."
         return "\n".join([*(lines or ["There is nothing to remove."]), left])
@@ -85,6 +92,7 @@ def remove(path: Path, wanted: Removing, loading: Loading) -> Removal:
                     known.setdefault(source, []).append(sentence)
                 meta["boilerplate"] = json.dumps(known)
                 _reload(new, log, meta, path, loading, set(reasons))
+            new.is_copied = True
             log.origins = {"a removal": None}
             log.close(meta)
     articles = tuple((own, day, source, reasons[doc]) for doc, own, day, source in described)
@@ -135,7 +143,7 @@ def rebuild(path: Path, wanted: TextSettings, loading: Loading) -> Account:
         [(log.stored,)] = new.connection.execute("SELECT count(*) FROM article_keys WHERE stored").fetchall()
         log.origins = {"a rebuild": None}
         log.close(meta)
-        warn_of_language(log.sample, meta, path)
+        check_text(log, meta, is_named=bool(wanted.language))
     return log.account(path)
 
 

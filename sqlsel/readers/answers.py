@@ -1,10 +1,11 @@
-"""A news API's answer to flat records: the articles inside its envelope, and the fields inside theirs."""
+"""An API's answer to flat records: the articles or the dated values inside its envelope."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sqlsel.errors import warn
-from sqlsel.readers.cells.columns import TEXT, key
+from sqlsel.readers.cells.columns import TEXT, date_columns, key
+from sqlsel.readers.cells.dates import looks_like_date
 from sqlsel.readers.markup import parse_html, text_of
 from sqlsel.readers.options import ArticleOptions
 from sqlsel.readers.rows import Record, Skipped
@@ -37,6 +38,28 @@ def flat_records(name: str, records: Iterable[Record], options: ArticleOptions) 
             yield record[0] if members is None else number, flat
     if has_summaries:
         warn(f"{name} holds no full text, so the text is only the abstract and the lead paragraph.")
+
+
+def observations(records: Iterable[Record]) -> Iterator[Record]:
+    for record in records:
+        inner = [] if isinstance(record, Skipped) else _dated(record[1], {})
+        if isinstance(record, Skipped) or len(inner) < 2:
+            yield record
+        else:
+            yield from enumerate(inner, 1)
+
+
+def _dated(value: Any, labels: dict[str, str]) -> list[dict[str, Any]]:
+    """Return the innermost objects that have a date, each with the names of the series around it."""
+    if isinstance(value, list):
+        return [one for member in value for one in _dated(member, labels)]
+    if not isinstance(value, dict):
+        return []
+    names = {
+        name: cell for name, cell in value.items() if isinstance(cell, str) and not looks_like_date(cell)
+    }
+    inner = _dated(list(value.values()), labels | names)
+    return inner or ([labels | value] if date_columns("", list(value), None) else [])
 
 
 def _has_text(record: dict[str, Any], options: ArticleOptions) -> bool:

@@ -8,7 +8,7 @@ import os
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,7 +16,6 @@ from typing import Any
 
 from sqlsel import limits
 from sqlsel.errors import SqlselError
-from sqlsel.readers.decoding import preview
 from sqlsel.readers.files import BLOCK_BYTES, File, decodable, reading
 from sqlsel.readers.format import FORMATS
 
@@ -27,7 +26,10 @@ _SIGNATURES = {
     "xz": rb"\xfd7zXZ",
     "zip": rb"PK\x03\x04|PK\x05\x06",
 }
-_OTHER = re.compile(r"\.(doc|rds|rdata|pkl|pickle|duckdb|db|tar|7z|rar|png|jpg)")
+_OTHER = re.compile(
+    r"\.(doc|rds|rda|rdata|sav|sas7bdat|xpt|wf1|mat|np[yz]|h5|pkl|pickle|duckdb|db|sqlite|tar|7z|rar|png|jpe?g)"
+)
+_PAGE_PARTS = re.compile(r"(.*)[_-](?:files|Dateien|fichiers|archivos|bestanden)/")
 
 
 def find_paths(source: str | os.PathLike[str]) -> list[Path]:
@@ -58,24 +60,28 @@ def files_in(path: Path) -> Iterator[File]:
         yield from _unpack(_on_disk(path, path.name, None), None, 0)
         return
     top = decodable(path.resolve().name)
-    seen = set()
+    seen, pages = set(), set[str]()
     for folder, folders, names in os.walk(path, onerror=_refuse_folder, followlinks=True):
         seen.add(os.path.realpath(folder))
         folders[:] = sorted(f for f in folders if os.path.realpath(os.path.join(folder, f)) not in seen)
-        suffixes = _suffixes(names)
-        for name in sorted(names):
-            inner = Path(folder, name)
-            file = _on_disk(inner, f"{top}/{inner.relative_to(path).as_posix()}", top)
-            file = replace(file, beside=suffixes[name])
-            yield from _unpack(file, None, 0) if inner.is_file() else [replace(file, kind="other")]
+        inner = [Path(folder, name) for name in sorted(names)]
+        files = [_on_disk(one, f"{top}/{one.relative_to(path).as_posix()}", top) for one in inner]
+        for one, file in zip(inner, _together(files, pages), strict=True):
+            yield from _unpack(file, None, 0) if one.is_file() else [replace(file, kind="other")]
 
 
-def _suffixes(names: Collection[str]) -> dict[str, frozenset[str]]:
-    """Give each name the suffixes under which its stem is found."""
-    found = defaultdict(set)
-    for stem, suffix in map(os.path.splitext, names):
-        found[stem].add(suffix.lower())
-    return {name: frozenset(found[os.path.splitext(name)[0]]) for name in names}
+def _together(files: list[File], pages: set[str]) -> Iterator[File]:
+    """Tell each file of those beside it, and hide what a browser saved with one of the `pages` so far."""
+    suffixes = defaultdict(set)
+    for file in files:
+        suffixes[stem := os.path.splitext(file.name)[0]].add(file.suffix)
+        if file.suffix in FORMATS["html"].suffixes:
+            pages.add(stem)
+    for file in files:
+        is_part = (part := _PAGE_PARTS.match(file.name)) and part[1] in pages
+        if is_part or re.search(r"(^|/)(\.|~\$|__MACOSX/|_SUCCESS$)", file.inner_name):
+            file = replace(file, kind="hidden")
+        yield replace(file, beside=frozenset(suffixes[os.path.splitext(file.name)[0]]))
 
 
 def _refuse_folder(error: OSError) -> None:
@@ -106,8 +112,8 @@ class Allowance:
 
 
 def _unpack(file: File, allowance: Allowance | None, depth: int) -> Iterator[File]:
-    hidden = file.within and re.search(r"(^|/)(\.|~\$|__MACOSX/|_SUCCESS$)", file.inner_name)
-    file = replace(file, kind="hidden" if hidden else _kind(file))
+    if file.kind != "hidden":
+        file = replace(file, kind=_kind(file))
     if file.kind != "zip" and file.kind not in _PACKED:
         yield file
         return
@@ -138,19 +144,18 @@ def _members(file: File, path: Path, allowance: Allowance, depth: int) -> Iterat
         names = {member.filename for member in members}
         if kinds := [kind for kind, each in FORMATS.items() if any(map(names.issuperset, each.members))]:
             yield replace(file, kind=kinds[0], path=path)
-        else:
-            suffixes = _suffixes(names)
-            for member in members:
-                suffix = PurePosixPath(member.filename).suffix.lower()
-                name = f"{file.name}/{member.filename}"
-                inner = File(name, partial(archive.open, member), suffix, None, file.within or file.name)
-                inner = replace(inner, beside=suffixes[member.filename])
-                yield from _unpack(inner, allowance, depth + 1)
+            return
+        files = []
+        for member in members:
+            name, suffix = f"{file.name}/{member.filename}", PurePosixPath(member.filename).suffix.lower()
+            files.append(File(name, partial(archive.open, member), suffix, None, file.within or file.name))
+        for inner in _together(files, set()):
+            yield from _unpack(inner, allowance, depth + 1)
 
 
 def _kind(file: File) -> str:
     """Tell a file's format from its first bytes, or else from its name."""
-    head = file.head(16)
+    head = file.head(4000)
     named = next((name for name, each in FORMATS.items() if file.suffix in each.suffixes), None)
     named = named or (
         "zip" if file.suffix == ".zip" else "other" if _OTHER.fullmatch(file.suffix) else "unknown"
@@ -159,12 +164,13 @@ def _kind(file: File) -> str:
         return "other"  # old Word files and old workbooks begin alike
     signed = [name for name, each in FORMATS.items() if head.startswith(each.signatures)]
     signed += [name for name, signature in _SIGNATURES.items() if re.match(signature, head)]
-    if not signed and (named == "xml" or file.suffix in (".xls", "")):
-        start = preview(file, None, 2000).lstrip().encode()
-        is_xml = start.startswith((b"<?xml", b"<Workbook")) and b"<html" not in start
-        signed += [
-            name for name, each in FORMATS.items() if is_xml and any(mark in start for mark in each.marks)
-        ]
-    if not signed and (named in ("text", "unknown") or file.suffix == ".doc"):  # Word saves web pages so too
-        signed += ["html"] * bool(re.match(r"(?i)\s*<(!doctype html|html)", preview(file, None, 200)))
-    return signed[0] if signed else named
+    if signed:
+        return signed[0]
+    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # in any form of Unicode
+    if re.match(rb"(?i)<(!doctype html|html)", start) and (
+        named in ("text", "unknown") or file.suffix == ".doc"
+    ):
+        return "html"  # Word saves web pages as .doc too
+    is_xml = start.startswith((b"<?xml", b"<Workbook")) and b"<html" not in start
+    marked = (name for name, each in FORMATS.items() if any(mark in start for mark in each.marks))
+    return next(marked, named) if is_xml and file.suffix in (".xml", ".xls", "") else named

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sqlsel.readers.files import File
-from sqlsel.readers.options import Reading
+from sqlsel.readers.options import ArticleOptions, Reading
 from sqlsel.readers.rows import Chunk, Rows
 from sqlsel.registry import Registry
 
@@ -28,9 +28,7 @@ class Format:
     chunks: Callable[[File, Reading], Iterator[Chunk]] | None = None  # a table that names its columns
     sheets: Callable[[File, Reading], dict[str, Rows]] | None = None  # cells, with a header to be found
     document: Callable[[File, Reading], str] | None = None  # prose, a paragraph a line
-    article: Callable[[File, Reading], Article] | None = (
-        None  # prose that is one article, with a page around it
-    )
+    article: Callable[[File, ArticleOptions], Article] | None = None  # one, with a page around it
     marks: tuple[bytes, ...] = ()  # for a kind of XML: what stands near its start
 
     @property

@@ -73,6 +73,8 @@ class ArticleOptions(Reading):
     )
     skip_bad: bool = setting(False, "Skip and record the rows that cannot be read, and go on.")
     titles_count: bool = False  # whether the store searches titles, so that a row needs no other text
+    stored_columns: tuple[str, ...] = ()  # in lower case; they show how the store's articles were dated
+    pdf_memory: int = 1_500_000_000  # bytes
 
     def without_columns(self) -> "ArticleOptions":
         """Set aside the names of columns, for files that have none and are read in one call with tables."""

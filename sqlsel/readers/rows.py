@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import length_hint
 from typing import Any
 
 import pyarrow as pa
 
-from sqlsel import limits
 from sqlsel.errors import SqlselError, option
 from sqlsel.readers.cells.columns import as_text
 
@@ -40,17 +40,11 @@ class Chunk:
     malformed: tuple[Skipped, ...] = ()
     unit: str = "line"
     separator: str = ""  # of a file whose columns have no types. A sheet counts as one with commas.
+    is_extracted: bool = False
 
 
 Rows = list[tuple[int, list[Any]]]  # each with its number; an empty cell is None
 Record = tuple[int, Sequence[Any] | dict[str, Any]] | Skipped
-
-
-def too_large(size: int | None = None) -> str:
-    return (
-        f"the text{f' of {size:,} bytes' if size else ''} is longer than the limit of "
-        f"{limits.DOCUMENT_BYTES:,} bytes for a document"
-    )
 
 
 def refusal(skipped: Skipped, unit: str = "line") -> SqlselError:
@@ -60,21 +54,19 @@ def refusal(skipped: Skipped, unit: str = "line") -> SqlselError:
     )
 
 
-def chunks_of(records: Iterable[Record], names: Sequence[str] = (), unit: str = "line") -> Iterator[Chunk]:
+def chunks_of(records: Iterable[Record], names: Sequence[str] = (), **about: Any) -> Iterator[Chunk]:
     """Gather rows, which are lists under `names` or dictionaries, into chunks of bounded size."""
-    known = dict.fromkeys(names)
+    known: dict[str, None] = {}
     rows: list[int] = []
     held: list[Any] = []
     malformed: list[Skipped] = []
 
     def flush() -> Chunk:
-        if held and isinstance(held[0], dict):
-            header, columns = list(known), [[cells.get(name) for cells in held] for name in known]
-        else:
-            header = list(names or known)
-            columns = [[cells[at] for cells in held] for at in range(len(header))]
+        header = list(known) if held and isinstance(held[0], dict) else list(names)
+        cells = [[own.get(name) for name in header] if isinstance(own, dict) else own for own in held]
+        columns = list(zip(*cells, strict=True)) or [()] * len(header)
         table = pa.table([to_array(column) for column in columns], [_unicode(name) for name in header])
-        return Chunk(table, rows, tuple(malformed), unit)
+        return Chunk(table, rows, tuple(malformed), **about)
 
     size = 0
     for record in records:
@@ -86,8 +78,7 @@ def chunks_of(records: Iterable[Record], names: Sequence[str] = (), unit: str = 
             held.append(cells)
             if isinstance(cells, dict):
                 known.update(dict.fromkeys(cells))
-                cells = list(cells.values())
-            size += sum(len(cell) for cell in cells if isinstance(cell, str))
+            size += sum(map(length_hint, cells.values() if isinstance(cells, dict) else cells))
         if size > CHUNK_BYTES or len(rows) + len(malformed) >= CHUNK_ROWS:
             yield flush()
             rows, held, malformed, size = [], [], [], 0
@@ -95,9 +86,9 @@ def chunks_of(records: Iterable[Record], names: Sequence[str] = (), unit: str = 
         yield flush()
 
 
-def to_array(values: list[Any]) -> pa.Array:
+def to_array(values: Sequence[Any]) -> pa.Array:
     """Keep a column's type if it has one; write a mixed column as text."""
-    kinds = {type(value) for value in values} - {type(None)}
+    kinds = set(map(type, values)) - {type(None)}
     # Arrow would put times of several zones into one, and so change their dates.
     zones = {getattr(value, "tzinfo", None) for value in values} if kinds - {str, int, float} else {None}
     if kinds and (len(kinds) == 1 or kinds == {int, float}) and zones == {None}:

@@ -21,7 +21,7 @@ import pyarrow.parquet as pq
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.columns import AS_TEXT, WIDENED, find_types, storable
-from sqlsel.ingestion.language import warn_of_language
+from sqlsel.ingestion.language import check_text, language_of
 from sqlsel.ingestion.load_text import counter_of, settle_minimums
 from sqlsel.ingestion.log import IngestLog
 from sqlsel.ingestion.settings import Loading
@@ -89,7 +89,7 @@ def ingest_on_spark(
                 with progress("ingesting on Spark", 5, "steps") as bar:
                     for _ in ingest.steps(sources, options, loading.drop_duplicates):
                         bar.update(1)
-                warn_of_language(log.sample, ingest.meta, target)
+                check_text(log, ingest.meta, is_named=bool(settings.language))
             _make_views(work / "store", ingest.types)
             os.replace(work / "store", target)
     except OSError as error:
@@ -109,17 +109,19 @@ class _Ingest:
         wanted: TextSettings,
     ) -> None:
         self._session, self._work, self._connection, self._log = session, work, connection, log
-        self.meta = wanted.to_meta() | {"content": "text", "layout": "parquet"}
+        self._wanted, self.meta = wanted, {"content": "text", "layout": "parquet"}
         self._parts: list[Partition] = []
         self.types: dict[str, CellType] = {}  # which the view gives to columns that the files hold as text
 
     def steps(self, sources: Sequence[Any], options: ArticleOptions, drop_duplicates: bool) -> Iterator[None]:
         reports = stage_all(self._session.sparkContext, sources, options, self._work)
         staged = self._enter(reports)
+        language = self._wanted.language or language_of(staged[0].read(self._work)["text"])
+        self.meta |= replace(self._wanted, language=language).to_meta()
         fit_shuffles(self._session, sum(batch.bytes for batch in staged) // _PART_BYTES)
         schema = _documents_schema(reports, self._log)
         yield
-        self._scan(staged, find_repeats(self._session, self._work, drop_duplicates, self._log))
+        self._scan(staged, find_repeats(self._session, self._work, staged, drop_duplicates, self._log))
         yield
         words, spellings = self._words()
         words.find_collocations(partial(self._count_phrases, spellings), settle_minimums(words, self.meta))
@@ -264,6 +266,7 @@ def _documents_schema(reports: list[Report], log: IngestLog) -> pa.Schema:
         common = next(iter(kinds), pa.string())
         if len(kinds) > 1:
             numbers = all(pa.types.is_integer(kind) or pa.types.is_floating(kind) for kind in kinds)
+            numbers &= not any(name.lower() in report.long_numbers for report in reports)
             whole = all(pa.types.is_integer(kind) and kind != pa.uint64() for kind in kinds)
             shown = "BIGINT" if whole else "DOUBLE" if numbers else "VARCHAR"
             common = {"BIGINT": pa.int64(), "DOUBLE": pa.float64(), "VARCHAR": pa.string()}[shown]

@@ -130,8 +130,7 @@ class Partition:
             low, high = self.staged[0].number << ROW_BITS, (self.staged[-1].number + 1) << ROW_BITS
             left = pq.read_table(self.left_out, filters=[("place", ">=", low), ("place", "<", high)])
         for staged in self.staged:
-            with pa.OSFile(str(staged.path(self.work))) as file:
-                table = pa.ipc.open_file(file).read_all()
+            table = staged.read(self.work)
             places = np.arange(len(table)) + (staged.number << ROW_BITS)
             yield staged, table, left["reason"].take(pc.index_in(places, left["place"])).combine_chunks()
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sqlsel.errors import ON_COMMAND_LINE, SqlselError, SqlselWarning, option
@@ -49,6 +50,10 @@ class Staged(NamedTuple):
     def path(self, work: Path) -> Path:
         return work / "articles" / str(self.number)
 
+    def read(self, work: Path) -> pa.Table:
+        with pa.OSFile(str(self.path(work))) as file:
+            return pa.ipc.open_file(file).read_all()
+
 
 @dataclass
 class Report:
@@ -57,6 +62,7 @@ class Report:
     staged: list[Staged] = field(default_factory=list)
     # Each column's position, name and type, and its file's separator if that file has no types.
     columns: set[tuple[int, str, pa.DataType, str]] = field(default_factory=set)
+    long_numbers: set[str] = field(default_factory=set)  # the columns whose integers a DOUBLE would round
     reasons: Counter[str] = field(default_factory=Counter)
     repaired: int = 0
     warnings: list[str] = field(default_factory=list)
@@ -202,4 +208,6 @@ def _write(work: Path, file: int, task: int, read: Reader, report: Report) -> No
             report.staged.append(staged)
             for at, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
                 kind = column.type if column.null_count < len(table) else pa.null()
+                if pa.types.is_integer(kind) and pc.max(pc.abs(column)).as_py() > 2**53:
+                    report.long_numbers.add(name.lower())
                 report.columns.add((at, name, kind, separator_of(table.field(at))))

@@ -10,9 +10,11 @@ OWN = ("doc", "id", "date", "month", "source", "title", "text", "passage")
 # How programs write an empty cell among numbers. Among words they are words: NA is also Namibia.
 MISSING = ("", ".", "-", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", "\\n")
 # No zero in front, which marks a code, and no more digits than a DOUBLE holds, which mark an identifier.
-_NUMBER = r"[+-]?((0|[1-9]\d{{0,14}})({0}\d*)?|{0}\d+)(e[+-]?\d{{1,3}})?"
+# An exponent needs a sign or a decimal mark, since 12E3 is a code too.
+_NUMBER = r"[+-]?((0|[1-9]\d{{0,14}})(e[+-]\d{{1,3}})?|((0|[1-9]\d{{0,14}}){0}\d*|{0}\d+)(e[+-]?\d{{1,3}})?)"
 NUMBER = _NUMBER.format(r"\.")
 _DAY = r"\d{4}-\d\d-\d\d"
+PADDED = r"[.,]\d+0$"
 _THOUSANDS = r"[+-]?(0|[1-9]\d{0,2}([.,]\d{3})?)"
 
 
@@ -51,17 +53,44 @@ def values_sql(table: str, column: str) -> str:
 def type_of(connection: DuckDBPyConnection, table: str, column: str, separator: str = "") -> CellType | None:
     """Return the type that every value of a column of text has, if there is one beyond doubt.
 
-    `separator` is that of the file, if it is known. With commas, 1,2 is a list; with semicolons, 1.234 may be
-    over a thousand.
+    `separator` is that of a file that is being stored. With commas, 1,2 is a list; with semicolons, 1.234 may
+    be over a thousand.
     """
-    fits = [f"bool_and({one.sql(column)} IS NOT NULL)" for one in _TYPES]
-    doubt = f"bool_and(regexp_full_match(trim({identifier(column)}), {literal(_THOUSANDS)}))"
-    sql = f"SELECT {doubt}, {', '.join(fits)} FROM {values_sql(table, column)}"
-    [(is_doubtful, *fitting)] = connection.execute(sql).fetchall()
+    fits = ", ".join(f"bool_and({one.sql(column)} IS NOT NULL)" for one in _TYPES)
+    [fitting] = connection.execute(f"SELECT {fits} FROM {values_sql(table, column)}").fetchall()
     found = next((one for one, does in zip(_TYPES, fitting, strict=True) if does), None)
-    if found and found.has_comma:
-        return None if is_doubtful or separator == "," else found
-    return None if found and found.name == "DOUBLE" and is_doubtful and separator == ";" else found
+    if not found or found.name != "DOUBLE":
+        return found
+    own = f"trim({identifier(column)})"
+    # 3.10 beside 3.2 is a section's number. Numbers that are padded with zeros all have as many places.
+    is_code = _holds(
+        connection,
+        values_sql(table, column),
+        f"""bool_and(regexp_matches({own}, '^[1-9]')) AND bool_or(regexp_matches({own}, {literal(PADDED)}))
+            AND count(DISTINCT {places_sql(own)}) > 1""",
+    )
+    is_list = found.has_comma and separator == ","
+    is_doubtful = may_be_thousands(connection, table, column, is_likely=found.has_comma or separator == ";")
+    return None if is_list or is_doubtful or (is_code and separator) else found
+
+
+def places_sql(text: str) -> str:
+    return f"nullif(length(regexp_extract({text}, '[.,](\\d+)$', 1)), 0)"
+
+
+def may_be_thousands(
+    connection: DuckDBPyConnection, table: str, column: str, *, is_likely: bool = False
+) -> bool:
+    """Tell a column such as 950, 1.200, 12.500. Three decimals in every cell are seldom that."""
+    own = f"trim({identifier(column)})"
+    is_marked = f"regexp_matches({own}, '[.,]')"
+    is_telling = "true" if is_likely else f"bool_or(NOT {is_marked}) OR bool_and(suffix({own}, '0'))"
+    fits = f"bool_and(regexp_full_match({own}, {literal(_THOUSANDS)})) AND bool_or({is_marked})"
+    return _holds(connection, values_sql(table, column), f"{fits} AND ({is_telling})")
+
+
+def _holds(connection: DuckDBPyConnection, rows: str, aggregate: str) -> bool:
+    return bool(connection.execute(f"SELECT {aggregate} FROM {rows}").fetchall()[0][0])
 
 
 def column_types(connection: DuckDBPyConnection, table: str) -> dict[str, str]:

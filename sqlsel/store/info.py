@@ -11,8 +11,7 @@ from sqlsel.periods import first_day, ordinal
 from sqlsel.store.faults import IS_FIRST, Faults, find_faults
 from sqlsel.store.settings import TextSettings
 from sqlsel.store.store import Store
-from sqlsel.text.japanese import INSTALL
-from sqlsel.text.rules import latest_rules, latest_version
+from sqlsel.text.rules import LATEST
 
 _SHOWN = 8  # items of a list in print
 
@@ -94,16 +93,11 @@ class Info:
             "with titles" if text.with_title else "without titles",
             f"collocations from {text.min_bigrams} (pairs) and {text.min_trigrams} (triples) occurrences",
         ]
-        parts.append(f"text rules {self.rules}{self._advice(text.language or 'en')}")
+        advice = " (sqlsel rebuild applies the latest)" if self.rules < LATEST else ""
+        parts.append(f"text rules {self.rules}{advice}")
         if text.lemmas:
             parts.append("lemmas " + _few(f"{word}={lemma}" for word, lemma in text.lemmas.items()))
         return "; ".join(parts)
-
-    def _advice(self, language: str) -> str:
-        if self.rules >= latest_version(language):
-            return ""
-        is_ready = int(latest_rules(language)["rules"]) == latest_version(language)
-        return f" ({'' if is_ready else f'after {INSTALL}, '}sqlsel rebuild applies the latest)"
 
 
 def _few(items: Iterable[str], most: int = _SHOWN) -> str:

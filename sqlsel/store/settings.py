@@ -31,7 +31,7 @@ class TextSettings:
     passage: int | None = _counted("Make a document of every so many sentences, and not of a whole article.")
     language: str | None = setting(
         None,
-        "For lemmas and stop words: en (the default), de, fr and so on, or none.",
+        "For lemmas and stop words: en, de, fr and so on, or none. By default, that of the articles.",
         Form("CODE", read=check_language),
     )
     with_title: bool | None = setting(None, "Put the title in front of the text, so that it is searched too.")

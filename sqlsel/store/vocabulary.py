@@ -9,7 +9,13 @@ from sqlsel.store.store import Store
 
 
 def token_shares(
-    store: Store, first: date, last: date, min_share: float = 0.01, max_share: float = 0.20
+    store: Store,
+    first: date,
+    last: date,
+    min_share: float = 0.01,
+    max_share: float = 0.20,
+    *,
+    with_names: bool = False,
 ) -> dict[str, float]:
     """Return the words and collocations whose share of those dates is in range, commonest first."""
     import numpy as np  # which `sqlsel vocab` does without
@@ -28,12 +34,13 @@ def token_shares(
     counted = (
         f"SELECT token, count(*) AS held FROM doc_tokens WHERE {part} GROUP BY token" for part in parts
     )
+    kinds = "'word', 'collocation', 'name'" if with_names else "'word', 'collocation'"
     sql = f"""
         WITH total AS (SELECT sum(documents) AS size FROM calendar WHERE {dated}),
         counts AS (SELECT token, sum(held) AS held FROM ({" UNION ALL ".join(counted)}) GROUP BY token)
         SELECT token, held / size
         FROM counts JOIN vocabulary USING (token), total
-        WHERE kind IN ('word', 'collocation') AND held / size BETWEEN {min_share:.17e} AND {max_share:.17e}
+        WHERE kind IN ({kinds}) AND held / size BETWEEN {min_share:.17e} AND {max_share:.17e}
         ORDER BY held DESC, token"""
 
     def count() -> "dict[str, np.ndarray]":

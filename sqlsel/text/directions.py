@@ -80,6 +80,7 @@ DIRECTIONS: dict[str, dict[str, str]] = {
         "middle": """=am =an =auf =aus =durch =für =gegenüber =im =in =mit =nach =seit =um =über =zum
             =zur""",
         "auxiliary": "=sich sein haben werden bleiben dürfen können sollen",
+        "adverb": "=stark =kräftig =schwach",  # "stark gesunken"
         "the": "=die =das =den =dem =ihre =seine",
     },
     "fr": {

@@ -12,22 +12,18 @@ from sqlsel.query.words import split_words
 from sqlsel.text import japanese
 from sqlsel.text.japanese import INSTALL, Reading
 
-BY_SUDACHI = 3  # the version that differs from the second only for Japanese
+LATEST = 4
 # Thai, Lao, Burmese, Khmer, Japanese and Chinese. RE2 and Python's re both read this.
 UNSPACED = "[\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3\u3005\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff]"
 _DOTLESS = str.maketrans("Iİ", "ıi")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
-def latest_version(language: str) -> int:
-    return BY_SUDACHI if language == "ja" else 2
-
-
 def latest_rules(language: str) -> dict[str, str]:
     """Return the rows of a new store's `meta`: the latest rules that what is installed allows."""
-    if latest_version(language) == BY_SUDACHI and japanese.is_installed():
-        return {"rules": str(BY_SUDACHI), "segmenter": "sudachi"}
-    return {"rules": "2", "segmenter": "icu" if find_spec("icu4py") else "none"}
+    if language == "ja" and japanese.is_installed():
+        return {"rules": str(LATEST), "segmenter": "sudachi"}
+    return {"rules": str(LATEST), "segmenter": "icu" if find_spec("icu4py") else "none"}
 
 
 def bare(word: str) -> str:
@@ -44,15 +40,19 @@ def accented_twins(words: Reversible[str]) -> dict[str, str]:
 class TextRules:
     version: int = 1
     language: str = "en"
-    segments: bool = False
+    segmenter: str = "none"
 
     @classmethod
     def of(cls, meta: Mapping[str, str]) -> "TextRules":
-        return cls(int(meta.get("rules", 1)), meta["language"], meta.get("segmenter", "none") != "none")
+        return cls(int(meta.get("rules", 1)), meta["language"], meta.get("segmenter", "none"))
+
+    @property
+    def segments(self) -> bool:
+        return self.segmenter != "none"
 
     @property
     def by_sudachi(self) -> bool:
-        return self.version == BY_SUDACHI
+        return self.segmenter == "sudachi"
 
     def lower(self, text: str) -> str:
         """Put text in lower case. Turkish pairs İ with i, and I with ı.

@@ -50,8 +50,13 @@ LANGUAGES = {
             "Die Preise sind im Vergleich zum Vorjahr deutlich gestiegen.",
             "Im Mai stiegen die Preise.",
             "Anstieg der Preise",
+            "Die Preise sind in diesem Monat stark gestiegen und die Arbeiter haben sich nicht gefreut.",
         ],
-        ["Die Preise sanken, während der Umsatz stieg.", "Der Anstieg der Preise hat sich verlangsamt."],
+        [
+            "Die Preise sind kräftig gesunken.",
+            "Die Preise sanken, während der Umsatz stieg.",
+            "Der Anstieg der Preise hat sich verlangsamt.",
+        ],
         [
             "Die Preise sind nicht gestiegen.",
             "Die Preise stiegen nicht.",
@@ -251,4 +256,4 @@ def test_the_rule_is_the_one_that_saved_indices_count_by():
     words = {name: {role: own.split() for role, own in roles.items()} for name, roles in DIRECTIONS.items()}
     marks = [str(value).split() for name, value in vars(punctuation).items() if name.isupper()]
     rule = (clauses.REACH, clauses.LETTERS, clauses.PLAINER, clauses.PHRASES, words, marks)
-    assert sha256(repr(rule).encode()).hexdigest()[:16] == "18f4bbd4bb2b23d1"
+    assert sha256(repr(rule).encode()).hexdigest()[:16] == "878f87412834d17e"

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pytest
 
 import sqlsel
-from sqlsel import SqlselError, SqlselWarning
-from sqlsel.readers.formats import csv
+from sqlsel import SqlselError
+from sqlsel.readers import rows as records
 from tests.ingestion.articles import of_texts, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:Read .* articles")
@@ -42,6 +42,8 @@ def typed(values):
     [
         (["1", "", "-20", "NA"], ",", [1, None, -20, None]),
         (["1", " 2.50", "1e-3", "nan"], ",", [1.0, 2.5, 0.001, None]),
+        (["0.10", "0.5"], ",", [0.1, 0.5]),
+        (["1.200", "2.375"], ",", [1.2, 2.375]),
         (["0,5", "-2"], ";", [0.5, -2.0]),
         (["TRUE", "false"], ",", [True, False]),
         (["2020-02-29", ""], ",", [dt.date(2020, 2, 29), None]),
@@ -52,6 +54,11 @@ def typed(values):
             for values, separator in [
                 (["007", "12"], ","),
                 (["1,2", "3"], ","),
+                (["3.1", "3.10"], ","),
+                (["3,10", "3,2"], ";"),
+                (["12E3", "45E1"], ","),
+                (["1.200", "950"], ","),
+                (["1.200"], ","),
                 (["1.234", "980"], ";"),
                 (["1,234", "980"], "\t"),
                 (["12345678901234567890123", "1"], ","),
@@ -67,7 +74,7 @@ def test_a_column_of_a_csv_file_gets_the_type_of_all_its_values(add, written, se
 
 
 def test_a_late_word_leaves_the_numbers_before_it_as_they_were_written(add, monkeypatch):
-    monkeypatch.setattr(csv, "CHUNK_BYTES", 10)
+    monkeypatch.setattr(records, "CHUNK_BYTES", 10)
     add(*["1.50"] * 40, "A1")
     assert add.values() == ["1.50"] * 40 + ["A1"]
 
@@ -128,8 +135,9 @@ def test_a_column_with_words_among_its_numbers_is_not_ranked_in_silence(add):
     with sqlsel.Corpus(add.path) as corpus:
         with pytest.raises(SqlselError, match=r'holds "high".*TRY_CAST\("x" AS DOUBLE\)'):
             corpus.index("oil", where="x > 9")
-        with pytest.warns(SqlselWarning, match="compared as text"):
+        with pytest.raises(SqlselError, match="letter by letter"):
             corpus.index("oil", where="x > '9'")
+        assert corpus.index("oil", where="CAST(x AS VARCHAR) > '9'")["total"].sum() == 1
         assert corpus.index("oil", where='TRY_CAST("x" AS DOUBLE) > 9')["total"].sum() == 1
 
 
@@ -185,3 +193,27 @@ def test_a_users_indexes_outlive_every_change_or_are_named_in_a_refusal(add):
         connection.execute("DROP INDEX b")
     sqlsel.ingest(add.path, of_texts("coal", id=["0"])).close()
     assert len(add.values()) == 4
+
+
+@pytest.mark.parametrize(
+    "first, later",
+    [
+        (["3.1", "3.2"], ["3.10"]),
+        (["123456789012345678", "123456789012345679"], ["5.5"]),
+        (["0.5"], ["123456789012345679"]),
+    ],
+)
+def test_an_append_never_makes_two_values_one(add, first, later):
+    add(*first)
+    add(*later)
+    assert add.values() == first + later
+
+
+def test_a_mark_that_may_set_off_thousands_is_not_read_as_a_decimal_point(add):
+    add("1.200", "950")
+    with sqlsel.Corpus(add.path) as corpus:
+        for use in ({"where": "x > 1000"}, {"where": "x = 1200"}, {"weight": "x"}):
+            with pytest.raises(SqlselError, match="thousands or decimals") as caught:
+                corpus.index("oil", **use)
+        advised = str(caught.value).partition("write ")[2].partition(", and for")[0]
+        assert corpus.index("oil", weight=advised)["index"].tolist() == [1075]

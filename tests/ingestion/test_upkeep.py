@@ -28,7 +28,7 @@ def content(corpus):
         "SELECT id, passage, token, n, t.month FROM doc_tokens t JOIN documents USING (doc) "
         "WHERE NOT contains(token, '_')",
         "SELECT id, passage, position, word, token FROM doc_words JOIN documents USING (doc)",
-        "SELECT word, token, n FROM words WHERE n > 0",
+        "SELECT word, token, n FROM words",
         "SELECT token, documents, share, forms FROM vocabulary WHERE NOT contains(token, '_')",
         "FROM calendar",
         "FROM article_keys WHERE stored",
@@ -89,7 +89,7 @@ def test_a_token_table_can_lose_a_document_too(tmp_path):
 
 
 def test_replacing_keeps_the_last_version_even_one_that_was_loaded_before(tmp_path):
-    first, second = dated("Prices fell.", id=["a"]), dated("Prices rose.", id=["a"])
+    first, second = dated("Prices fell.", id=["a"]), dated("Prices rose.", id=["a"], days=["2020-01-14"])
     with sqlsel.ingest(
         tmp_path / "a.duckdb", [first, second, dated("Other.", id=["a"], source="South")]
     ) as corpus:
@@ -167,6 +167,7 @@ def test_boilerplate_is_named_and_once_removed_stays_out(tmp_path):
     with pytest.warns(SqlselWarning, match='"Subscribe to our inflation newsletter." in North'):
         corpus = sqlsel.ingest(tmp_path / "a.duckdb", [north[:11], dated(footer, source="South")], passage=1)
     assert "--boilerplate" in str(corpus.info())
+    assert "in any past period" in str(corpus.remove(boilerplate=True, dry_run=True))
     corpus.remove(boilerplate=True)
     assert sqlsel.ingest(tmp_path / "a.duckdb", north).account.stored == 1
     assert texts_of(corpus) == [*(f"Week {n} was quiet." for n in range(11)), footer, "Week 11 was quiet."]
@@ -247,3 +248,16 @@ def test_an_empty_condition_never_widens_a_removal(tmp_path, given):
         with pytest.raises(SqlselError):
             corpus.remove(**given)
         assert len(texts_of(corpus)) == 3
+
+
+def test_no_byte_of_a_removed_article_stays_in_the_file(tmp_path):
+    news, path = synthetic_articles(months=3, per_month=20), tmp_path / "a.duckdb"
+    secret = dated("Patient Zebulon Quixwick has measles.", id=["x"], title="Quixwick", days=["2000-02-01"])
+    with sqlsel.ingest(path, [news[:30], secret, news[30:50]]) as corpus:
+        corpus.save_view("wages", "wage")
+        assert b"quixwick" in path.read_bytes().lower()
+        assert "values from 2000-02-01 to 2000-02-01" in str(corpus.remove(id="x"))
+        assert b"quixwick" not in path.read_bytes().lower()
+        sqlsel.ingest(path, [news[50:], dated("Zebras and wages.", days=["2000-02-01"])]).close()
+        assert corpus.index("zebra")["selected"].sum() == 1
+        assert len(corpus.connection.sql("FROM wages")) == corpus.index("wage")["selected"].sum()

@@ -9,7 +9,6 @@ import pytest
 from sqlsel.errors import SqlselError, SqlselWarning
 from sqlsel.readers import rows as records
 from sqlsel.readers.articles.sources import ArticleOptions, count_rows, read_articles
-from sqlsel.readers.formats import csv as delimited
 from tests.readers.reading import rows, skipped, strict, workbook
 
 pytestmark = strict
@@ -215,7 +214,7 @@ def test_counts_of_tokens_must_be_whole():
 
 
 def test_a_large_file_comes_in_batches(write, monkeypatch):
-    monkeypatch.setattr(delimited, "CHUNK_BYTES", 1_000_000)
+    monkeypatch.setattr(records, "CHUNK_BYTES", 1_000_000)
     path = write("a.csv", "date,text\n" + f'2008-10-15,"{"word " * 40_000}\n"\n' * 50)
     batches = list(read_articles(path, ArticleOptions()))
     assert len(batches) > 1

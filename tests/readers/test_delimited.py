@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sqlsel.errors import SqlselError, SqlselWarning
-from sqlsel.readers import decoding
+from sqlsel.readers import rows as records
 from sqlsel.readers.files import File
 from sqlsel.readers.formats import csv as delimited
 from tests.readers.reading import rows, skipped, strict
@@ -20,13 +20,13 @@ pytestmark = strict
     st.sampled_from(",;|"),
     st.sampled_from(["\n", "\r\n"]),
     st.sampled_from(["utf-8", "utf-16"]),
-    st.integers(30, 80),
+    st.integers(1, 80),
 )
 def test_cells_and_lines_survive_wherever_blocks_are_cut(table, separator, ending, encoding, block):
     stream = io.StringIO()
     csv.writer(stream, delimiter=separator, lineterminator=ending).writerows([("a", "b"), *table])
     file = File("a.csv", lambda: io.BytesIO(stream.getvalue().encode(encoding)), ".csv")
-    with mock.patch.object(decoding, "BLOCK_BYTES", block), mock.patch.object(delimited, "CHUNK_BYTES", 1):
+    with mock.patch.object(records, "CHUNK_BYTES", block):
         chunks = list(delimited.csv_chunks(file, None, delimited.Header(1, separator, 2)))
     assert [(row["a"], row["b"]) for chunk in chunks for row in chunk.table.to_pylist()] == table
     lines = [2 + at + "".join(map("".join, table[:at])).count("\n") for at in range(len(table))]
@@ -72,6 +72,21 @@ def test_windows_text_is_read_with_a_warning_even_among_utf8(write):
 )
 def test_other_code_pages_are_refused_until_named(write, text, encoding):
     path = write("a.csv", f'date,text\n2008-10-15,"{text}"\n', encoding)
-    with pytest.raises(SqlselError, match="`encoding`"):
+    with pytest.raises(SqlselError, match='`encoding="') as caught:
         rows(path)
-    assert rows(path, "text", encoding=encoding) == [(text,)]
+    advised = str(caught.value).split('"')[1]
+    assert rows(path, "text", encoding=advised) == rows(path, "text", encoding=encoding) == [(text,)]
+
+
+@pytest.mark.parametrize("text", ["£5 a week", "naïve", "price – wage", "„Maß“ für Bäcker", "© 2020 Post"])
+def test_a_few_signs_of_windows_are_enough(write, text):
+    with pytest.warns(SqlselWarning, match="Windows-1252"):
+        assert rows(write("a.csv", f"date,text\n2008-10-15,{text}\n", "cp1252"), "text") == [(text,)]
+
+
+def test_a_long_file_of_utf8_may_hold_a_row_from_windows(write):
+    content = ("date,text\n" + "2008-10-16,“Zürich’s rents”\n" * 300).encode() + "2008-10-15,café’s".encode(
+        "cp1252"
+    )
+    with pytest.warns(SqlselWarning, match="Windows-1252"):
+        assert set(rows(write("a.csv", content), "text")) == {("“Zürich’s rents”",), ("café’s",)}

@@ -145,9 +145,11 @@ def test_a_year_may_stand_only_at_its_first_month(write, text):
     )
 
 
-def test_dates_of_release_with_no_period_beside_them_get_a_warning(write):
-    with pytest.warns(SqlselWarning, match="an earlier period"):
-        read_series(write("t.csv", "Release Date,Actual\n2019-02-08,1\n2019-03-08,2"))
+def test_dates_of_release_with_no_period_beside_them_are_taken_only_by_name(write):
+    path = write("t.csv", "Release Date,Actual\n2019-02-08,1\n2019-03-08,2")
+    with pytest.raises(SqlselError, match="the period that it measures") as caught:
+        read_series(path)
+    assert read_series(path, options(**advised(caught.value))).tolist() == [1, 2]
 
 
 def test_a_ticker_over_several_fields_asks_which(fixtures):
@@ -161,10 +163,10 @@ def advised(message):
 
 def test_two_columns_of_dates_are_both_named_and_the_other_can_be_had(write):
     text, days = table("Date,Period,Actual", f"{R},{D},{{v}}")
-    with pytest.warns(SqlselWarning, match='dated by "Date".*not by "Period"') as caught:
+    with pytest.raises(SqlselError, match=r'under "Date".*under "Period"') as caught:
         read_series(write("t.csv", text))
     with warnings.catch_warnings(action="error"):
-        assert read_series(write("t.csv", text), options(**advised(caught[0].message))).index.equals(days)
+        assert read_series(write("t.csv", text), options(**advised(caught.value))).index.equals(days)
 
 
 @pytest.mark.parametrize(("part", "periods"), [("{d.month}", "MS"), ("{q}", "QS")])

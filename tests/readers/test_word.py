@@ -1,10 +1,8 @@
 import zipfile
 
 import docx
-import pytest
 from docx.enum.text import WD_BREAK
 
-from sqlsel import SqlselError
 from tests.readers.reading import rows
 
 
@@ -18,8 +16,30 @@ def test_a_word_file_reads_as_python_docx_reads_it(tmp_path):
     assert rows(tmp_path / "2008-10-15.docx", "text") == [(expected,)] and "in a table" in expected
 
 
-def test_a_word_file_that_declares_entities_is_refused(tmp_path):
-    with zipfile.ZipFile(tmp_path / "2008-10-15.docx", "w") as archive:
-        archive.writestr("word/document.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
-    with pytest.raises(SqlselError, match="declares a document type"):
-        rows(tmp_path / "2008-10-15.docx", "text")
+def edited(tmp_path, change):
+    """Save a Word file of one paragraph, with its XML changed."""
+    document, path = docx.Document(), tmp_path / "2008-10-15.docx"
+    document.add_paragraph("Prices rose")
+    document.save(tmp_path / "plain.docx")
+    with zipfile.ZipFile(tmp_path / "plain.docx") as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(
+                name, change(old.read(name).decode()) if name == "word/document.xml" else old.read(name)
+            )
+    return path
+
+
+def test_tracked_changes_are_read_as_accepted(tmp_path):
+    more = "<w:del><w:r><w:delText> less</w:delText></w:r></w:del><w:ins><w:r><w:t>, too</w:t></w:r></w:ins>"
+    assert rows(edited(tmp_path, lambda xml: xml.replace("</w:p>", f"{more}</w:p>")), "text") == [
+        ("Prices rose, too",)
+    ]
+
+
+def test_a_word_file_expands_no_entity(tmp_path):
+    def with_entity(xml):
+        return xml.replace("<w:document", '<!DOCTYPE a [<!ENTITY b "swordfish">]><w:document').replace(
+            "rose", "&b;"
+        )
+
+    assert rows(edited(tmp_path, with_entity), "text") == [("Prices ",)]

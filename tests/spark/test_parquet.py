@@ -214,8 +214,20 @@ def test_japanese_is_stored_alike_and_another_language_is_named(spark, tmp_path)
     )
     sources = [pd.DataFrame({"date": "2020-01-01", "text": texts}) for texts in halves]
     options = {"language": "ja", "min_bigrams": 1}
-    with pytest.warns(sqlsel.SqlselWarning, match=r'Portuguese \(pt\).*language="pt"`\.$'):
+    with pytest.warns(sqlsel.SqlselWarning, match=r'"pt".*language="pt"'):
         ours = sqlsel.ingest(tmp_path / "made", sources, spark=spark, **options)
     with ours, sqlsel.ingest(tmp_path / "a.duckdb", sources, **options) as theirs:
         assert_same_store(ours, theirs)
         assert ours.index("伸びる")["selected"].tolist() == [3]
+
+
+@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+def test_the_language_is_found_and_a_correction_counts_once(spark, tmp_path):
+    first = pd.DataFrame(
+        {"id": list("abcdefgh"), "date": "2020-01-01", "text": sentences("de"), "n": 2**60 + 1}
+    )
+    later = first[:1].assign(text=first["text"][0] + " So ist es.", n=0.5)
+    with sqlsel.ingest(tmp_path / "made", [first, later], spark=spark) as corpus:
+        assert (corpus.store.language, corpus.account.reasons) == ("de", {"earlier version": 1})
+        stored = corpus.connection.sql("SELECT text, n FROM documents ORDER BY doc").fetchall()
+    assert stored == [*((text, str(2**60 + 1)) for text in first["text"][1:]), (later["text"][0], "0.5")]

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 import sqlsel
-from sqlsel import SqlselError, SqlselWarning
+from sqlsel import SqlselError
 from sqlsel.text import japanese
 from sqlsel.text.rules import TextRules
 from sqlsel.text.scan import scan
@@ -18,7 +18,7 @@ from tests.ingestion.articles import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*occurs nowhere")
 
-RULES = TextRules(3, "ja", True)
+RULES = TextRules(4, "ja", "sudachi")
 TEXTS = [
     "来客数が増えている。",
     "来客数は増えないが、客単価が少し上がった。",
@@ -115,12 +115,14 @@ def test_threads_split_as_one_does():
         assert list(threads.map(words, range(8))) == [words(0)] * 8
 
 
-def test_without_sudachi_a_store_keeps_the_second_rules_until_it_is_rebuilt(tmp_path, monkeypatch):
+def test_japanese_needs_sudachi_and_an_older_store_keeps_its_rules_until_it_is_rebuilt(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "sudachipy", None)
-        with pytest.warns(SqlselWarning, match=r"dictionary forms.*sqlsel\[cjk\]"):
-            corpus = monthly(tmp_path, TEXTS[:3], language="ja")
-        assert "rules 2 (after pip install 'sqlsel[cjk]', sqlsel rebuild" in str(corpus.info())
+        with pytest.raises(SqlselError, match=r"dictionary forms.*sqlsel\[cjk\]"):
+            monthly(tmp_path, TEXTS[:3], language="ja")
+        patch.setattr("sqlsel.text.rules.LATEST", 2)  # as an earlier release made such a store
+        patch.setattr("sqlsel.ingestion.ingest.check_text", lambda *_, **__: None)
+        corpus = monthly(tmp_path, TEXTS[:3], language="ja")
     monthly(tmp_path, TEXTS[3:], "2000-04-01").close()
     assert "rules 2 (sqlsel rebuild" in str(corpus.info())
     assert (hits(corpus, "強まる"), corpus.info().format_version) == ("000000", 4)
@@ -134,7 +136,7 @@ def test_without_sudachi_a_store_keeps_the_second_rules_until_it_is_rebuilt(tmp_
             use()
 
 
-def test_other_languages_and_token_tables_keep_the_second_rules(tmp_path):
+def test_other_languages_and_token_tables_do_without_sudachi(tmp_path):
     table = pd.DataFrame({"doc": [1], "token": ["物価"], "month": ["2000-01"]})
     with (
         sqlsel.ingest(tmp_path / "b.duckdb", table, language="ja") as tokens,
@@ -142,7 +144,7 @@ def test_other_languages_and_token_tables_keep_the_second_rules(tmp_path):
     ):
         text.rebuild(language="zh")
         for one in (tokens, text):
-            assert (one.store.meta["rules"], one.info().format_version) == ("2", 4)
+            assert one.store.meta["segmenter"] == "icu"
             assert "rebuild applies" not in str(one.info())
 
 

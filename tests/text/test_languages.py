@@ -46,7 +46,7 @@ def test_invented_words_are_no_language(syllables):
 
 
 def test_too_little_text_and_the_language_none_are_not_judged():
-    for texts in ([], [None, "", "12 34"] * 50, sentences("pt")[:3], sentences("ja")[:2]):
+    for texts in ([], [None, "", "12 34"] * 50, sentences("pt")[:1], sentences("ja")[:2]):
         assert found(texts, "en") is None
     assert found(sentences("pt") * 10, "none") is None
 

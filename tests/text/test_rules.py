@@ -85,12 +85,15 @@ def test_a_lexicon_is_read_by_the_stores_language(tmp_path):
 
 
 def test_without_the_segmenter_the_ingest_says_what_to_install_and_a_rebuild_uses_it(tmp_path, monkeypatch):
-    with monkeypatch.context() as patch, pytest.warns(SqlselWarning, match=r"no spaces.*sqlsel\[cjk\]"):
+    with monkeypatch.context() as patch:
         patch.setattr(rules, "find_spec", lambda _: None)
-        corpus = monthly(tmp_path, ["市场担心通货膨胀。"])
-    assert corpus.index("市场")["selected"].tolist() == [0]
+        with pytest.raises(SqlselError, match=r"no spaces.*sqlsel\[cjk\]"):
+            monthly(tmp_path, ["市场担心通货膨胀。"])
+        with pytest.warns(SqlselWarning, match=r"no spaces.*sqlsel\[cjk\]"):
+            corpus = monthly(tmp_path, ["市场担心通货膨胀。", "Prices rose.", "Wages fell."])
+    assert corpus.index("市场")["selected"].sum() == 0
     corpus.rebuild()
-    assert corpus.index("市场")["selected"].tolist() == [1]
+    assert corpus.index("市场")["selected"].sum() == 1
     monkeypatch.setitem(sys.modules, "icu4py.breakers", None)
     with pytest.raises(SqlselError, match=r"sqlsel\[cjk\]"):
         corpus.index("通货膨胀")

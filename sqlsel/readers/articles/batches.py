@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sqlsel import limits
-from sqlsel.errors import SqlselError, warn
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.readers.articles.roles import Layout, find_layout
 from sqlsel.readers.cells.cleaning import clean_texts
 from sqlsel.readers.cells.columns import as_text, join_date, shorten
-from sqlsel.readers.cells.dates import DateReader, OrderUnknownError, time_zone
+from sqlsel.readers.cells.dates import DateReader, OrderUnknownError, looks_like_date, time_zone
 from sqlsel.readers.cells.numbers import read_number
 from sqlsel.readers.options import ArticleOptions
-from sqlsel.readers.rows import Chunk, Skipped, refusal, too_large
+from sqlsel.readers.rows import Chunk, Skipped, refusal
 
 ONLY_A_TITLE = "it has only a title"
 READ = ["row", "id", "date", "source", "title", "text"]
@@ -36,6 +37,7 @@ class Batch:
     skipped: tuple[Skipped, ...] = ()
     is_tokens: bool = False
     repaired: int = 0
+    is_extracted: bool = False  # from pages or a vendor's download, and not a table's cells
 
 
 def only_skipped(origin: str, skipped: tuple[Skipped, ...], is_tokens: bool = False) -> Batch:
@@ -67,12 +69,12 @@ def batches_of(
                 yield only_skipped(origin, chunk.malformed)
             continue
         names = chunk.table.column_names
-        layout = find_layout(origin, names, options)
+        layout = find_layout(origin, names, options, partial(_holds_dates, chunk.table))
         for new, at in layout.further.items():
-            if names[at].strip() not in ("", new) and new not in renamed:
+            if names[at].strip() not in ("", new) and new not in renamed and at not in layout.date.values():
                 renamed.add(new)
                 warn(f'{origin}: the column "{names[at]}" is kept as "{new}", since its name is taken.')
-        written, positions = _distinct_dates(chunk.table, layout, options)
+        written, positions = _distinct_dates(chunk.table, layout.date, options)
         dates.learn(written)
         days = []
         for at, value in enumerate(written):
@@ -87,6 +89,8 @@ def batches_of(
                     raise SqlselError(f"{origin}, {chunk.unit} {row}: {error}") from None
                 days.append(dates.read(value))
         column = pa.array(days, pa.date32()).take(positions)
+        if layout.release is not None:
+            column = _released(chunk.table, layout, column, dates, options)
         yield _batch(origin, chunk, layout, column, (written, positions), options)
     dates.report(origin)
     if dates.is_coarse:
@@ -97,19 +101,40 @@ def _look_ahead(origin: str, chunks: Iterator[Chunk], dates: DateReader, options
     for chunk in chunks:
         if len(chunk.table):
             layout = find_layout(origin, chunk.table.column_names, options)
-            dates.learn(_distinct_dates(chunk.table, layout, options)[0])
+            dates.learn(_distinct_dates(chunk.table, layout.date, options)[0])
         if dates.order:
             return
 
 
-def _distinct_dates(table: pa.Table, layout: Layout, options: ArticleOptions) -> tuple[list[Any], pa.Array]:
+def _holds_dates(table: pa.Table, at: int) -> bool:
+    cells = _strings(table.column(at).drop_null().slice(0, 1000)).to_pylist()
+    return any(looks_like_date(cell) for cell in cells if len(cell or "") > 4)  # a year says too little
+
+
+def _released(
+    table: pa.Table, layout: Layout, days: pa.Array, dates: DateReader, options: ArticleOptions
+) -> pa.Array:
+    """Date a text that came out later, as minutes do, by the day from which it could be read."""
+    written, positions = _distinct_dates(table, {"date": layout.release or 0}, options)
+    dates.learn(written)
+    later = pc.max_element_wise(days, pa.array(map(dates.read, written), pa.date32()).take(positions))
+    if not later.equals(days):
+        own, release = (table.column_names[at] for at in (min(layout.date.values()), layout.release or 0))
+        advice = f'For "{own}", give {option.date_column:{own}}'
+        dates.assumed[f'a text that came out later is dated by "{release}". {advice}'] = ""
+    return later
+
+
+def _distinct_dates(
+    table: pa.Table, date: dict[str, int], options: ArticleOptions
+) -> tuple[list[Any], pa.Array]:
     """Return the distinct values that the date takes, and each row's position among them."""
-    if "date" not in layout.date:
-        parts = [_strings(table.column(at)).fill_null("") for at in layout.date.values()]
+    if "date" not in date:
+        parts = [_strings(table.column(at)).fill_null("") for at in date.values()]
         coded = pc.binary_join_element_wise(*parts, "\x1f").dictionary_encode()
         cells = (text.split("\x1f") for text in coded.dictionary.to_pylist())
-        return [join_date(dict(zip(layout.date, row, strict=False))) for row in cells], coded.indices
-    column = _plain(table.column(layout.date["date"]))
+        return [join_date(dict(zip(date, row, strict=False))) for row in cells], coded.indices
+    column = _plain(table.column(date["date"]))
     if pa.types.is_timestamp(column.type):
         if column.type.tz:
             column = pc.local_timestamp(
@@ -198,7 +223,8 @@ def _batch(
         words = role("text").fill_null("")
         lengths = pc.binary_length(words).fill_null(0)
         large = pc.greater(lengths, limits.DOCUMENT_BYTES)
-        faults.insert(0, ("too large", large, lambda at: too_large(lengths[at].as_py())))
+        past = f"the text is longer than the limit of {limits.DOCUMENT_BYTES:,} bytes for a document"
+        faults.insert(0, ("too large", large, lambda at: past))
         words, repaired = clean_texts(pc.if_else(large, "-", words) if large.true_count else words)
         title = _label(clean_texts(role("title"))[0])
         columns = {"row": rows, "id": ids, "date": days, "source": source, "title": title, "text": words}
@@ -218,7 +244,9 @@ def _batch(
         reason = "empty token" if layout.is_tokens else "empty text"
         for at in np.flatnonzero(dropped)[is_filled].tolist():  # a wholly empty row is no row
             skipped.append(
-                Skipped(origin, rows[at].as_py(), ids[at].as_py(), reason, ONLY_A_TITLE * int(is_titled[at]))
+                Skipped(
+                    origin, rows[at].as_py(), ids[at].as_py(), reason, ONLY_A_TITLE if is_titled[at] else ""
+                )
             )
     for reason, mask, describe in faults:
         found = mask.to_numpy(zero_copy_only=False) & ~dropped
@@ -232,9 +260,8 @@ def _batch(
     fields = [pa.field(name, column.type, metadata=marks.get(name)) for name, column in columns.items()]
     clean = pa.table(columns, pa.schema(fields))
     skipped.sort(key=lambda one: one.row or 0)
-    return Batch(
-        origin, clean.filter(~dropped) if dropped.any() else clean, tuple(skipped), layout.is_tokens, repaired
-    )
+    clean = clean.filter(~dropped) if dropped.any() else clean
+    return Batch(origin, clean, tuple(skipped), layout.is_tokens, repaired, chunk.is_extracted)
 
 
 def _counts(given: pa.Array) -> pa.Array:

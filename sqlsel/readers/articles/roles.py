@@ -1,6 +1,7 @@
 """Which column of a table of articles is which."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from sqlsel.errors import Option, SqlselError, option
@@ -12,6 +13,9 @@ _TOKEN = ("token", "lemma", "term", "word")
 _ID = ("id", "docid", "documentid", "articleid", "doc", "storyid", "uuid", "guid", "accessionnumber")
 _TITLE = ("title", "headline", "heading", "titel", "titre", "título", "hlead", "webtitle")
 _COUNT = ("n", "count", "freq", "frequency", "tf")
+_RELEASE = re.compile(
+    r"(date(of)?)?(released?|published)(date|at|on)?|pub(lication|lish)?date|dateofpublication"
+)
 _RESERVED = ("row", "doc", "id", "date", "month", "source", "title", "text", "passage")
 
 
@@ -22,6 +26,7 @@ class Layout:
     roles: dict[str, int]
     date: dict[str, int]
     further: dict[str, int]
+    release: int | None = None  # the further column that says when each text came out
 
     @property
     def is_tokens(self) -> bool:
@@ -39,7 +44,12 @@ def header_score(names: Sequence[str], options: ArticleOptions) -> int:
     return sum(bool(keys.intersection(usual) - {""}) for usual in wanted)
 
 
-def find_layout(where: str, names: Sequence[str], options: ArticleOptions) -> Layout:
+def find_layout(
+    where: str,
+    names: Sequence[str],
+    options: ArticleOptions,
+    holds_dates: Callable[[int], bool] = lambda _: False,
+) -> Layout:
     roles = {
         role: named_column(where, names, wanted, Option(f"{role}_column"))
         for role in ("text", "token", "id", "source", "title", "count")
@@ -82,8 +92,15 @@ def find_layout(where: str, names: Sequence[str], options: ArticleOptions) -> La
             f"{where} has no column of dates under a usual name. Its columns are {listing(names)}. "
             f"Name it with {option.date_column}."
         )
-    used = {*roles.values(), *date.values()}
-    return Layout(roles, date, {} if is_tokens else _further(names, used))
+    further = {} if is_tokens else _further(names, {*roles.values(), *date.values()})
+    for name, release in further.items():
+        if _RELEASE.fullmatch(key(name)) and not options.date_column and holds_dates(release):
+            both = _further(names, set(roles.values()))
+            # A store that has this column, and not the other, is dated by the other.
+            stored = set(options.stored_columns)
+            if name.lower() not in stored or stored.issuperset(own.lower() for own in both.keys() - further):
+                return Layout(roles, date, both, release)
+    return Layout(roles, date, further)
 
 
 def _further(names: Sequence[str], used: set[int]) -> dict[str, int]:

@@ -1,35 +1,24 @@
 """Files that each hold one article, dated by its name or, for a web page, by the page itself."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from sqlsel import limits
 from sqlsel.errors import SqlselError, option
-from sqlsel.readers.articles.batches import Batch, batches_of
+from sqlsel.readers.articles.batches import READ, Batch, batches_of
 from sqlsel.readers.articles.many import looks_like_many
 from sqlsel.readers.cells.columns import NoColumnError
 from sqlsel.readers.cells.dates import date_in_name
-from sqlsel.readers.decoding import read_text
+from sqlsel.readers.decoding import TooLargeError, read_whole
 from sqlsel.readers.files import File, UnsupportedError, decodable, unsupported
 from sqlsel.readers.folders import files_in
 from sqlsel.readers.format import Article, format_of
 from sqlsel.readers.options import ArticleOptions
-from sqlsel.readers.rows import Chunk, Record, Skipped, chunks_of, refusal, too_large
+from sqlsel.readers.rows import Chunk, Record, Skipped, chunks_of
 
 NO_TEXT, _UNREADABLE = "no text in file", "unreadable file"
-_FORMS = (
-    ".txt",
-    ".md",
-    ".docx",
-    ".rtf",
-    ".html",
-    ".htm",
-    ".pdf",
-)  # of one article, of which the first is read
-_PAGE_PARTS = re.compile(
-    r"[_-](files|Dateien|fichiers|archivos|bestanden)/"
-)  # a browser saves them beside a page
+# Of one article in several of these forms, the first is read.
+_FORMS = (".txt", ".md", ".docx", ".rtf", ".html", ".htm", ".pdf")
 
 
 def text_batches(
@@ -44,9 +33,7 @@ def text_batches(
         nonlocal passes
         passes += 1
         if passes == 1:
-            return chunks_of(
-                _records(files, options, passed), ("id", "date", "source", "title", "text"), "file"
-            )
+            return chunks_of(_records(files, options, passed), READ[1:], unit="file", is_extracted=True)
         # A second look, for the order of day and month, needs only the names.
         found = (file for path in paths for file in files_in(path))
         names = (file.name for file in found if file.kind == "text" or format_of(file).is_prose)
@@ -66,9 +53,7 @@ def _records(files: Iterator[File], options: ArticleOptions, passed: list[Skippe
                 f"{file.name}: {text.detail}. Download it in a vendor's standard layout, or put its articles "
                 f"in a table, which is also the way to load it as one. {option.skip_bad:True} leaves it out."
             )
-        elif text.reason == "too large" and not options.skip_bad:
-            raise refusal(text)
-        elif text.reason == _UNREADABLE and not options.skip_bad:
+        elif text.reason in ("too large", _UNREADABLE) and not options.skip_bad:
             raise SqlselError(f"{text.detail} {option.skip_bad:True} leaves it out.")
         elif file.within or text.reason in ("too large", "many articles", _UNREADABLE):
             passed.append(text)
@@ -100,7 +85,7 @@ def _article(file: File, options: ArticleOptions) -> Article | Skipped:
         return Skipped(file.name, None, None, reason, detail)
 
     own, day = format_of(file), date_in_name(file.name)
-    if file.kind == "hidden" or (own.article and file.within and _PAGE_PARTS.search(file.inner_name)):
+    if file.kind == "hidden":
         return skip("hidden file")
     if file.kind == "other" or (file.kind == "unknown" and file.suffix):
         return skip("unsupported file")
@@ -112,18 +97,17 @@ def _article(file: File, options: ArticleOptions) -> Article | Skipped:
         and file.beside.intersection(_FORMS[: _FORMS.index(file.suffix)])
     ):
         return skip("another form of a file")
-    if own.article:
-        try:
+    try:
+        if own.article:
             found = own.article(file, options)
-        except UnsupportedError as error:
-            return skip("unsupported file", str(error))
-        except SqlselError as error:
-            return skip(_UNREADABLE, str(error))
-    else:
-        read = own.document or (lambda *_: read_text(file, options.encoding, limits.DOCUMENT_BYTES))
-        if (text := read(file, options)) is None:
-            return skip("too large", too_large())
-        found = Article(text)
+        elif own.document:
+            found = Article(own.document(file, options))
+        else:
+            found = Article(read_whole(file, options.encoding, limits.DOCUMENT_BYTES))
+    except UnsupportedError as error:
+        return skip("unsupported file", str(error))
+    except SqlselError as error:
+        return skip("too large" if isinstance(error, TooLargeError) else _UNREADABLE, str(error))
     if found.fault:
         return skip(NO_TEXT, found.fault)
     if not (day := day or found.date):

@@ -19,7 +19,7 @@ from sqlsel.readers.articles.singles import NO_TEXT, text_batches
 from sqlsel.readers.articles.vendor import COLUMNS, VENDORS, Download, Vendor
 from sqlsel.readers.cells.columns import NoColumnError, as_text, several_sheets
 from sqlsel.readers.cells.dates import date_in_name, time_zone
-from sqlsel.readers.decoding import lines_of, preview, utf8_blocks
+from sqlsel.readers.decoding import lines_of, preview
 from sqlsel.readers.files import File, reading
 from sqlsel.readers.folders import files_in, find_paths
 from sqlsel.readers.format import format_of
@@ -163,9 +163,7 @@ def _chunks_for(file: File, options: ArticleOptions) -> Callable[[], Iterator[Ch
         return None
     start = preview(file, options.encoding)
     if file.kind != "csv":
-        download = Download(
-            file.name, start, lambda: lines_of(utf8_blocks(file, options.encoding), file.name)
-        )
+        download = Download(file.name, start, partial(lines_of, file, options.encoding))
         if found := _of_vendor(download, "line"):
             return found
         if start.lstrip().startswith(('{"', "[{")):
@@ -188,7 +186,7 @@ def _of_vendor(download: Download, unit: str) -> Callable[[], Iterator[Chunk]] |
 
 
 def _vendor_chunks(vendor: Vendor, download: Download, unit: str) -> Iterator[Chunk]:
-    return chunks_of(vendor.articles(download), COLUMNS, unit)
+    return chunks_of(vendor.articles(download), COLUMNS, unit=vendor.unit or unit, is_extracted=True)
 
 
 def _sheet_chunks(file: File, read: dict[str, Rows], options: ArticleOptions) -> Iterator[Chunk]:
@@ -209,5 +207,4 @@ def _sheet_chunks(file: File, read: dict[str, Rows], options: ArticleOptions) ->
     records = (
         (n, [int(c) if isinstance(c, float) and c % 1 == 0 else c for c in cells]) for n, cells in rows
     )
-    for chunk in chunks_of(records, [as_text(cell).strip() for cell in header], "row"):
-        yield replace(chunk, separator=",")
+    yield from chunks_of(records, [as_text(cell).strip() for cell in header], unit="row", separator=",")

@@ -38,6 +38,7 @@ class Download(NamedTuple):
 class Vendor(NamedTuple):
     recognizes: Callable[[Download], bool]
     articles: Callable[[Download], Iterator[Record]]  # each with its first line, and its cells under COLUMNS
+    unit: str = ""  # that it numbers, if not the lines
 
 
 VENDORS: Registry[Vendor] = Registry("sqlsel.readers.articles.vendors", "VENDOR")

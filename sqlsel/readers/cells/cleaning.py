@@ -9,10 +9,9 @@ from html.entities import html5
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sqlsel.readers.decoding import WINDOWS_1252
-
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
 # These patterns are read by both RE2 and Python's re.
-_TAIL = "[\x80-\xbf" + "".join(WINDOWS_1252[byte] for byte in range(0x80, 0xA0)) + "]"
+_TAIL = "[\x80-\xbf" + "".join(_WINDOWS_1252.values()) + "]"
 _MOJIBAKE = f"[Â-ß]{_TAIL}|[à-ï]{_TAIL}{{2}}|[ð-ô]{_TAIL}{{3}}|â€|[ÂÃ] |‚Ä.|[√¬][^\\x00-\\x7f]"
 _ENTITY = "&(?:amp;)*(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});"
 _UNUSUAL = "[^\\t\\n -~À-ıĴ-ľŁ-ňŊ-žΆΈ-ΊΑ-ΡΣ-ώЀ-џ一-鿿‘’“”„–—•€¡-¥§©«®°±·»¿]"
@@ -20,7 +19,7 @@ _UNUSUAL = "[^\\t\\n -~À-ıĴ-ľŁ-ňŊ-žΆΈ-ΊΑ-ΡΣ-ώЀ-џ一-鿿‘’�
 _MOJIBAKE_RUN = re.compile(f"(?:{_MOJIBAKE})+")
 _ENTITY_ONE = re.compile(_ENTITY)
 _UNUSUAL_ONE = re.compile(_UNUSUAL)
-_CONTEXT = 12  # characters on each side by which ftfy judges a suspect
+_CONTEXT = 12  # characters on each side by which ftfy judges a suspect; whole texts take it ten times as long
 
 
 def clean_texts(texts: pa.Array) -> tuple[pa.Array, int]:
@@ -95,7 +94,7 @@ def _plain(character: str) -> str:
         return "\n"
     if character in "´ʼ":
         return "’"
-    character = WINDOWS_1252.get(ord(character), character)
+    character = _WINDOWS_1252.get(ord(character), character)
     category = unicodedata.category(character)
     if category == "Cc":
         return " "

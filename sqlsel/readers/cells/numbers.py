@@ -23,7 +23,9 @@ _FLAGGED = re.compile(
 )
 _GROUPS = r"[1-9]\d{{0,2}}(?:[{0} ']\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"
 _WRITTEN = {
-    mark: re.compile(rf"[+-]?(?:(?:\d+|{_GROUPS.format(other)})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?")
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?|(?:{_GROUPS.format(other)})(?:[{mark}]\d*)?)"
+    )
     for mark, other in ((".", ","), (",", r"\."))
 }
 

@@ -5,33 +5,28 @@ import re
 from collections.abc import Iterator
 
 from sqlsel.errors import SqlselError
-from sqlsel.readers.answers import LISTS, flat_records
-from sqlsel.readers.decoding import check_record_size, lines_of, preview, utf8_blocks
-from sqlsel.readers.files import File
+from sqlsel.readers.answers import LISTS, flat_records, observations
+from sqlsel.readers.decoding import check_record_size, lines_of, open_text, preview
+from sqlsel.readers.files import BLOCK_BYTES, File
 from sqlsel.readers.format import Format
 from sqlsel.readers.options import ArticleOptions, Reading
 from sqlsel.readers.rows import Chunk, Record, Skipped, chunks_of
 
-_BETWEEN = re.compile(r"[\s,]*")
+_BETWEEN = re.compile(r"(?:[\s,]|\]\s*\[)*")  # arrays may be joined end to end
+_DECODER = json.JSONDecoder(strict=False)
 
 
 def json_chunks(file: File, options: Reading) -> Iterator[Chunk]:
-    records, unit = _records(file, options)
-    if isinstance(options, ArticleOptions):
-        records = flat_records(file.name, records, options)
-    return chunks_of(records, unit=unit)
-
-
-def _records(file: File, options: Reading) -> tuple[Iterator[Record], str]:
     start = preview(file, options.encoding).lstrip()
-    blocks = utf8_blocks(file, options.encoding)
     wrapper = re.match(rf'\{{[^\[{{]*?"(?:{"|".join(LISTS)})"\s*:\s*\[(?=\s*\{{)', start)
-    if start.startswith("[") or (wrapper and not re.search(r"\}\s*\n\s*\{", start)):
-        opening = wrapper[0] if wrapper else "["
-        return _json_values(file.name, blocks, opening.count("[")), "record"
-    if re.match(r"\{[^\n]*(?<![}\s])[ \t]*\n(?!\{)|\{\s*\n", start):  # an object of several lines
-        return _json_values(file.name, blocks, 0), "record"
-    return _json_lines(file.name, blocks), "line"
+    is_array = start.startswith("[") or bool(wrapper and not re.search(r"\}\s*\n\s*\{", start))
+    if is_array or re.match(r"\{[^\n]*(?<![}\s])[ \t]*\n(?!\{)|\{\s*\n", start):  # an object of several lines
+        records, unit = _json_values(file, options.encoding, is_array), "record"
+    else:
+        records, unit = _json_lines(file, options.encoding), "line"
+    if isinstance(options, ArticleOptions):
+        return chunks_of(flat_records(file.name, records, options), unit=unit)
+    return chunks_of(observations(records), unit=unit)
 
 
 def _json_record(name: str, number: int, value: object) -> Record:
@@ -40,44 +35,40 @@ def _json_record(name: str, number: int, value: object) -> Record:
     return Skipped(name, number, None, "malformed row", 'it is not a JSON object, like {"date": ...}')
 
 
-def _json_lines(name: str, blocks: Iterator[bytes]) -> Iterator[Record]:
-    decoder = json.JSONDecoder(strict=False)
-    for number, line in enumerate(lines_of(blocks, name), 1):
+def _json_lines(file: File, encoding: str | None) -> Iterator[Record]:
+    for number, line in enumerate(lines_of(file, encoding), 1):
         if line := line.strip().lstrip("\ufeff"):
             try:
-                yield _json_record(name, number, decoder.decode(line))
+                yield _json_record(file.name, number, _DECODER.decode(line))
             except (ValueError, RecursionError) as error:
-                cause = getattr(error, "msg", "too deep or too long")
-                yield Skipped(name, number, None, "malformed row", f"it is not valid JSON ({cause})")
+                yield Skipped(file.name, number, None, "malformed row", _fault(error))
 
 
-def _json_values(name: str, blocks: Iterator[bytes], in_array: int) -> Iterator[Record]:
+def _json_values(file: File, encoding: str | None, is_array: bool) -> Iterator[Record]:
     """Yield the members of an array, or objects that follow one another, without holding them all."""
-    decoder = json.JSONDecoder(strict=False)
-    text, number = next(blocks, b"").decode(), 1
-    at = text.find("[") + 1 if in_array else 0
-    while True:
-        at = _BETWEEN.match(text, at).end()  # type: ignore[union-attr]
-        if in_array and text.startswith("]", at):
-            if not re.match(r"\]\s*\[", text[at : at + 100]):
+    with open_text(file, encoding) as stream:
+        text, number = stream.read(BLOCK_BYTES), 1
+        at = text.find("[") + 1 if is_array else 0
+        while True:
+            at = _BETWEEN.match(text, at).end()  # type: ignore[union-attr]
+            if is_array and text.startswith("]", at):
                 return
-            at = text.index("[", at) + 1  # arrays joined end to end
-            continue
-        try:
-            value, at = decoder.raw_decode(text, at)
-        except (ValueError, RecursionError) as error:
-            if (block := next(blocks, None)) is not None:
-                check_record_size(len(text) - at, f"{name}, record {number}")
-                text, at = text[at:] + block.decode(), 0
-                continue
-            if at == len(text) and not in_array:
-                return
-            cause = getattr(error, "msg", "too deep or too long")
-            raise SqlselError(
-                f"{name}, record {number}: it is not valid JSON ({cause}). Correct it."
-            ) from None
-        yield _json_record(name, number, value)
-        number += 1
+            try:
+                value, at = _DECODER.raw_decode(text, at)
+            except (ValueError, RecursionError) as error:
+                if block := stream.read(BLOCK_BYTES):
+                    check_record_size(len(text) - at, f"{file.name}, record {number}")
+                    text, at = text[at:] + block, 0
+                    continue
+                if at == len(text) and not is_array:
+                    return
+                raise SqlselError(f"{file.name}, record {number}: {_fault(error)}. Correct it.") from None
+            yield _json_record(file.name, number, value)
+            number += 1
+
+
+def _fault(error: Exception) -> str:
+    return f"it is not valid JSON ({getattr(error, 'msg', 'too deep or too long')})"
 
 
 FORMAT = Format((".json", ".jsonl", ".ndjson"), chunks=json_chunks)

@@ -16,10 +16,7 @@ def parquet_tables(path: Path, row_groups: range | None = None) -> Iterator[pa.T
     import pyarrow.parquet
 
     with pyarrow.parquet.ParquetFile(path, buffer_size=1 << 20, pre_buffer=False) as parquet:
-        if b"pandas.period" in (parquet.schema_arrow.metadata or {}).get(b"pandas", b"") or any(
-            b"pandas.period" in (field.metadata or {}).values() or "pandas.period" in str(field.type)
-            for field in parquet.schema_arrow
-        ):
+        if b"pandas.period" in parquet.schema_arrow.serialize().to_pybytes():
             # Periods are stored as bare counts, which only pandas can read.
             import pandas as pd
 

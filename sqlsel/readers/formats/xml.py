@@ -39,7 +39,7 @@ def _chunks(file: File, options: Reading) -> Iterator[Chunk]:
         if records := [one for one in root.iter(tag) if one.find(columns["id"][0]) is not None]:
             with reading(file.name, "XML"):
                 rows = [[_cell(record, paths) for paths in columns.values()] for record in records]
-            return chunks_of(enumerate(rows, 1), list(columns), "record")
+            return chunks_of(enumerate(rows, 1), list(columns), unit="record")
     raise NoColumnError(f"{file.name} is XML, but not ProQuest's or Factiva's. Save it as CSV or JSON.")
 
 

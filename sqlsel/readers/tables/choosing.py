@@ -123,6 +123,8 @@ def _name(column: str, label: str) -> str:
 
 def _columns_named(timeline: Timeline, found: list[int], wanted: str) -> list[int]:
     """Match a column by any cell of its heading. The other parts of `wanted` may name rows."""
+    if lowest := [at for at in found if key(timeline.header[at].rpartition(",")[2]) == (key(wanted) or None)]:
+        return lowest
     parts = {key(part) for part in (wanted, *wanted.split(","))} - {""}
     scores = {
         at: 2 * (key(timeline.header[at]) in parts) + len(parts & set(map(key, timeline.above(at))))

@@ -1,6 +1,5 @@
 """Small tables, read whole as rows of cells: targets, counts and lexicons."""
 
-import csv
 import os
 import re
 import warnings
@@ -15,17 +14,18 @@ from sqlsel import limits
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.readers.cells.columns import NoColumnError, as_text, key, listing, several_sheets, shorten
 from sqlsel.readers.cells.numbers import decimal_mark, is_missing, read_number, whole_mark
-from sqlsel.readers.decoding import read_text
+from sqlsel.readers.decoding import read_whole
 from sqlsel.readers.files import File, reading, unsupported
 from sqlsel.readers.folders import files_in, find_paths
 from sqlsel.readers.format import format_of
-from sqlsel.readers.formats.csv import SEPARATORS, small_rows
+from sqlsel.readers.formats.csv import HEADER_LINES, SEPARATORS, small_rows
 from sqlsel.readers.frames import frame_table, table_chunks
 from sqlsel.readers.options import Reading
 from sqlsel.readers.rows import Chunk, Rows
 
 Found = TypeVar("Found")
 _SENTENCE = re.compile(r"(?s)\A(?:.{200}|(?:\S+ ){3}.*[.!?…”\"]\Z|.*。)")
+_HEADLINE, _WORDS = re.compile(r"(?i)(title|headline)s?"), re.compile(r" \S+ ")
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,13 @@ class Grid:
         header = [" ".join(name.split()) or f"column {n}" for n, name in enumerate(top, 1)]
         rows = [(number, cells + [None] * (width - len(cells))) for number, cells in rows]
         return Grid(self.name, rows, self.unit, header, self.separator, self.sheet, self.rows[: at or 0])
+
+    def under_first(self, is_header: Callable[[list[Any]], bool]) -> "Grid | None":
+        """Take for the header the first row that passes a test, unless the format has one of its own."""
+        if self.header is not None:
+            return self if is_header(self.header) else None
+        found = (at for at, (_, cells) in enumerate(self.rows[:HEADER_LINES]) if is_header(cells))
+        return next(map(self.under, found), None)
 
     def numbers(self, at: int, rows: Rows, decimal: str | None, *, whole: bool = False) -> list[float | None]:
         """Read a column of some rows. A missing value is None; anything else must be a number.
@@ -176,7 +183,7 @@ def _sheets(file: File, options: Reading, words: bool, delimited: Delimited) -> 
         grids = [
             Grid(f'{file.name}, sheet "{name}"' if len(sheets) > 1 else file.name, rows, "row", sheet=name)
             for name, all_rows in sheets.items()
-            if (rows := _filled(all_rows))
+            if (rows := filled(all_rows))
         ]
     elif own.chunks:
         with reading(file.name):
@@ -188,7 +195,7 @@ def _sheets(file: File, options: Reading, words: bool, delimited: Delimited) -> 
     return grids
 
 
-def _filled(rows: Rows) -> Rows:
+def filled(rows: Rows) -> Rows:
     return [(number, cells) for number, cells in rows if any(map(is_filled, cells))]
 
 
@@ -201,58 +208,38 @@ def _typed_grid(name: str, chunks: list[Chunk]) -> Grid:
         columns = [column.to_pylist() for column in chunk.table.columns]
         columns += [[None] * len(chunk.rows)] * (len(header) - len(columns))
         rows += [(int(number), list(cells)) for number, *cells in zip(chunk.rows, *columns, strict=False)]
-    return Grid(name, _filled(rows), chunks[0].unit if chunks else "row", header)
+    return Grid(name, filled(rows), chunks[0].unit if chunks else "row", header)
 
 
 def _text_grid(file: File, encoding: str | None, words: bool) -> Grid:
-    text = read_text(file, encoding, limits.TABLE_BYTES, words_matter=words)
-    if text is None:
-        raise SqlselError(
-            f"{file.name} is past the limit of {limits.TABLE_BYTES:,} bytes for a table of this kind."
-        )
+    text = read_whole(file, encoding, limits.TABLE_BYTES, words_matter=words)
     if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
         raise SqlselError(f"{file.name} is a web page, not a table. Download it again, or save it as CSV.")
     text = re.sub(r'\A"?sep=."?(?=\n)', "", text).rstrip("\x1a\0")
-    try:
-        separator = _separator(text)
-        if separator == " ":
-            rows = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
-        else:
-            rows = list(small_rows(text, separator))
-        if inner := _quoted_rows(_filled(rows)):
-            warn(f"{file.name}: each row is one cell, as after a trip through Excel, and was split again.")
-            separator, rows = inner
-    except csv.Error:
-        raise SqlselError(f"{file.name} has a quotation mark that is never closed. Correct it.") from None
-    for number, cells in rows:
-        # An open quotation mark takes in the lines that follow, and they would pass for one long note.
-        if any(
-            len(re.findall(rf"\n[^\n]*\d\s*{re.escape(separator)}\s*-?\d", cell))
-            for cell in cells
-            if "\n" in cell
-        ):
-            raise SqlselError(f"{file.name}, line {number}: a quotation mark is not closed. Correct it.")
-    return Grid(file.name, _filled(rows), separator=separator)
+    separator, rows = _split(file.name, text)
+    if len(rows) > 1 and not any(is_filled(cell) for _, cells in rows for cell in cells[1:]):
+        # After a trip through Excel, each row may stand whole in its first cell.
+        inner, split = _split(file.name, "\n".join(cells[0] for _, cells in rows))
+        if inner != " " and 2 * sum(len(cells) > 1 for _, cells in split) > len(split) == len(rows):
+            separator, rows = inner, [(row[0], own[1]) for row, own in zip(rows, split, strict=True)]
+    return Grid(file.name, rows, separator=separator)
 
 
-def _quoted_rows(rows: Rows) -> tuple[str, Rows] | None:
-    """Split rows that each stand whole in their first cell, and give their own separator."""
-    if len(rows) < 2 or any(is_filled(cell) for _, cells in rows for cell in cells[1:]):
-        return None
-    separator = _separator("\n".join(cells[0] for _, cells in rows))
-    split = [(number, next(small_rows(cells[0], separator))[1]) for number, cells in rows]
-    return (
-        (separator, split)
-        if separator != " " and 2 * sum(len(cells) > 1 for _, cells in split) > len(split)
-        else None
-    )
+def _split(name: str, text: str) -> tuple[str, Rows]:
+    if (separator := _separator(text)) == " ":
+        return separator, filled([(number, line.split()) for number, line in enumerate(text.split("\n"), 1)])
+    # A title may have loose quotation marks. One that is left open would take in the rows that follow.
+    rows: Rows = list(small_rows(name, text, separator))
+    if any(re.search(r"\n.*\d", cell) for _, cells in rows for cell in cells if "\n" in cell):
+        rows = list(small_rows(name, text, separator, strict=True))
+    return separator, filled(rows)
 
 
 def _separator(text: str) -> str:
     """Choose the separator that splits most lines alike. A comma comes last: it may mark decimals."""
     scores = {}
     for separator in SEPARATORS:
-        widths = Counter(len(cells) for _, cells in islice(small_rows(text[:100_000], separator), 500))
+        widths = Counter(len(cells) for _, cells in islice(small_rows("", text[:100_000], separator), 500))
         scores[separator] = max((count for width, count in widths.items() if width > 1), default=0)
     lines = [line for line in text[:100_000].split("\n")[:500] if line.strip()]
     spaced = sum(
@@ -264,13 +251,12 @@ def _separator(text: str) -> str:
 
 
 def holds_prose(source: Any, options: Reading) -> bool:
-    """Tell whether a table has a column of sentences, as one of articles does."""
+    """Tell whether a table has a column of sentences or headlines, as one of articles does."""
     with suppress(SqlselError), warnings.catch_warnings(action="ignore"):
         for grid in (grid for grids in read_grids(source, options, words=False) for grid in grids):
-            for column in zip_longest(*(cells for _, cells in grid.rows[:100])):
-                sentences = {
-                    cell for cell in column if isinstance(cell, str) and _SENTENCE.search(cell.strip())
-                }
-                if len(sentences) > 1 and 2 * len(sentences) > len(column):
+            for column in zip_longest(grid.header or [], *(cells for _, cells in grid.rows[:100])):
+                texts = {cell.strip() for cell in column if isinstance(cell, str)}
+                prose = _WORDS if any(map(_HEADLINE.fullmatch, texts)) else _SENTENCE
+                if 2 * sum(bool(prose.search(text)) for text in texts) >= max(len(column) - 1, 3):
                     return True
     return False

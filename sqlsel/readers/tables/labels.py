@@ -1,11 +1,9 @@
 """An audit's sheets as coders save them: in any order, partly filled, a file or a column for each coder."""
 
-import csv
-import io
 import os
 import re
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,10 +15,9 @@ from sqlsel.readers.cells.columns import NoColumnError, as_text, key, listing, s
 from sqlsel.readers.cells.numbers import is_missing, is_number, read_number
 from sqlsel.readers.decoding import read_whole
 from sqlsel.readers.files import File
-from sqlsel.readers.formats.csv import HEADER_LINES, find_header
+from sqlsel.readers.formats.csv import find_header, small_rows
 from sqlsel.readers.options import Reading
-from sqlsel.readers.rows import Rows
-from sqlsel.readers.tables.grids import Grid, is_filled, read_grids
+from sqlsel.readers.tables.grids import Grid, filled, read_grids
 
 # Spreadsheets write their truth values in the user's language.
 _YES = ("y", "yes", "true", "ja", "wahr", "oui", "vrai", "si", "sí", "sì", "sim", "vero", "verdadero", "waar")
@@ -58,7 +55,7 @@ def read_labels(sources: Any) -> Labels:
         if not own:
             warn(f"{grid.name} has no label yet.")
         for coder, labels in own.items():
-            free = (name for n in count(1) if (name := coder + f" {n}" * (n > 1)) not in coders)
+            free = (name for name in chain([coder], (f"{coder} {n}" for n in count(2))) if name not in coders)
             coders[next(free)] = labels
     if not coders:
         raise NoLabelsError('No document has a label. Put 1 or 0 in the column "label", and save the file.')
@@ -79,7 +76,11 @@ def _tables(sources: Sequence[Any]) -> Iterator[Grid]:
                 f"{source} holds no labels. Press Download in it, and give the file that it saves."
             )
         for grids in read_grids(source, Reading(), words=False, delimited=_long_cells):
-            if not (found := [one for grid in grids if (one := _under_header(grid))]):
+            if not (
+                found := [
+                    one for grid in grids if (one := grid.under_first(lambda cells: _score(cells) == 2))
+                ]
+            ):
                 first = grids[0].header or [as_text(cell) for cell in grids[0].rows[0][1]]
                 raise NoColumnError(
                     f'{grids[0].name} needs the columns "doc" and "label". Its columns are {listing(first)}.'
@@ -93,24 +94,10 @@ def _score(names: Sequence[Any]) -> int:
 
 def _long_cells(file: File, encoding: str | None, words: bool) -> Grid:
     """The header sets the separator, since the documents' text holds every kind."""
-    csv.field_size_limit(max(csv.field_size_limit(), 4 * limits.DOCUMENT_BYTES))
-    separator, rows, line = find_header(file, encoding, _score).separator, Rows(), 1
-    text = read_whole(file, encoding, words_matter=words).rstrip("\x1a\0")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True, skipinitialspace=True)
-    try:
-        for cells in reader:
-            rows += [(line, list(cells))] * any(map(is_filled, cells))
-            line = reader.line_num + 1
-    except csv.Error:
-        raise SqlselError(f"{file.name}, line {line}: a quotation mark is not closed. Correct it.") from None
+    text = read_whole(file, encoding, limits.MARKUP_BYTES, words_matter=words).rstrip("\x1a\0")
+    separator = find_header(file, encoding, _score).separator
+    rows = filled(list(small_rows(file.name, text, separator, strict=True)))
     return Grid(file.name, rows, separator=separator)
-
-
-def _under_header(grid: Grid) -> Grid | None:
-    if grid.header is not None:
-        return grid if _score(grid.header) == 2 else None
-    at = next((at for at, (_, cells) in enumerate(grid.rows[:HEADER_LINES]) if _score(cells) == 2), None)
-    return None if at is None else grid.under(at)
 
 
 def _rows(grid: Grid, column: int) -> Iterator[tuple[int, int, list[Any]]]:
@@ -149,11 +136,11 @@ def _labels(grid: Grid, number: int, cells: list[Any]) -> Iterator[tuple[str, in
                 f'{grid.where(number)}: "{shorten(cells[at])}" under "{name}" is no label. Write 1 or 0, or '
                 "leave the cell empty."
             )
-        is_repeated = list(columns.values()).count(name) > 1
-        yield (name + f" {at + 1}" * is_repeated) * (len(columns) > 1), int(value or 0)
+        if list(columns.values()).count(name) > 1:
+            name = f"{name} {at + 1}"
+        yield name if len(columns) > 1 else "", int(value or 0)
 
 
 def _stem(grid: Grid) -> str:
-    return Path(grid.name.removesuffix(f', sheet "{grid.sheet}"')).stem + f" {grid.sheet}" * (
-        ", sheet " in grid.name
-    )
+    file = grid.name.removesuffix(f', sheet "{grid.sheet}"')
+    return Path(file).stem if file == grid.name else f"{Path(file).stem} {grid.sheet}"

@@ -1,5 +1,6 @@
 """Lexicons: a score for each word or phrase."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,12 +13,14 @@ from sqlsel.errors import SqlselError, option, warn
 from sqlsel.query.words import split_words
 from sqlsel.readers.cells.cleaning import mend, normalize
 from sqlsel.readers.cells.columns import NoColumnError, as_text, key, listing, named_column, usual_columns
+from sqlsel.readers.cells.dates import looks_like_date
 from sqlsel.readers.cells.numbers import is_missing, is_number
 from sqlsel.readers.options import SeriesReading
 from sqlsel.readers.tables.grids import Grid, choose_sheet, is_filled, one_file, read_grids
 
 _WORD = ("word", "words", "token", "term", "lemma", "entry", "phrase", "feature", "wort", "mot")
 _DEFAULTS = SeriesReading()
+_YEARS = frozenset(range(1990, 2100))
 _SIGNS = {"positive": 1.0, "pos": 1.0, "neutral": 0.0, "negative": -1.0, "neg": -1.0}
 
 
@@ -58,24 +61,32 @@ def read_lexicon(
         grid.report_notes([rows.pop()])
         numbers.pop()
 
+    if all(abs(number) in _YEARS for number in numbers if number) and any(numbers):
+        # Loughran and McDonald give the year in which a word joined a list, or with a minus, left it.
+        rows = [row for row, year in zip(rows, numbers, strict=True) if (year or 0) > 0]
+        numbers = [1.0] * len(rows)
+
     found = defaultdict(list)
-    unscored, wordless, starred = [], [], []
+    unscored, wordless = [], []
     for (number, (cell, _)), score in zip(rows, numbers, strict=True):
         entry = as_text(cell).strip()
         token = "_".join(split(normalize(mend(entry))))
+        if score is not None and re.search(r"[^\W\d]\*$", entry):
+            raise SqlselError(
+                f'{grid.where(number)}: "{entry}" has a wildcard, and a lexicon takes none. List its words, '
+                f"as sqlsel vocab DB '{entry}' does, or drop the * to count that one word and its forms."
+            )
         if score is None:
             unscored.append(entry)
         elif not token:
             wordless.append(entry or f"{grid.unit} {number}")
         else:
             found[token].append(score)
-            starred += [entry] * entry.endswith("*")
     if not found:
         raise SqlselError(f"{grid.name} has no word with a score. Give a column of words and one of numbers.")
     for entries, what in (
         (unscored, "entries with no score were left out"),
         (wordless, "entries with no letter or digit were left out"),
-        (starred, "a closing * is no wildcard in a lexicon, and was dropped"),
         (
             [token for token, all_ in found.items() if len(set(all_)) > 1],
             "words with several scores got their mean",
@@ -106,7 +117,7 @@ def _find_columns(grid: Grid, column: str | None) -> tuple[Grid, int, list[int]]
         at for at, cells in enumerate(filled) if 2 * sum(is_number(_sign(c)) for c in cells) > len(cells)
     ]
     words = usual_columns(header, _WORD) or [
-        at for at, cells in enumerate(filled) if cells and at not in numeric
+        at for at, cells in enumerate(filled) if cells and at not in numeric and not looks_like_date(cells[0])
     ]
     if column is not None:
         scores = [named_column(grid.name, header, column, option.column)]

@@ -1,5 +1,6 @@
 """The target: one series of numbers by date."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from datetime import date
@@ -19,11 +20,12 @@ from sqlsel.readers.tables.dating import likely_part
 from sqlsel.readers.tables.grids import Grid, choose_sheet, one_file, read_grids
 from sqlsel.readers.tables.timelines import Timeline, find_timeline
 from sqlsel.readers.tables.wide import dates_down
+from sqlsel.tabletext import some
 
 _SHORTEST_GAP = {"day": 1, "week": 5, "month": 25, "quarter": 85, "year": 355}  # days, holidays allowed for
 _ADJECTIVES = dict(zip(FREQUENCIES, ("daily", "weekly", "monthly", "quarterly", "yearly"), strict=True))
 _DEFAULTS = SeriesReading()
-_CODES = (-999, -9999, -99999, -999.9, -99.99, -999.99)
+_CODE = re.compile(r"-?9{3,}(\.9+)?|-99(\.9+)?|99\.99|-8{3,}")  # that agencies write for a missing value
 
 
 def read_series(source: Any, options: SeriesReading = _DEFAULTS) -> pd.Series:
@@ -59,7 +61,7 @@ def read_series(source: Any, options: SeriesReading = _DEFAULTS) -> pd.Series:
     name = str(given.name) if isinstance(given, pd.Series) and given.name is not None else name
     rows, days = timeline.dated_rows([at], options.date_order)
     rows = _without_flags(grid, rows, at)
-    values = grid.numbers(at, rows, options.decimal)
+    values = _without_codes(grid, grid.numbers(at, rows, options.decimal))
     kept = [
         (day, value, row[0]) for day, value, row in zip(days, values, rows, strict=True) if value is not None
     ]
@@ -70,10 +72,6 @@ def read_series(source: Any, options: SeriesReading = _DEFAULTS) -> pd.Series:
     if any("%" in as_text(cells[at]) for _, cells in rows):
         warn(f"{grid.name}: percentages were read as they are written, so 5% is 5.")
     series = pd.Series([value for _, value, _ in kept], _index([day for day, _, _ in kept]), float, name)
-    if series.min() in _CODES:
-        warn(
-            f"{grid.name}: {series.min():g} was read as a value. If it marks a missing one, empty its cells."
-        )
     if series.index.has_duplicates:
         series = _settle_repeats(series, [line for _, _, line in kept], timeline, options.repeated)
     return series.sort_index()
@@ -90,12 +88,32 @@ def to_periods(series: pd.Series, frequency: str) -> tuple[pd.Series, str | None
             f"{name} is {_ADJECTIVES[own]}, so it has no value for most {wanted}s, and none is made up. "
             f"Use {option.frequency:{own}}."
         )
-    averaged = series.groupby(_index([period_of(day, wanted) for day in days])).mean()
+    groups = series.groupby(_index([period_of(day, wanted) for day in days]))
+    averaged, counts = groups.mean(), groups.size()
     if len(averaged) == len(series):
         return averaged, None
-    if own and own != wanted:
-        return averaged, f"{name} is {_ADJECTIVES[own]} and was averaged over each {wanted}."
-    return averaged, f"{name} has several values in some {wanted}s, and they were averaged."
+    if not own or own == wanted:
+        return averaged, f"{name} has several values in some {wanted}s, and they were averaged."
+    # Holidays take days away, but a quarter that lacks a month is not that quarter.
+    usual, note = counts.median(), f"{name} is {_ADJECTIVES[own]} and was averaged over each {wanted}."
+    is_whole = counts > usual / 2 if own in ("day", "week") else counts >= usual
+    if lacking := [f"{day:%Y-%m-%d}" for day in counts.index[~is_whole]]:
+        note += f" Left out, for too few values: the {wanted} of {some(lacking)}."
+    return averaged[is_whole], note
+
+
+def _without_codes(grid: Grid, values: list[float | None]) -> list[float | None]:
+    """Take a value such as -999 for a missing one, where it lies far outside all the others."""
+    distinct = {value for value in values if value is not None}
+    codes = {value for value in distinct if _CODE.fullmatch(as_text(value))}
+    if not (others := distinct - codes):
+        return values
+    low, high = min(others), max(others)
+    too_large = {code for code in codes if abs(code) > 2 * max(-low, high)}
+    codes = too_large | {code for code in codes if code < 0 <= low or 0 < 2 * code < low - (high - low)}
+    if codes:
+        warn(f"{grid.name}: {as_text(min(codes))} lies far outside the others, and marks a missing value.")
+    return [None if value in codes else value for value in values]
 
 
 def _without_flags(grid: Grid, rows: Rows, at: int) -> Rows:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sqlsel import limits
 from sqlsel.errors import SqlselError, warn
-from sqlsel.readers.decoding import preview, read_text
+from sqlsel.readers.decoding import preview, read_whole
 from sqlsel.readers.folders import files_in, find_paths
 
 _OPENINGS = ('"took"', '"_shards"', '"root_cause"', '"aggregations"', '"timeline"', '"count_over_time"')
@@ -27,8 +27,7 @@ def service_counts(source: Any, encoding: str | None) -> list[pd.DataFrame] | No
         start = preview(file, encoding).lstrip()
         if not start.startswith("{") or not any(key in start for key in _OPENINGS):
             return None
-        if (text := read_text(file, encoding, limits.TABLE_BYTES)) is None:
-            raise SqlselError(f"{file.name} is past the limit of {limits.TABLE_BYTES:,} bytes. Split it.")
+        text = read_whole(file, encoding, limits.TABLE_BYTES)
         try:
             answer = json.loads(text)
         except (ValueError, RecursionError):

@@ -12,7 +12,6 @@ from sqlsel.readers.cells.columns import (
     NoColumnError,
     as_text,
     code_in,
-    date_columns,
     join_date,
     key,
     month_of,
@@ -27,6 +26,7 @@ from sqlsel.readers.tables.grids import Grid, is_filled
 from sqlsel.readers.tables.headers import SAMPLE, is_fact, with_header
 
 _YEAR = r"(?<!\d)(1[89]|20)\d\d(?!\d)"
+_TWO_YEARS = re.compile(r"(?i)(?:fy ?)?((?:19|20)\d\d) ?[-–/] ?(?:19|20)?(\d\d)")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Timeline:
     date: dict[str, int]
     blocks: tuple[dict[str, int], ...] = ()  # further columns of dates, each for the values to its right
     rivals: tuple[int, ...] = ()  # and those that could date the same values
+    is_named: bool = False  # whether the user chose the dates
 
     @property
     def dating(self) -> set[int]:
@@ -47,7 +48,7 @@ class Timeline:
             return self
         date = [self.date, *(block for block in self.blocks if min(block.values()) < at)][-1]
         rows = [row for row in self.grid.rows if any(is_filled(row[1][n]) for n in (at, *date.values()))]
-        return Timeline(replace(self.grid, rows=rows), self.header, date)
+        return Timeline(replace(self.grid, rows=rows), self.header, date, is_named=self.is_named)
 
     def dated_rows(self, values: list[int], date_order: str | None) -> tuple[Rows, list[datetime.date]]:
         """Return the rows of data and their dates. `values` are the columns that hold the numbers."""
@@ -63,6 +64,7 @@ class Timeline:
                 part = "month" if month_of(cell) else "quarter" if quarter_of(cell) else ""
                 parts = {"year": year, part: cell} if part else parts
             written.append(join_date(parts))
+        _refuse_fiscal_years(self.grid, min(self.date.values()))
         reader = DateReader(date_order)
         reader.learn(written)
         reader.learn_from_spacing(written)
@@ -106,48 +108,48 @@ class Timeline:
                 f"{self.grid.unit} {longer[0][0]}."
             )
         kept = [(row, day) for row, day, span, _ in rows if span <= finest]
-        self._warn_of_rivals(kept[:SAMPLE], reader.order)
+        self._check_rivals(kept[:SAMPLE], reader.order)
         return [row for row, _ in kept], [day for _, day in kept]
 
     def _is_usual(self, label: str) -> bool:
         """Tell a series' own label, such as its country, from that of a total or a fact."""
         return sum(label in cells for _, cells in self.grid.rows[:SAMPLE]) > 1
 
-    def _warn_of_rivals(
+    def _check_rivals(
         self, kept: list[tuple[tuple[int, list[object]], datetime.date]], order: str | None
     ) -> None:
-        """Name another column of dates that would put most values in other periods."""
+        """Stop at another column of dates that would put most values in other periods."""
         days = sorted({day for _, day in kept})
         step = median_low([(later - day).days for day, later in pairwise(days)] or [1])
         length: Frequency = (
             "year" if step > 300 else "quarter" if step > 80 else "month" if step > 25 else "day"
         )
         own = ",".join(self.header[at] for at in self.date.values())
-        if re.search("releas|announc", key(own)) and not self.rivals:
-            warn(
-                f'{self.grid.name}: the values were dated by "{own}". If each measures an earlier period, '
-                "date it by that period instead."
+        if re.search("releas|announc", key(own)) and not self.rivals and not self.is_named:
+            raise SqlselError(
+                f'{self.grid.name} is dated by "{own}", but a value belongs to the period that it measures. '
+                f"Add a column of those periods, or if they are the same, give {option.date_column:{own}}."
             )
         for at in self.rivals:
-            if is_release(self.header[at]) and not is_release(own) and date_columns("", own.split(","), None):
+            if is_release(self.header[at]) and not is_release(own):
                 continue
             reader = DateReader(order or "dmy")
             pairs = [(day, other) for (_, cells), day in kept if (other := reader.read(cells[at]))]
-            if differing := [
-                pair for pair in pairs if period_of(pair[0], length) != period_of(pair[1], length)
-            ]:
+            differing = [pair for pair in pairs if period_of(pair[0], length) != period_of(pair[1], length)]
+            if 2 * len(differing) > len(pairs):
                 (day, other), name = differing[0], self.header[at]
-                warn(
-                    f'{self.grid.name} has two columns of dates. The values were dated by "{own}", as {day}, '
-                    f'and not by "{name}", as {other}. A value belongs to the period that it measures. To '
-                    f"take the other, give {option.date_column:{name}}."
+                raise SqlselError(
+                    f'{self.grid.name} has two columns of dates: {day} under "{own}" is {other} under '
+                    f'"{name}". Name the period that a value measures, with {option.date_column:{name}} or '
+                    f"{option.date_column:{own}}."
                 )
 
     def above(self, at: int) -> list[str]:
         """Return a column's other names: a ticker or a code, above its values or inside its own name."""
         cells = [" ".join(cells[at].split()) for cells in self.grid.facts if at < len(cells)]
         codes = [code for name in (self.header[at], *cells) if (code := code_in(name))]
-        return [cell for cell in (*cells, *codes) if cell and not is_number(cell)]
+        lowest = self.header[at].split(",")[1:][-1:]  # of a header in several rows
+        return [cell for cell in (*cells, *codes, *lowest) if cell and not is_number(cell)]
 
     def number_columns(self) -> list[int]:
         """Return the columns, other than the date's, that mostly hold numbers."""
@@ -176,7 +178,7 @@ def find_timeline(grid: Grid, date_column: str | None, span: range | None = None
     if date_column:  # it settles all but the blocks under that same name
         names = [key(header[at]) for at in found.values()]
         blocks, rivals = [one for one in blocks if [key(header[at]) for at in one.values()] == names], []
-    return Timeline(grid, header, found, tuple(blocks), tuple(rivals))
+    return Timeline(grid, header, found, tuple(blocks), tuple(rivals), bool(date_column))
 
 
 def _months_down(grid: Grid) -> Grid:
@@ -189,8 +191,35 @@ def _months_down(grid: Grid) -> Grid:
     ):
         return grid
     rows: Rows = []
+    first = next(iter(months))
+    is_fiscal = first > 1 and list(months) == [*range(first, 13), *range(1, first)]
     for number, cells in grid.rows:
         is_note = not any(is_filled(cells[at]) for at in months.values())
-        values = [(None, None)] if is_note else [(month, cells[at]) for month, at in months.items()]
-        rows += [(number, [cells[0], *pair]) for pair in values]
+        year = _first_of_two_years(cells[0])
+        if is_note:
+            rows.append((number, [cells[0], None, None]))
+        elif not is_fiscal:
+            rows += [(number, [cells[0], month, cells[at]]) for month, at in months.items()]
+        elif year:
+            rows += [(number, [year + (month < first), month, cells[at]]) for month, at in months.items()]
+        elif re.search(_YEAR, as_text(cells[0])):
+            raise SqlselError(
+                f'{grid.where(number)}: the fiscal year "{shorten(cells[0])}" could start or end in that '
+                "year. Write both years, like 2017-18."
+            )
     return replace(grid, rows=rows, header=["year", "month", "value"], facts=[])
+
+
+def _first_of_two_years(cell: object) -> int | None:
+    found = _TWO_YEARS.fullmatch(as_text(cell).strip())
+    return int(found[1]) if found and (int(found[1]) + 1) % 100 == int(found[2]) else None
+
+
+def _refuse_fiscal_years(grid: Grid, at: int) -> None:
+    """2005-06 is June only if the other dates are months too."""
+    cells = {cell for _, row in grid.rows if _TWO_YEARS.fullmatch(cell := as_text(row[at]).strip())}
+    if len(cells) > 1 and all(map(_first_of_two_years, cells)):
+        raise SqlselError(
+            f'{grid.name} is dated by fiscal years, such as "{min(cells)}", and does not say in which month '
+            "they start. Date each value by the first month that it covers, like 2017-04."
+        )

@@ -33,16 +33,6 @@ def read_values(source: Any) -> tuple[str, dict[str, list[str]], pa.Table]:
 
 
 def _under_header(grid: Grid) -> Grid:
-    candidates = (
-        [grid]
-        if grid.header
-        else (grid.under(at) for at in range(min(len(grid.rows), 20)) if _names_ids(grid.rows[at][1]))
-    )
-    for one in candidates:
-        if _names_ids(one.header or []):
-            return one
+    if found := grid.under_first(lambda cells: any(key(as_text(cell)) in ("id", "doc") for cell in cells)):
+        return found
     raise NoColumnError(f'{grid.name} needs a column "id" or "doc", which says what document each row is.')
-
-
-def _names_ids(cells: list[Any]) -> bool:
-    return any(key(as_text(cell)) in ("id", "doc") for cell in cells)

@@ -10,7 +10,7 @@ from sqlsel.readers.markup import parse_html, text_at, text_of
 from sqlsel.readers.rows import Record
 
 _END = re.compile(
-    r"^[ \t]*(?:AN\s+)?[^\W\d]{2,12} ?([a-z0-9_]{6,12}(?:19|20)\d{6}[a-z0-9]{5,9})[ \t\r]*$",
+    r"^[ \t\f]*(?:AN\s+)?[^\W\d]{2,12} ?([a-z0-9_]{6,12}(?:19|20)\d{6}[a-z0-9]{5,9})[ \t\r]*$",
     re.IGNORECASE | re.MULTILINE,
 )
 _WORDS = re.compile(r"\d[\d,. ]{,8} ?[^\W\d]{1,10}\.?")
@@ -24,6 +24,8 @@ _CODES = _ORDER.split()
 _CODE = re.compile(rf"\s*({'|'.join(_CODES)})(\s*$|\s+)(.*)")
 _ROLES = {"SE": "section", "HD": "title", "BY": "byline", "PD": "date", "SN": "source"}
 _REPRINT = re.compile(r"(?i)License this article from Dow Jones Reprint Service")
+_PAGE_FOOT = re.compile(r"(?i)\s*\w+ \d+ \w+ \d+\s*(?:©|\(c\))[^\n]{,12}Factiva[^\n]{,60}\s*")
+_NOTICE = re.compile(r"(?i)©|\(c\)|copyright|reserved|vorbehalten|réservés")
 _MOST = 100  # articles in one download
 _HEADING = 9  # lines from the source to the copyright notice
 
@@ -45,17 +47,30 @@ def _articles(download: Download) -> Iterator[Record]:
 
 def _from_lines(download: Download) -> Iterator[tuple[int, Article]]:
     held: list[str] = []
-    first = 1
+    first, is_broken = 1, False
     for number, line in enumerate(download.lines(), 1):
         if len(line) < 100 and (end := _END.match(line.strip())):
             fields, text = _article(held)
             yield first, (fields | {"id": end[1]}, text)
             held, first = [], number + 1
-        else:
-            held.append(line.strip())
+        elif _PAGE_FOOT.fullmatch(line):
+            is_broken = True
+        elif line.strip() or not is_broken:
+            _add(held, line.strip(), is_broken)
+            is_broken = False
     if _length_line(held) is not None or any(line.startswith("PD") for line in held):
         download.note(1, "the end is missing, so the file was cut short; download it again")
         yield first, _article(held)
+
+
+def _add(lines: list[str], line: str, is_broken: bool) -> None:
+    """Add a line. After the end of a page it may go on with a sentence."""
+    while is_broken and lines and not lines[-1]:
+        lines.pop()
+    if is_broken and lines and line[:1].islower():
+        lines[-1] += f" {line}"
+    else:
+        lines.append(line)
 
 
 def _from_page(download: Download) -> list[tuple[int, Article]]:
@@ -121,11 +136,12 @@ def _plain(lines: list[str]) -> Article:
     if not below:
         return fields, []
     gap = next((at for at in range(below[0], len(lines)) if not lines[at]), len(lines))
-    notice = next(
-        (at for at in below[1:_HEADING] if re.search(r"(?i)©|\(c\)|copyright", lines[at][:200])), None
-    )
-    is_block = below[0] + 1 < gap <= below[0] + _HEADING + 2 and gap < len(lines)
-    text = lines[gap if is_block else notice + 1 if notice else below[min(2, len(below) - 1)] + 1 :]
+    notices = [at for at in below[1:_HEADING] if _NOTICE.search(lines[at][:200])]
+    if notices:
+        end = notices[0] + (notices[0] + 1 in notices)  # it may take two lines
+    else:
+        end = gap if below[0] + 1 < gap < min(below[0] + _HEADING + 3, len(lines)) else below[:3][-1]
+    text = lines[end + 1 :]
     return fields, [line for line in text if not (len(line) < 150 and COPYRIGHT.match(line))]
 
 

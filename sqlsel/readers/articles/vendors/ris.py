@@ -7,8 +7,13 @@ from sqlsel.readers.articles.datelines import date_of
 from sqlsel.readers.articles.vendor import Download, Vendor, row_of
 from sqlsel.readers.rows import Record
 
-_TAG = re.compile(r"([A-Z][A-Z0-9])\s{1,2}[-–—](?:\s(.*)|$)", re.IGNORECASE)
-_ROLES = {"id": "AN ID", "title": "TI T1", "source": "JF T2 JO", "byline": "AU A1", "lead": "AB N2"}
+_TAG = re.compile(r"^\s*([A-Z][A-Z0-9])\s{1,2}[-–—](?:\s|$)", re.IGNORECASE)  # as editors respell it
+_ROLES = {
+    "id": "accession_number id",
+    "title": "title primary_title",
+    "source": "alternate_title3 secondary_title journal_name",
+    "lead": "abstract notes_abstract",
+}
 
 
 def _is_ris(download: Download) -> bool:
@@ -16,30 +21,18 @@ def _is_ris(download: Download) -> bool:
 
 
 def _articles(download: Download) -> Iterator[Record]:
-    read = 0
-    for first, tags in _records(download):
+    import rispy
+
+    lines = [_TAG.sub(lambda tag: f"{tag[1].upper()}  - ", line) for line in download.lines()]
+    records = rispy.loads("\n".join(lines))
+    for number, tags in enumerate(records, 1):
         fields = {role: next(filter(None, map(tags.get, own.split())), "") for role, own in _ROLES.items()}
-        written = [_date(tags[tag]) for tag in ("DA", "Y1", "PY") if tags.get(tag)]
+        fields["byline"] = (tags.get("authors") or tags.get("first_authors") or [""])[0]
+        written = [_date(tags[tag]) for tag in ("date", "publication_year", "year") if tags.get(tag)]
         fields["date"] = next(filter(date_of, written), "".join(written[-1:]))
-        read += 1
-        yield first, row_of(fields, [])
-    download.note(read, "the text is only the abstract, which is all that RIS holds")
-
-
-def _records(download: Download) -> Iterator[tuple[int, dict[str, str]]]:
-    tags: dict[str, str] = {}
-    first, held = 0, None
-    for number, line in enumerate(download.lines(), 1):
-        if not (tagged := _TAG.fullmatch(line.strip())):
-            if held:
-                tags[held] += " " + line
-        elif tagged[1].upper() in ("TY", "ER"):
-            yield from [(first, tags)] * bool(tags)
-            tags, first, held = {}, number, None
-        else:
-            held = None if tagged[1].upper() in tags else tagged[1].upper()
-            tags.setdefault(tagged[1].upper(), tagged[2] or "")
-    yield from [(first, tags)] * bool(tags)
+        yield number, row_of(fields, [])
+    download.check_count(len(records), sum(line.startswith("TY  - ") for line in lines))
+    download.note(len(records), "the text is only the abstract, which is all that RIS holds")
 
 
 def _date(text: str) -> str:
@@ -50,4 +43,4 @@ def _date(text: str) -> str:
     return "-".join(filter(None, parts[:3]))
 
 
-VENDOR = Vendor(_is_ris, _articles)
+VENDOR = Vendor(_is_ris, _articles, "record")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
+from itertools import pairwise
 from statistics import median_low
 
 from sqlsel.errors import warn
@@ -38,6 +39,22 @@ def partial_periods(counts: Mapping[date, float], frequency: Frequency) -> dict[
         if reach < _SHORT_REACH * min(reaches[: len(days) - 2]) and count < _SHORT_COUNT * median_low(others):
             found[periods[0]] = reason
     return found
+
+
+def unfinished_period(counts: Mapping[date, float], frequency: Frequency) -> date | None:
+    """Return the last period if more of its documents are due, to judge by the periods before it.
+
+    >>> from datetime import timedelta
+    >>> unfinished_period({date(2020, 1, 1) + timedelta(at): 1 for at in range(115)}, "month")
+    datetime.date(2020, 4, 1)
+    """
+    *before, (period, own) = list(_days_by_period(counts, frequency).items())[-_NEIGHBOURS - 1 :]
+    if len(before) < 2:
+        return None
+    days = [day for _, each in before for day in each] + own
+    left = last_day(period, frequency) - own[-1]
+    is_due = left > max(later - day for day, later in pairwise(days))
+    return period if is_due and all(left > last_day(p, frequency) - each[-1] for p, each in before) else None
 
 
 def thin_periods(counts: Mapping[date, float], frequency: Frequency) -> dict[date, str]:
@@ -119,5 +136,8 @@ def listed(periods: Mapping[date, str], frequency: Frequency) -> str:
 
 
 def warn_of_thin(counts: Mapping[date, float], frequency: Frequency) -> None:
-    if thin := thin_periods(counts, frequency):
+    thin = thin_periods(counts, frequency)
+    if last := unfinished_period(counts, frequency):
+        thin.setdefault(last, f"ends on {max(counts)}")
+    if thin:
         warn(f"The index is unreliable where a period is partial or thin: {listed(thin, frequency)}.")

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sqlsel.coverage import thin_periods
+import sqlsel
+from sqlsel.cli import main
+from sqlsel.coverage import thin_periods, unfinished_period
 
 
 def daily(first, last, count=3):
@@ -40,3 +42,29 @@ def test_several_thin_periods_in_a_row_are_all_named():
         day: 1 if 4 <= day.month <= 6 and day.year == 2002 else 30 for day in daily("2001", "2003-12-31")
     }
     assert [period.month for period in thin_periods(counts, "month")] == [4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "step, last, expected",
+    [
+        ("D", "2020-12-24", date(2020, 12, 1)),
+        ("B", "2020-12-24", date(2020, 12, 1)),
+        ("B", "2020-10-30", None),
+    ]
+    + [(step, "2020-12-31", None) for step in ("D", "W", "MS", "45D")],
+)
+def test_the_last_month_is_unfinished_if_more_days_are_due(step, last, expected):
+    assert (
+        unfinished_period(dict.fromkeys(pd.date_range("2020", last, freq=step).date, 3), "month") == expected
+    )
+
+
+def test_an_index_marks_a_last_month_that_is_not_over(tmp_path, capsys):
+    articles = pd.DataFrame({"date": pd.date_range("2020-09", "2020-12-24"), "text": "oil"})
+    with sqlsel.ingest(
+        tmp_path / "a.duckdb", articles.assign(text=articles["date"].astype(str) + " oil")
+    ) as corpus:
+        with pytest.warns(sqlsel.SqlselWarning, match="ends on 2020-12-24"):
+            assert corpus.index("oil")["partial"].tolist() == [False, False, False, True]
+        assert main(["index", str(corpus.store.path), "oil"]) == 0
+    assert capsys.readouterr().out.lower().splitlines()[-1] == "2020-12-01,24,24,1.0,true"

@@ -93,7 +93,7 @@ def from_counts(
         counted,
         values,
         series,
-        design_of(model.record, series, read_controls(controls), read_optional(regime)),
+        design_of(model, series, read_controls(controls), read_optional(regime)),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from os import PathLike, path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sqlsel.api.queries import Selection, select, select_one
 from sqlsel.compiler.filters import Filter, Filtering, cut_tone
 from sqlsel.compiler.scores import Lexicon
-from sqlsel.coverage import warn_of_thin
+from sqlsel.coverage import unfinished_period, warn_of_thin
 from sqlsel.declarations import LEXICON, QUERY, Given, known_only
 from sqlsel.errors import Option, SqlselError, option
 from sqlsel.indices.counting import count, fitted, index_sql, with_memory
@@ -88,20 +89,25 @@ def check_borrowed(queries: Mapping[str, GivenQuery | None], used: Filter) -> No
 
 
 def index_table(store: Store, index: Index, by_source: bool) -> "pd.DataFrame":
-    """Take a fitted index."""
-
+    """Take a fitted index. If its last period is not over, a column `partial` marks it."""
     if by_source:
         return store.connection.execute(series_sql(store, index, by_source)).df()
-    warn_of_thin(index.filter.apply(store).documents_by_day(), index.frequency)
-    counted = count(index, store)
-    return counted.table(index.values(counted))
+    last, counted = _unfinished(store, index), count(index, store)
+    table = counted.table(index.values(counted))
+    return table.assign(partial=table["period"].dt.date == last) if last else table
 
 
 def series_sql(store: Store, index: Index, by_source: bool) -> str:
     """Return a SELECT that has the column `index`, even for a plain one."""
-    warn_of_thin(index.filter.apply(store).documents_by_day(), index.frequency)
-    sql = index_sql(index, store, by_source=by_source)
-    return f'SELECT *, selected / total AS "index" FROM ({sql})' if index.is_plain else sql
+    last, sql = _unfinished(store, index), index_sql(index, store, by_source=by_source)
+    sql = f'SELECT *, selected / total AS "index" FROM ({sql})' if index.is_plain else sql
+    return f"SELECT *, period = DATE '{last}' AS partial FROM ({sql})" if last else sql
+
+
+def _unfinished(store: Store, index: Index) -> date | None:
+    days = index.filter.apply(store).documents_by_day()
+    warn_of_thin(days, index.frequency)
+    return unfinished_period(days, index.frequency)
 
 
 def define(store: Store, selection: Selection, title: str | None, description: str | None) -> "Definition":

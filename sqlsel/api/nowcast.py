@@ -49,7 +49,7 @@ def make_nowcast(
     record, given = run.record, known_only(settings, [Vintage, SeriesReading])
     vintage = given.build(Vintage)
     series, notes = _read_target(record, target, given), list[str]()
-    design = design_of(record, series, read_controls(controls), read_optional(regime), may_add=True)
+    design = design_of(run, series, read_controls(controls), read_optional(regime), may_add=True)
     if isinstance(source, Corpus) or (isinstance(source, str | os.PathLike) and looks_like_store(source)):
         if parts:
             raise SqlselError(f"{option.parts} is for counts. With a corpus, leave it out.")
@@ -71,7 +71,11 @@ def make_nowcast(
 
 
 def _read_target(record: Record, target: Any, given: Given) -> pd.Series:
-    return named(read_series(target, as_run_read(target, given.build(SeriesReading), record)), target)
+    name, file = record.target.name, target
+    if isinstance(target, str) and target.startswith(f"{name}=") and not os.path.exists(target):
+        file = target.removeprefix(f"{name}=")
+    series = named(read_series(file, as_run_read(file, given.build(SeriesReading), record)), file)
+    return series if file is target else series.rename(name)
 
 
 def _from_store(store: Store, record: Record, vintage: Vintage) -> tuple[Index, Documents, list[str]]:

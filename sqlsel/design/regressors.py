@@ -32,7 +32,7 @@ class Regressors:
         def read(series: pd.Series) -> Array:
             values, read = numbered(series, settings.frequency, notes), numbers - settings.horizon
             for day, why in unfinished(series, settings.frequency).items():
-                values = values.drop(ordinal(day, settings.frequency))
+                values = values.drop(ordinal(day, settings.frequency), errors="ignore")
                 if ordinal(day, settings.frequency) in read:
                     notes.append(part_known(values.name, why, day, settings.frequency))
             return values.reindex(read).to_numpy()

@@ -13,6 +13,7 @@ from sqlsel.design.calendar import seasonal_terms
 from sqlsel.design.ragged import unfinished
 from sqlsel.design.regressors import Regressors, latest, numbered
 from sqlsel.design.settings import DesignSettings
+from sqlsel.design.transform import usual_step
 from sqlsel.design.windows import WINDOWS, check_lengths, cut, edges, training_share
 from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
@@ -106,8 +107,6 @@ def make_sample(target: pd.Series, documents: Mapping[date, float], settings: De
         target, series.loc[ends.get("start") : ends.get("end")].index, documents, settings, notes
     )
     series = needed_past(series, shared[0], settings).loc[: shared[-1]]
-    if settings.of_target.span == 1:
-        _note_long_changes("target", series.index.to_numpy(), shared, frequency, notes)
     series = settings.of_target.apply(series)
     numbers = series.index.to_numpy()
     regressors = Regressors.at(numbers, settings, notes)
@@ -185,13 +184,13 @@ def _shared(
             f"Left out: {lacking:,} of the {plural(len(between), frequency)} from {stretch}, which have "
             f"documents and no target value.{advice}"
         )
-    if changes:
-        _note_long_changes("index", covered, shared - horizon, frequency, notes)
     # A thin period spoils its own index, and the next period's change.
     read = shared - horizon
     before = covered[np.searchsorted(covered, read) - changes]
     partial = partial_periods(dict.fromkeys(target.index.date, 1), frequency) | unfinished(target, frequency)
-    usable = np.ones(len(shared), bool)
+    usable = read - before <= usual_step(covered, frequency)
+    if after_gaps := int((~usable).sum()):
+        notes.append(f"Left out: {plural(after_gaps, frequency)} whose index would change across a gap.")
     for what, faulty, needed in (
         ("corpus is partial or thin", thin_periods(documents, frequency), np.stack([read, before])),
         ("target is partial", partial, np.stack([shared, shared - settings.of_target.span])),
@@ -202,13 +201,6 @@ def _shared(
     if not usable.any():
         raise SqlselError(f"The target and the corpus share no whole {frequency}. {notes[-1]}")
     return shared[usable]
-
-
-def _note_long_changes(
-    what: str, numbers: Array, used: Array, frequency: Frequency, notes: list[str]
-) -> None:
-    if long := int(np.isin(numbers[1:][np.diff(numbers) > 1], used).sum()):
-        notes.append(f"In {plural(long, frequency)} after a gap, the {what}'s change is that across the gap.")
 
 
 def _seasons(training: Array, settings: DesignSettings) -> list[str]:

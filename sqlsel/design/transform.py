@@ -9,6 +9,14 @@ from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.periods import A_YEAR, Frequency, first_day
 
+_DAYS_OFF = 10  # at most, for a weekend and holidays
+
+
+def usual_step(numbers: Array, frequency: Frequency) -> int:
+    """Return the longest step between periods that is no gap: 2 months for eight editions a year."""
+    usual = int(np.quantile(np.diff(numbers), 0.9, method="lower")) if len(numbers) > 1 else 1
+    return max(usual, _DAYS_OFF) if frequency == "day" else usual
+
 
 @dataclass(frozen=True)
 class Transform:
@@ -27,7 +35,13 @@ class Transform:
     is_annualized: bool = False  # whether the change is in percent a year
 
     def apply(self, series: pd.Series) -> pd.Series:
-        return self.change(self.scaled(series))
+        return self.usual_changes(self.scaled(series))
+
+    def usual_changes(self, levels: pd.Series) -> pd.Series:
+        """A change across a gap is not that of `span` periods, and is left out."""
+        changes, numbers = self.change(levels), levels.index.to_numpy()
+        earlier = numbers[np.searchsorted(numbers, changes.index - self.span, side="right") - 1]
+        return changes[changes.index - earlier < self.span + usual_step(numbers, self.frequency)]
 
     def scaled(self, series: pd.Series) -> pd.Series:
         if self.is_logged and (series <= 0).any():

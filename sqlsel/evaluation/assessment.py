@@ -209,7 +209,7 @@ class Assessment:
         # Neither part of a topic comes before the other, so the larger stands for both.
         selected = max(hits, key=np.sum) if self.index.topic else hits[0]
         documents = counted.totals[used].sum(1).mean()
-        notes += self.index.kind.notes(counted, used)
+        self.index.kind.check_periods(counted, used)
         if documents < _FEW_DOCUMENTS and self.design.store.has_text:
             notes.append(
                 f"A period has only {documents:.0f} documents on average. If they are long, ingest them into "

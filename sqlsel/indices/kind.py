@@ -118,9 +118,8 @@ class Kind:
         """Forget that, since other documents are to be counted."""
         return self
 
-    def notes(self, counted: "Tally", used: "Array") -> list[str]:
-        """Say what a regression does with any of the periods that it `used`, and that have no index."""
-        return []
+    def check_periods(self, counted: "Tally", used: "Array") -> None:
+        """Stop if a period that a regression `used` has no index."""
 
 
 def choose_kind(given: Given, earlier: Kind | None = None, *, with_queries: bool = True) -> Kind:

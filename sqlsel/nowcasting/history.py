@@ -58,7 +58,7 @@ class History:
 
     @cached_property
     def transformed(self) -> pd.Series:
-        return self.transform.change(self.levels.dropna()).reindex(self.levels.index)
+        return self.transform.usual_changes(self.levels.dropna()).reindex(self.levels.index)
 
     @cached_property
     def last(self) -> int:

@@ -22,7 +22,7 @@ from sqlsel.nowcasting.history import Bridge, History
 from sqlsel.nowcasting.intervals import FEWEST_ERRORS, TooEarly
 from sqlsel.periods import first_day, ordinal, plural, range_name
 from sqlsel.readers.tables.series import to_periods
-from sqlsel.results.reuse import compare_levels
+from sqlsel.results.reuse import level_difference
 from sqlsel.results.run import Run
 
 OWN_HISTORY = 36  # periods that new counts must share with the target to be fitted on alone
@@ -82,6 +82,12 @@ class Inputs:
             to_periods(one.whole(edge), self.frequency)[0]
             for one, edge in zip(self.series, edges, strict=True)
         )
+        for at, whole in enumerate((target, *others)):
+            if (last := ordinal(whole.index[-1].date(), self.frequency)) < edges[at].last:
+                edges[at] = edges[at]._replace(last=last, share=0.0)
+                notes.append(
+                    f"{whole.name} lacks values in its last {self.frequency}, which counts as unknown."
+                )
         count = len(self.settings.controls)
         settings = replace(
             self.settings, controls=tuple(others[:count]), regime=next(iter(others[count:]), None)
@@ -168,7 +174,11 @@ class Inputs:
             numbers - self.settings.horizon < ordinal(today, self.frequency)
         )
         own = pd.Series(regressors.signed(own.to_numpy()), numbers)  # the run's has the regime's sign already
-        compare_levels(own, index)
+        if difference := level_difference(own, index):
+            raise SqlselError(
+                f"{difference} Give counts that share {plural(OWN_HISTORY, self.frequency)} with the target, "
+                "so that the model is fitted to them alone."
+            )
         if (index.isna() & own.notna()).any():
             notes.append("These documents cover few periods, so the run's own index stands in for the rest.")
         return index.fillna(own)

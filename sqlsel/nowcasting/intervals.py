@@ -8,7 +8,7 @@ from sqlsel.errors import SqlselError, option
 from sqlsel.indices.formulas import Array
 from sqlsel.nowcasting.forecasts import PastErrors
 
-FEWEST_ERRORS = 8
+FEWEST_ERRORS = 9  # which an interval of 90% needs
 _HALF_LIFE = 2  # in errors, of the measure of how large they have been of late
 _RECENT = 0.7  # the weight of that measure, beside the mean of all
 _ENOUGH = 24  # errors from after the search, which then set the size of all
@@ -77,4 +77,10 @@ def _scaled_quantiles(errors: Array, ahead: Array, levels: Sequence[float]) -> A
     else:
         ratios = misses[judged] / np.maximum(sizes[ahead[judged] - 1], 1e-6 * sizes[-1])
     ranks = np.ceil(np.multiply(levels, len(ratios) + 1) - 1e-9).astype(int)
-    return np.sort(ratios)[np.clip(ranks, 1, len(ratios)) - 1] * sizes[-1]
+    if ranks.max() > len(ratios):
+        most = 100 * len(ratios) // (len(ratios) + 1) / 100
+        raise SqlselError(
+            f"There are only {len(ratios)} past errors to judge by, too few for an interval of "
+            f"{max(levels):.0%}. Give {option.level:{most}} or less."
+        )
+    return np.sort(ratios)[ranks - 1] * sizes[-1]

@@ -7,12 +7,13 @@ from scipy.special import expit
 from sqlsel.design.ragged import part_known, unfinished
 from sqlsel.design.regressors import Regressors, numbered
 from sqlsel.design.settings import DesignSettings
+from sqlsel.design.transform import usual_step
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.tally import Tally
 from sqlsel.periods import first_day, ordinal, plural
 from sqlsel.results.record import Record
-from sqlsel.results.reuse import compare_levels
+from sqlsel.results.reuse import level_difference
 from sqlsel.results.run import Run
 
 
@@ -38,7 +39,10 @@ def estimate(
     if unknown := int(np.isnan(regressors.signed(np.ones(len(index)))).sum()):
         warn(f"The regime has no value in {plural(unknown, frequency)}, which get no estimate.")
     predicted = pd.to_datetime([first_day(number, frequency) for number in regressors.numbers.tolist()])
-    compare_levels(run.series.set_index("period")["index"], pd.Series(regressors.signed(values), predicted))
+    own = run.series.set_index("period")["index"]
+    if difference := level_difference(own, pd.Series(regressors.signed(values), predicted)):
+        warn(f"{difference} So there is no estimate. sqlsel nowcast fits the model to the counts themselves.")
+        values[:] = np.nan
     columns = regressors.columns(values, _lags(record, target, regressors))
     standardized = sum(columns[name] * coefficient for name, coefficient in record.model.coefficients.items())
     if settings.transform != "none":
@@ -52,9 +56,7 @@ def estimate(
 def _after_gaps(run: Run, numbers: Array, settings: DesignSettings) -> Array:
     """Find the periods whose change would span a longer time than the run's changes usually did."""
     frequency = settings.frequency
-    usual = np.quantile(
-        np.diff([ordinal(day, frequency) for day in run.series["period"]]), 0.9, method="lower"
-    )
+    usual = usual_step(np.array([ordinal(day, frequency) for day in run.series["period"]]), frequency)
     places = np.flatnonzero(np.diff(numbers) > usual) + 1
     if len(places):
         spans = [
@@ -82,7 +84,7 @@ def _lags(record: Record, target: pd.Series | None, regressors: Regressors) -> l
     series = numbered(target, settings.frequency, []).rename(record.target.name)
     for day, why in unfinished(target, settings.frequency).items():
         warn(part_known(series.name, why, day, settings.frequency))
-        series = series.iloc[:-1]
+        series = series.drop(ordinal(day, settings.frequency), errors="ignore")
     series = settings.of_target.apply(series)
     lags = regressors.lags((series - record.target.mean) / record.target.deviation)
     # Where the file ends too early, an older value would be a guess.

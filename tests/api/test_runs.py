@@ -226,10 +226,11 @@ def test_a_saved_model_turns_counts_into_the_runs_own_estimates(news, planted, t
     assert estimates.notna().all()
 
 
-def test_counts_from_a_different_archive_are_flagged(news, found):
+def test_counts_from_a_different_archive_get_no_estimate(news, found):
     counts = news.index(found)
     with pytest.warns(SqlselWarning, match="archives differ"):
-        sqlsel.from_counts(counts.assign(total=counts["total"] * 3), run=found)
+        table = sqlsel.from_counts(counts.assign(total=counts["total"] * 3), run=found)
+    assert table["estimate"].isna().all() and table["index"].notna().all()
 
 
 def test_a_config_file_gives_settings_and_arguments_win(news, planted, tmp_path):
@@ -362,9 +363,11 @@ def test_one_config_file_serves_evaluate_too(news, planted, tmp_path):
         assert sqlsel.evaluate(news, "wage", planted, config=tmp_path / "c.toml").record.settings["lags"] == 1
 
 
-def test_periods_with_no_source_to_standardize_are_reported(tmp_path, planted):
+def test_periods_with_no_source_to_standardize_are_refused(tmp_path, planted):
     articles = synthetic_articles(months=120, per_month=25)
     articles["source"] = np.where(articles.index < 100 * 25, "old", "new")
-    with sqlsel.ingest(tmp_path / "c", articles) as corpus, pytest.warns(SqlselWarning):
-        result = sqlsel.evaluate(corpus, "wage", planted, index="standardized")
-    assert result.record.notes[0].startswith("20 periods have no source")
+    with (
+        sqlsel.ingest(tmp_path / "c", articles) as corpus,
+        pytest.raises(SqlselError, match="20 periods have no"),
+    ):
+        sqlsel.evaluate(corpus, "wage", planted, index="standardized")

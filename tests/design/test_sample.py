@@ -119,7 +119,7 @@ def test_a_thin_period_is_named_and_left_out_with_the_change_that_follows_it():
 def test_a_month_that_a_daily_target_only_begins_is_left_out():
     days = pd.date_range("2000-01-01", "2015-03-04")
     made = sample(pd.Series(np.sin(np.arange(len(days))), days))
-    assert made.periods[-1] == date(2015, 2, 1) and "ends on 2015-03-04" in made.notes[-1]
+    assert made.periods[-1] == date(2015, 2, 1) and "the month of 2015-03-01" in made.notes[-1]
 
 
 def test_calendar_terms_are_years_since_2000_and_the_months_that_occur():
@@ -131,3 +131,15 @@ def test_calendar_terms_are_years_since_2000_and_the_months_that_occur():
     }
     with pytest.raises(SqlselError, match="shorter than a year"):
         sample(frequency="year", season=True)
+
+
+@pytest.mark.parametrize("transform", ["diff", "log-diff"])
+def test_a_change_across_a_gap_is_left_out(transform):
+    made = sample(SQUARES.drop(MONTHS[50:62]), transform=transform)
+    assert date(2005, 3, 1) not in made.periods and {date(2004, 2, 1), date(2005, 4, 1)} < set(made.periods)
+
+
+def test_an_index_changes_across_its_usual_gaps_and_no_longer_one():
+    editions = MONTHS[(np.arange(260) % 3 < 2) & ((MONTHS < "2004-03") | (MONTHS >= "2005-04"))]
+    made = sample(corpus=editions, index_transform="diff")
+    assert set(editions.date) - set(made.periods) == {date(2000, 1, 1), date(2005, 4, 1)}

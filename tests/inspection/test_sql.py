@@ -32,7 +32,7 @@ def test_macros_give_the_rows_that_python_does(random_corpus, plain):
     assert [random_corpus.store.has_token(t) for t in ("stock_market", "uncertain_café")] == [True, False]
     articles = random_corpus.articles(QUERY).select("* EXCLUDE (snippet)")
     assert plain.execute(f"FROM articles({MATRIX})").fetchall() == articles.fetchall()
-    same(plain, f"FROM attention(docs({MATRIX}))", random_corpus.index(QUERY))
+    same(plain, f"FROM attention(docs({MATRIX}))", random_corpus.index(QUERY).iloc[:, :4])
     same(plain, f"FROM term_contributions({MATRIX})", random_corpus.explain(QUERY).series)
     found = random_corpus.explain(QUERY, period="2008-01:2008-06")
     same(plain, f"FROM source_contributions(docs({MATRIX}), {DAYS})", found.sources)

@@ -199,7 +199,9 @@ def test_only_an_index_that_tracked_can_stop_tracking(corpus, run):
     quiet = NOISY.mask(MONTHS >= "2007-06", 3.0)
     unrelated = [noise(seed).cumsum() if seed % 2 else noise(seed) for seed in range(10, 30)]
     for target in (quiet, *unrelated):
-        assert not any("stopped tracking" in one for one in run.nowcast(corpus, target[:119]).warnings)
+        assert not any(
+            "stopped tracking" in one for one in run.nowcast(corpus, target[:119].rename("rate")).warnings
+        )
 
 
 def test_scales_from_later_text_are_no_true_replay(corpus):
@@ -207,3 +209,20 @@ def test_scales_from_later_text_are_no_true_replay(corpus):
     with pytest.warns(SqlselWarning, match="scales from text up to 2008-12-31, so this is no true replay"):
         found.nowcast(corpus, NOISY, as_of="2006-06-30")
     assert found.nowcast(corpus, NOISY, as_of="2009-06-30").warnings == ()
+
+
+def test_another_series_is_not_taken_for_the_runs_target(corpus, run, tmp_path):
+    revised = (NOISY + noise(3) / 50)[:119].rename("rate, revised")
+    assert len(run.nowcast(corpus, revised).table) == 1
+    with pytest.raises(SqlselError, match=r"neither its name nor its values.*rate=FILE"):
+        run.nowcast(corpus, other := (NOISY + noise(3))[:119].rename("other"))
+    other.rename_axis("date").to_csv(tmp_path / "other.csv")
+    assert len(run.nowcast(corpus, f"rate={tmp_path / 'other.csv'}").table) == 1
+
+
+def test_a_level_that_the_past_errors_cannot_vouch_for_is_refused(corpus, run):
+    with pytest.raises(SqlselError, match="too few for an interval of 99%") as caught:
+        run.nowcast(corpus, NOISY[:119], as_of="2005-06-30", level=0.99)
+    most = float(str(caught.value).split("level=")[1][:4])
+    wide, narrow = (run.nowcast(corpus, NOISY[:119], as_of="2005-06-30", level=x).table for x in (most, 0.9))
+    assert 0.9 < most < 0.99 and wide["upper"][0] > narrow["upper"][0]

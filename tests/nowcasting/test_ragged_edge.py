@@ -98,3 +98,14 @@ def test_a_controls_unfinished_quarter_is_named(corpus):
 def test_a_delay_that_cannot_be_meant_is_refused(corpus, run, delay, words):
     with pytest.raises(SqlselError, match=words):
         run.nowcast(corpus, NOISY, as_of=str(MONTHS[-1].date()), delay=delay)
+
+
+@quiet
+@pytest.mark.parametrize("absent", [[-6, -5], [-5], [-12, -11]])
+def test_a_quarter_that_lacks_a_month_is_not_taken_for_whole(corpus, absent):
+    target = NOISY / 5 + 3 * np.arange(len(MONTHS))
+    found = sqlsel.evaluate(corpus, "wage", target, frequency="quarter", transform="diff")
+    table = found.nowcast(corpus, target[:-3].drop(MONTHS[absent])).table.set_index("period")
+    truth = target.resample("QS").mean()[table.index]
+    assert table.index[-1] == MONTHS[-3] and (table["upper"] > table["lower"]).all()
+    assert table["estimate"].to_numpy() == pytest.approx(truth.to_numpy(), abs=0.5)

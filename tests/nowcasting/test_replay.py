@@ -65,7 +65,7 @@ def test_the_summary_is_that_of_the_rows(corpus, run):
 
 
 def test_intervals_hold_about_nine_outcomes_in_ten(corpus, run):
-    targets = [(SHARE + noise(seed)).cumsum() for seed in range(20)]
+    targets = [(SHARE + noise(seed)).cumsum().rename("rate") for seed in range(20)]
     held = [run.nowcast(corpus, one, replay="2005:").summary["coverage"][0] for one in targets]
     assert 0.86 < np.mean(held) < 0.95
 

@@ -83,13 +83,14 @@ class Standardized(Kind):
     def unfitted(self) -> Kind:
         return replace(self, scales=None)
 
-    def notes(self, counted: "Tally", used: "Array") -> list[str]:
+    def check_periods(self, counted: "Tally", used: "Array") -> None:
         scaled = counted.totals[used][:, [source in (self.scales or {}) for source in counted.sources]]
-        if not (unscaled := int((scaled.sum(axis=1) == 0).sum())):
-            return []
-        note = f"{unscaled} periods have no source that varies in the base window, and count as 100."
-        warn(f"{note} Move {option.base}, or use {option.index:attention}.")
-        return [note]
+        if unscaled := int((scaled.sum(axis=1) == 0).sum()):
+            raise SqlselError(
+                f"{unscaled} periods have no source that varies in the base window, and so no index. Move "
+                f"{option.base}, leave them out with {option.start} or {option.end}, or use "
+                f"{option.index:attention}."
+            )
 
 
 def _scales(counted: "Tally", window: tuple[date, date]) -> dict[str, float]:

@@ -13,6 +13,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.indices.kind import Kind
 from sqlsel.query.given import tokens_named
 from sqlsel.search.meaning import Meaning
+from sqlsel.search.names import names_among
 from sqlsel.search.settings import COMMON, Candidates
 from sqlsel.search.subject import own_terms, subject_tokens
 from sqlsel.search.words import Words
@@ -49,7 +50,9 @@ def vocabulary(design: Design, settings: Candidates, first: date, last: date) ->
     if floor is None:
         documents = sum(n for day, n in store.documents_by_day().items() if first <= day <= last)
         floor = min(_FLOOR * len(design.sample.periods) / documents, COMMON)
-    shares = token_shares(store, first, last, floor, 1 if kind.sides else settings.max_share)
+    shares = token_shares(store, first, last, floor, 1 if kind.sides else settings.max_share, with_names=True)
+    names = names_among(store, shares, first, last)
+    shares = {token: share for token, share in shares.items() if token not in names}
     barred = set(tokens_named(settings.ban))
 
     def chosen(*groups: list[str] | set[str]) -> tuple[str, ...]:

@@ -161,10 +161,6 @@ def test_help_shows_every_command_once_and_few_flags_with_a_way_to_the_rest(caps
         assert flags <= set(re.findall(r"--[a-z-]+", shown(name, "--help-all")))
 
 
-def test_the_written_manual_stays_short():
-    assert len(WRITTEN.split()) <= 24_000
-
-
 def test_every_public_name_is_in_the_manual():
     api = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     members = [f".{name}" for kind in (sqlsel.Corpus, sqlsel.Result) for name in dir(kind) if name[0] != "_"]

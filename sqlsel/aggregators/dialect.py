@@ -82,6 +82,8 @@ class Dialect:
     has_sentences: bool = False  # whether it can ask for two terms in one sentence
     splits_ampersand: bool = False
     drops_accents: bool = False
+    # How it splits a script that has no spaces.
+    unspaced: Literal["whole", "characters", "unknown"] = "unknown"
 
 
 DIALECTS: Registry[Dialect] = Registry("sqlsel.aggregators.dialects", "DIALECT")

@@ -1,5 +1,6 @@
 """A query in the syntax of another system."""
 
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -17,6 +18,9 @@ from sqlsel.periods import plural
 from sqlsel.query.nodes import Query, Term, has_wildcard
 from sqlsel.store.store import Store
 from sqlsel.tabletext import some
+from sqlsel.text.rules import UNSPACED
+
+_SAME = 0.95  # the overlap down to which a query is shortened unasked
 
 
 def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}, **options: Any) -> str:
@@ -34,6 +38,7 @@ def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}
     resolved = resolve(store, query, quiet=True)
     countable = nearest(store, resolved, dialect)
     spelled = spell_out(store, countable, dialect)
+    _check_script(store, spelled, dialect)
     respell = Respeller(store, spelled, dialect)
     limit = dialect.limit
 
@@ -45,7 +50,7 @@ def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}
 
     most = limit.most if settings.max_length is None else settings.max_length
     if most and length(spelled) > most:
-        spelled = _fitted(store, spelled, dialect, most, length, respell)
+        spelled = _fitted(store, spelled, dialect, settings.max_length, length, respell)
     written = respell(spelled)
     text = dialect.write(written, settings)
     if limit.most and (size := limit.measure(written, text)) > limit.most:
@@ -59,18 +64,31 @@ def export(store: Store, query: Query, to: str, defaults: Mapping[str, Any] = {}
     return text
 
 
+def _check_script(store: Store, query: Query, dialect: Dialect) -> None:
+    """Chinese, Japanese and Thai have no spaces, and other systems do not split them as sqlsel does."""
+    if store.language not in ("ja", "th", "zh") and not re.search(UNSPACED, str(query)):
+        return
+    if dialect.unspaced == "whole":
+        raise SqlselError(
+            f"{dialect.title} finds words only between spaces, so it would miss them in this script. Count "
+            "them in a store, with sqlsel index or the SQL of sqlsel sql, or export to a search engine."
+        )
+    if dialect.unspaced == "characters" and nears(query):
+        warn(f"In a script with no spaces, {dialect.title} counts the distance of a NEAR in characters.")
+
+
 def _fitted(
     store: Store,
     query: Query,
     dialect: Dialect,
-    most: int,
+    asked: int | None,
     length: Callable[[Query], float],
     respell: Respeller,
 ) -> Query:
     from sqlsel.aggregators.postings import Postings
     from sqlsel.aggregators.shortening import shorten
 
-    limit = dialect.limit
+    limit, most = dialect.limit, asked or dialect.limit.most
 
     def room(term: Term) -> int:
         return sum(len(one.token) + 4 if limit.unit == "characters" else 1 for one in terms(respell(term)))
@@ -83,6 +101,12 @@ def _fitted(
         )
     kept = {term.typed for term in terms(short.query)}
     lost = list(dict.fromkeys(str(Term(term.typed)) for term in short.dropped if term.typed not in kept))
+    if not asked and (short.shared < _SAME * short.either or (lost and not short.either)):
+        raise SqlselError(
+            f"{reason}, and a query so short would count something else. "
+            f"{_overlap(short.shared, short.either, 'the whole query')} Write a shorter query, take that "
+            f"one with {option.max_length:{most}}, or all of this one with {option.max_length:0}."
+        )
     forms = [str(Term(term.words)) for term in dict.fromkeys(short.dropped) if term.typed in kept]
     dropped = {"term": lost, "form": forms}
     parts = [f"{plural(len(names), noun)} ({some(names)})" for noun, names in dropped.items() if names]

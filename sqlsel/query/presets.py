@@ -75,8 +75,8 @@ PRESETS = {
             OR environmental)
         AND (regulation OR regulatory OR legislation OR "white house" OR congress OR epa OR law OR policy)""",
     ),
-    "tpu": Preset(
-        "Trade policy uncertainty",
+    "epu_trade": Preset(
+        "EPU's category of trade policy",
         "Baker, Bloom and Davis (2016)",
         f"""{_EPU}
         AND ("import tariffs" OR "import duty" OR "import barrier" OR "government subsidies"
@@ -89,6 +89,11 @@ PRESETS = {
 
 
 def preset_text(name: str) -> str:
+    if name.lower() == "tpu":
+        raise SqlselError(
+            "TPU is the index of Caldara and others, which is no preset. For EPU's category of trade policy, "
+            'which lacks the plain word "tariff", write preset:epu_trade.'
+        )
     if name.lower() not in PRESETS:
         raise SqlselError(f'"{name}" is not a preset. Use one of {", ".join(PRESETS)}.')
     return PRESETS[name.lower()].text

@@ -1,6 +1,7 @@
 import random
 import re
 import warnings
+from urllib.parse import urlencode
 
 import pytest
 
@@ -51,7 +52,7 @@ def test_what_costs_least_goes_first(tmp_path):
 @pytest.mark.parametrize(("to", "most"), [("gdelt", 230), ("factiva", 2048)])
 def test_presets_fit_and_keep_every_group_even_where_the_corpus_has_no_hit(news, to, most):
     for name in sorted(set(PRESETS) - {"gpr"} if to == "gdelt" else PRESETS):
-        (text, _), (whole, _) = (exported(news, parse(f"preset:{name}"), to, max_length=n) for n in (None, 0))
+        (text, _), (whole, _) = (exported(news, parse(f"preset:{name}"), to, max_length=n) for n in (most, 0))
         assert len(text) <= most
         groups = [
             len(re.findall(r'"[^"]*"|\S+', re.sub(r"\([^()]*\)", "group", one))) for one in (text, whole)
@@ -73,3 +74,35 @@ def test_the_overlap_goes_to_standard_error_alone(news, capsys):
     assert main(["export", str(news.path), "=wages OR =tariff", "--to", "nexis", "--max-length", "9"]) == 0
     printed = capsys.readouterr()
     assert printed.out == '"wages"\n' and "overlap with the whole query is 0.500" in printed.err
+
+
+def test_a_query_is_shortened_unasked_only_where_it_still_selects_the_same(tmp_path):
+    words = [f"word{letter}{other}" for letter in "abcdef" for other in "abcdefghij"]
+    query = parse(" OR ".join(words))
+    store = make_store(tmp_path, {"date": "2008-01-01", "text": words})
+    with pytest.raises(SqlselError, match=r"count something else.*max_length=230"):
+        export(store, query, "gdelt")
+    assert len(exported(store, query, "gdelt", max_length=230)[0]) <= 230
+    (tmp_path / "few").mkdir()
+    store = make_store(tmp_path / "few", {"date": "2008-01-01", "text": words[:3]})
+    assert "is 1.000" in exported(store, query, "gdelt")[1]
+
+
+def test_media_cloud_gets_a_query_that_fits_in_an_address(tmp_path):
+    store = make_store(tmp_path, {"date": "2008-01-01", "text": ["wage1 rose"]})
+    text, _ = exported(store, parse(" OR ".join(f'="wage{n} rose"' for n in range(250))), "mediacloud")
+    assert '"wage1 rose"' in text and 3000 < len(urlencode({"q": text})) < 4094
+
+
+def test_a_script_without_spaces_is_not_exported_to_a_system_that_needs_them(tmp_path):
+    store = make_store(tmp_path, {"date": "2008-01-01", "text": ["物価が上昇した"]}, language="ja")
+    for system in ("sql", "fts5"):
+        with pytest.raises(SqlselError, match="only between spaces"):
+            export(store, parse("物価"), system)
+    for system in ("lucene", "elasticsearch", "mediacloud"):
+        assert "in characters" in exported(store, parse("物価 NEAR/3 上昇"), system)[1]
+
+
+def test_the_name_of_another_index_is_no_preset():
+    with pytest.raises(SqlselError, match=r"Caldara.*preset:epu_trade"):
+        parse("preset:tpu")

@@ -99,4 +99,5 @@ DIALECT = Dialect(
     limit=Limit(1024, "clauses", "by default may take only", _clauses, expansions=128),
     punctuation="joined",
     splits_ampersand=True,
+    unspaced="characters",
 )

@@ -44,4 +44,5 @@ DIALECT = Dialect(
     punctuation="split",
     splits_ampersand=True,
     drops_accents=True,
+    unspaced="whole",
 )

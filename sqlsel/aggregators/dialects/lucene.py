@@ -87,4 +87,5 @@ DIALECT = Dialect(
     pairs=True,
     punctuation="joined",
     splits_ampersand=True,
+    unspaced="characters",
 )

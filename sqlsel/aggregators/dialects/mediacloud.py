@@ -1,8 +1,9 @@
 """Media Cloud's advanced search: Lucene's syntax, with sources by domain and dates outside the query."""
 
 from dataclasses import replace
+from urllib.parse import quote_plus
 
-from sqlsel.aggregators.dialect import Options, domain_of
+from sqlsel.aggregators.dialect import Limit, Options, domain_of
 from sqlsel.aggregators.dialects import lucene
 from sqlsel.errors import SqlselError
 from sqlsel.query.nodes import Dates, Query, Source, rewrite
@@ -27,5 +28,8 @@ DIALECT = replace(
     write=_write,
     options=(),
     lists_too=False,
-    limit=lucene.DIALECT.limit._replace(claim="runs on Elasticsearch, which may take only"),
+    # Its API is asked by GET, and its server takes a line of 4,094 bytes, other parameters included.
+    limit=Limit(
+        3800, claim="takes, once encoded as an address,", measure=lambda _, text: len(quote_plus(text))
+    ),
 )

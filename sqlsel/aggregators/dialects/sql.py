@@ -131,4 +131,5 @@ DIALECT = Dialect(
     lambda word, place: bool(word.strip("*")),
     ("dialect", "table", "text_column", "date_column", "source_column", "frequency", "by_source"),
     punctuation="split",
+    unspaced="whole",
 )

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import sqlsel
+from sqlsel.api.config import read_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 
@@ -112,3 +113,11 @@ def test_a_run_of_format_4_keeps_its_audit_its_silence_and_the_users_own_file(un
     assert "in the news" not in page.read_text()
     with pytest.raises(sqlsel.SqlselError, match=r"settings.toml was not written by sqlsel"):
         sqlsel.load(folder / "content").save(folder / "net", overwrite=True)
+
+
+def test_a_runs_own_settings_get_a_presets_present_name(tmp_path):
+    (tmp_path / "settings.toml").write_text('within = "preset:tpu"\nbenchmarks = ["preset:tpu"]\n[run]\n')
+    assert read_config(tmp_path / "settings.toml") == {
+        "within": "preset:epu_trade",
+        "benchmarks": ["preset:epu_trade"],
+    }

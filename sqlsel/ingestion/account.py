@@ -30,10 +30,12 @@ class Account:
         lines += [f"  {count:,} skipped: {reason}" for reason, count in self.reasons.items()]
         if self.skipped and self.stored:
             lines.append("  To list them: SELECT * FROM skipped")
-        repeats = {"a repeated id": self.repeated_ids, "a duplicate text": self.duplicate_texts}
-        if kept := " and ".join(f"{count:,} with {what}" for what, count in repeats.items() if count):
+        if self.repeated_ids:
+            lines.append(f"Kept {self.repeated_ids:,} with a repeated id, whose date or text is another.")
+        if self.duplicate_texts:
             lines.append(
-                f"Kept {kept}. To leave such articles out, ingest with {option.drop_duplicates:True}."
+                f"Kept {self.duplicate_texts:,} with a duplicate text. To leave out such copies, and any "
+                f"repeated id, ingest with {option.drop_duplicates:True}."
             )
         lines += self.notes
         lines.append(f"Added {self.documents:,} documents; {self.path.name} holds {self.total_documents:,}.")

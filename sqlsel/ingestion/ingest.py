@@ -125,6 +125,12 @@ def _drop_repeats(
     old = superseded(connection, log.latest) if log.latest else []
     if not loading.drop_duplicates and meta["content"] == "text" and log.repeated_ids + log.duplicate_texts:
         old = sorted({*old, *count_once(connection, log, keeps_reading=TextRules.of(meta).version < LATEST)})
+    if old:
+        connection.execute(
+            """INSERT INTO skipped SELECT ?, '', NULL, id, 'replaced', concat_ws(' ', date, source)
+            FROM documents WHERE doc IN (SELECT unnest(?)) ORDER BY doc""",
+            [log.number, old],
+        )
     remove_articles(connection, log, old, are_replaced=True)
     log.counted["Replaced {:,} articles."] = len(old)
     if added and (copies := faults.near_copies(connection, log.first_doc)):

@@ -25,7 +25,7 @@ from sqlsel.text.copies import DAYS_APART
 from sqlsel.text.languages import Sample
 
 ALREADY_LOADED, REPEATED_ID, DUPLICATE_TEXT = "already loaded", "repeated id", "duplicate text"
-NEAR_COPY, EARLIER_VERSION = "near copy", "earlier version"
+NEAR_COPY, OTHER_VERSION = "near copy", "another version"
 ONLY_TITLES = "There is a title but no text in {:,} of the rows. {with_title} would keep such rows."
 _NO_IDS = "{:,} articles have no id, and so replace none."
 _NOT_CONTENT = ("sorted_rows", "format_version", "layout", "segmenter")  # which the fingerprint leaves out

@@ -10,22 +10,26 @@ import duckdb
 
 from sqlsel.errors import SqlselError, option
 from sqlsel.ingestion.keys import link_keys
-from sqlsel.ingestion.log import ALREADY_LOADED, EARLIER_VERSION, IngestLog
+from sqlsel.ingestion.log import ALREADY_LOADED, OTHER_VERSION, IngestLog
 from sqlsel.ingestion.removal import remove_articles
 from sqlsel.readers.rows import Skipped
 from sqlsel.sqltext import sql_file
 from sqlsel.text.copies import DAYS_APART
 
 _RUN = 8  # characters
-_ALIKE = 0.6  # of the shorter text's runs, which the longer one has too
+# Of the shorter text's runs, the share that the longer one has too. Reports from one template have the first.
+_ALIKE, _NEARLY_SAME = 0.6, 0.9
 # Row numbers and the names of files start afresh in each file or folder, so they may be two articles'.
-_MAY_CLASH = re.compile(r"\d{1,6}|.*\.[A-Za-z]{2,5}")
-# The new articles with no id that an earlier file held, but for spaces and capitals.
-_SAVED_AGAIN = """
+_ROW_NUMBER = r"\d{1,6}"
+_MAY_CLASH = re.compile(rf"{_ROW_NUMBER}|.*\.[A-Za-z]{{2,5}}")
+_CUT_SHORT = re.compile(r"(…|\.\.\.)( \[[^\]]*\])?\s*$")
+# The new articles that an earlier file held, but for spaces and capitals, or a long one's row number.
+_SAVED_AGAIN = f"""
 SELECT article, file FROM (
     SELECT article, linked.text AS key, source, len([start FOR start IN $1 IF start < n]) AS file
     FROM linked JOIN documents ON doc = article
-    WHERE linked.id = 0 QUALIFY count(*) OVER (PARTITION BY key, source) > 1
+    WHERE linked.id = 0 OR regexp_full_match(documents.id, '{_ROW_NUMBER}') AND strlen(documents.text) > 200
+    QUALIFY count(*) OVER (PARTITION BY key, source) > 1
 )
 QUALIFY file > min(file) OVER (PARTITION BY key, source)"""
 
@@ -41,16 +45,20 @@ class Version(NamedTuple):
     def repeats(self, other: "Version") -> bool:
         return self.date == other.date and self.text.split() == other.text.split()
 
+    def is_opening_of(self, other: "Version") -> bool:
+        return len(self.text) < len(other.text) and bool(_CUT_SHORT.search(self.text[-50:]))
+
 
 def outdated(versions: Iterable[Version]) -> Iterator[tuple[Version, Version]]:
-    """Pair each article with the later one that takes its place. They come in order of key and article."""
+    """Pair each article that is to go with the one that stays. They come in order of key and article."""
     for _, group in groupby(versions, lambda version: version.key):
         *earlier, last = group
         while last.file and earlier:
             rivals = [one for one in earlier if _could_be_same(one, last)]
-            others = [one for one in rivals if not _are_alike(one.text, last.text)]
+            others = [one for one in rivals if not _are_alike(one, last)]
             if not others:  # or else the id is that of a whole, such as a speech in paragraphs
-                yield from ((one, last) for one in rivals)
+                kept = next((one for one in rivals if last.repeats(one) or last.is_opening_of(one)), last)
+                yield from ((one, kept) for one in (*rivals, last) if one != kept and (one.file or kept.file))
             _refuse_clash(last, others)
             if not (earlier := [one for one in earlier if one not in rivals]):
                 break
@@ -59,17 +67,14 @@ def outdated(versions: Iterable[Version]) -> Iterator[tuple[Version, Version]]:
 
 def _could_be_same(earlier: Version, later: Version) -> bool:
     is_sure = earlier.file != later.file and not _MAY_CLASH.fullmatch(later.id)
-    return abs((later.date - earlier.date).days) <= (DAYS_APART if is_sure else 0)
+    return abs((later.date - earlier.date).days) < (DAYS_APART if is_sure else 1)
 
 
-def _are_alike(one: str, other: str) -> bool:
-    """
-    >>> [_are_alike("Inflation rose.", other) for other in ("inflation rose sharply", "Inflation is low.")]
-    [True, False]
-    """
-    letters = ("".join(re.findall(r"\w", text.lower())) for text in (one, other))
+def _are_alike(earlier: Version, later: Version) -> bool:
+    letters = ("".join(re.findall(r"\w", one.text.lower())) for one in (earlier, later))
     first, second = ({own[at : at + _RUN] for at in range(max(len(own) - _RUN + 1, 1))} for own in letters)
-    return len(first & second) >= _ALIKE * min(len(first), len(second))
+    is_sure = earlier.date == later.date and not re.fullmatch(_ROW_NUMBER, later.id)
+    return len(first & second) >= (_ALIKE if is_sure else _NEARLY_SAME) * min(len(first), len(second))
 
 
 def _refuse_clash(last: Version, others: Sequence[Version]) -> None:
@@ -88,15 +93,15 @@ def count_once(connection: duckdb.DuckDBPyConnection, log: IngestLog, *, keeps_r
     """
     link_keys(connection)
     repeats, corrected = dict[int, tuple[int, str | None, str]](), set[int]()
-    for old, new in outdated(_stored_versions(connection, log) if log.repeated_ids else ()):
+    for gone, kept in outdated(_stored_versions(connection, log) if log.repeated_ids else ()):
         log.repeated_ids -= 1
-        log.duplicate_texts -= old.repeats(new)
-        if not old.file and (old.repeats(new) or (keeps_reading and log.files[new.file - 1].is_extracted)):
-            repeats[new.article] = (new.file, new.id, ALREADY_LOADED)
-        elif old.file:
-            repeats[old.article] = (old.file, old.id, EARLIER_VERSION)
+        log.duplicate_texts -= gone.repeats(kept)
+        if gone.file:
+            repeats[gone.article] = (gone.file, gone.id, OTHER_VERSION if kept.file else ALREADY_LOADED)
+        elif keeps_reading and log.files[kept.file - 1].is_extracted:
+            repeats[kept.article] = (kept.file, kept.id, ALREADY_LOADED)
         else:
-            corrected.add(old.article)
+            corrected.add(gone.article)
     if log.duplicate_texts > 0:
         again = connection.execute(_SAVED_AGAIN, [[file.start for file in log.files]]).fetchall()
         repeats |= {article: (file, None, ALREADY_LOADED) for article, file in again}

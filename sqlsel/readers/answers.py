@@ -13,7 +13,7 @@ from sqlsel.readers.rows import Record, Skipped
 LISTS = ("articles", "data", "records", "results", "items", "documents", "docs", "observations")
 _ENVELOPES = (*LISTS, "response", "hits", "posts", "news", "stories")
 _INNER = ("fields", "_source", "attributes")
-_MAIN = ("main", "rendered", "original")  # of a field that has variants
+_MAIN = ("main", "rendered", "original", "v")  # of a field that has variants
 _SUMMARIES = ("abstract", "lead_paragraph")
 _DEEPEST = 4
 
@@ -40,13 +40,16 @@ def flat_records(name: str, records: Iterable[Record], options: ArticleOptions) 
         warn(f"{name} holds no full text, so the text is only the abstract and the lead paragraph.")
 
 
-def observations(records: Iterable[Record]) -> Iterator[Record]:
-    for record in records:
-        inner = [] if isinstance(record, Skipped) else _dated(record[1], {})
-        if isinstance(record, Skipped) or len(inner) < 2:
-            yield record
-        else:
-            yield from enumerate(inner, 1)
+def observations(records: Iterable[Record]) -> Iterable[Record]:
+    """Take the dated values out of any envelopes."""
+    listed = list(records)
+    whole = [record for record in listed if not isinstance(record, Skipped)]
+    inner = _dated([value for _, value in whole], {})
+    is_wrapped = len(inner) > len(whole) == len(listed)
+    return (
+        record if isinstance(record, Skipped) else (record[0], _main_values(record[1]))
+        for record in (enumerate(inner, 1) if is_wrapped else listed)
+    )
 
 
 def _dated(value: Any, labels: dict[str, str]) -> list[dict[str, Any]]:

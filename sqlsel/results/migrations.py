@@ -1,5 +1,6 @@
 """What an earlier format of a run stored, as today's holds it. No number that it held is changed."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -38,8 +39,15 @@ def earlier_files(folder: Path, stored: Mapping[str, Any]) -> dict[str, str]:
 
 def upgraded_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Take those of a record, or of the settings.toml that a run wrote."""
-    found = {"ban" if name == "exclude" else name: value for name, value in settings.items()}
+    found = {"ban" if name == "exclude" else name: _renamed(value) for name, value in settings.items()}
     return found | {"near": _NEAR} if found.get("rising") else found
+
+
+def _renamed(value: Any) -> Any:
+    """Give a preset its present name."""
+    if isinstance(value, list):
+        return list(map(_renamed, value))
+    return re.sub(r"(?i)\bpreset:tpu\b", "preset:epu_trade", value) if isinstance(value, str) else value
 
 
 def upgraded(stored: dict[str, Any], weights: Mapping[str, float] | None) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlsel.ingestion.keys import DAY_BITS
-from sqlsel.ingestion.log import ALREADY_LOADED, DUPLICATE_TEXT, EARLIER_VERSION, REPEATED_ID, IngestLog
+from sqlsel.ingestion.log import ALREADY_LOADED, DUPLICATE_TEXT, OTHER_VERSION, REPEATED_ID, IngestLog
 from sqlsel.ingestion.versions import Version, outdated
 from sqlsel.spark.files import write_folder
 from sqlsel.spark.reading import KEYS, ROW_BITS, Staged
@@ -42,7 +42,7 @@ ORDER BY place"""
 
 _WITHOUT = f"""
 SELECT file, place, record, id, text,
-    CASE WHEN place IN (SELECT place FROM {{places}}) THEN '{EARLIER_VERSION}' ELSE reason END AS reason
+    CASE WHEN place IN (SELECT place FROM {{places}}) THEN '{OTHER_VERSION}' ELSE reason END AS reason
 FROM {{rows}}"""
 
 _COUNTS = f"""

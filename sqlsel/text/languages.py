@@ -70,8 +70,10 @@ def foreign_language(sample: Sample, expected: str) -> Foreign | None:
     for code, count in Counter(codes).most_common(2):
         theirs = " ".join(text for text, own in zip(doubtful, codes, strict=True) if own == code)
         if code != expected and count >= least and _is_in(theirs, code, expected):
-            # A short text may be taken for a neighbouring language, and is foreign all the same.
-            return Foreign(code, sum(own != expected for own in codes) / len(texts))
+            # A short text may be taken for a neighbouring language, so the dictionary has a say.
+            pairs = zip(doubtful, codes, strict=True)
+            count += sum(own not in (code, expected) and _known(text, code) > _KNOWN for text, own in pairs)
+            return Foreign(code, count / len(texts))
     return None
 
 
@@ -81,6 +83,8 @@ def _words(text: str) -> list[str]:
 
 def _known(text: str, language: str) -> float:
     """Return the share of a text's words that a dictionary has. Names do not count against it."""
+    if language not in languages():
+        return 0
     judged = [(word, in_dictionary(word.lower(), language)) for word in _words(text)]
     counted = [is_known for word, is_known in judged if is_known or not word.istitle()]
     return sum(counted) / max(len(counted), 1)
@@ -90,6 +94,6 @@ def _is_in(text: str, code: str, expected: str) -> bool:
     """The classifier names a language even for codes and invented words, so its verdict needs a witness."""
     if len(letters := "".join(_words(text))) < _FEWEST_LETTERS:
         return False
-    if code in languages() and (known := _known(text, code)):
+    if known := _known(text, code):
         return known >= max(_KNOWN, _known(text, expected) + _MARGIN)
     return 2 * sum(letter > "\u036f" for letter in letters) > len(letters)  # in another script than the Latin

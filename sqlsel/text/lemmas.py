@@ -15,6 +15,7 @@ CAPITALIZED_NOUNS = ("de", "lb")
 _NO_DICTIONARY = (NO_LANGUAGE, "ja", "th", "zh")
 
 
+@cache
 def languages() -> list[str]:
     """Return the codes of the languages that a store can have."""
     from simplemma.strategies.dictionaries.dictionary_factory import SUPPORTED_LANGUAGES

@@ -217,3 +217,11 @@ def test_a_mark_that_may_set_off_thousands_is_not_read_as_a_decimal_point(add):
                 corpus.index("oil", **use)
         advised = str(caught.value).partition("write ")[2].partition(", and for")[0]
         assert corpus.index("oil", weight=advised)["index"].tolist() == [1075]
+
+
+def test_a_code_for_a_missing_value_is_no_weight(add):
+    add("1.5", "-999")
+    with sqlsel.Corpus(add.path) as corpus:
+        with pytest.raises(SqlselError, match="-999 in x seems to mark a missing value"):
+            corpus.index("oil", weight="x")
+        assert corpus.index("oil", weight="x", where='"x" <> -999')["index"].tolist() == [1.5]

@@ -1,5 +1,6 @@
 """A store's language is that of its articles."""
 
+import pyarrow as pa
 import pytest
 
 import sqlsel
@@ -62,3 +63,12 @@ def test_a_language_that_has_no_dictionary_keeps_its_words_as_written(tmp_path):
     texts = [f"중앙은행이 소비자물가 상승 때문에 기준금리를 {number}번 올렸다" for number in range(8)]
     with sqlsel.ingest(tmp_path / "a.duckdb", of_texts(*texts)) as corpus:
         assert corpus.store.language == "none"
+
+
+def test_a_mix_of_languages_is_not_taken_for_one(tmp_path):
+    mixed = pa.concat_tables(news(language, 3) for language in ("de", "fr", "pt", "en"))
+    with (
+        pytest.warns(SqlselWarning, match=r"^About 25%"),
+        sqlsel.ingest(tmp_path / "a.duckdb", mixed) as corpus,
+    ):
+        assert corpus.store.language == "en"

@@ -11,6 +11,7 @@ from tests.ingestion.articles import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 DAY, OLD, NEW = "2020-01-05", "Inflation rose in May.", "Inflation rose in May, the bank said."
+REPORT = "The {} stock index closed {} on Monday, according to data published by the exchange."
 
 
 @pytest.fixture
@@ -38,7 +39,7 @@ def test_a_correction_takes_its_articles_place_and_the_old_file_does_not_undo_it
 def test_of_two_versions_in_one_ingest_the_later_counts(add, split):
     versions = [("a1", DAY, OLD), ("a1", DAY, NEW), ("a2", DAY, "Football today.")]
     assert add(versions[:split], versions[split:]) == [NEW, "Football today."]
-    assert (add.account.read, add.account.reasons, add.account.repeated_ids) == (3, {"earlier version": 1}, 0)
+    assert (add.account.read, add.account.reasons, add.account.repeated_ids) == (3, {"another version": 1}, 0)
 
 
 @pytest.mark.parametrize("name", ["a1", None])
@@ -57,8 +58,22 @@ def test_other_spaces_change_no_byte(add, tmp_path, name):
         [[("a1", DAY, OLD)], [("a1", "2020-02-05", OLD)]],
         [[("talk", DAY, "Applause."), ("talk", DAY, OLD), ("talk", DAY, "Applause.")]],
         [[(None, DAY, OLD), (None, DAY, OLD)]],
+        [[("1", DAY, REPORT.format("Tokyo", "higher"))], [("1", DAY, REPORT.format("Paris", "lower"))]],
+        [
+            [("fx", DAY, REPORT.format("Tokyo", "higher"))],
+            [("fx", "2020-01-06", REPORT.format("Tokyo", "lower"))],
+        ],
     ],
-    ids=["row numbers", "daily files", "two folders", "a month later", "paragraphs", "equal answers"],
+    ids=[
+        "row numbers",
+        "daily files",
+        "two folders",
+        "a month later",
+        "paragraphs",
+        "equal answers",
+        "two markets",
+        "daily reports",
+    ],
 )
 def test_two_articles_with_one_id_both_count(add, files):
     assert add(*files) == [text for file in files for *_, text in file]
@@ -89,3 +104,20 @@ def test_files_that_are_now_read_otherwise_add_nothing_to_an_earlier_releases_st
         with sqlsel.ingest(path, fixtures / "inputs" / name) as corpus:
             assert corpus.account.stored == 0, name
     assert path.read_bytes() == before
+
+
+def test_the_opening_of_an_article_does_not_replace_it(add):
+    add([("a1", DAY, REPORT)])
+    assert add([("a1", DAY, f"{REPORT[:40]}… [+49 chars]")]) == [REPORT]
+
+
+def test_an_export_with_new_row_numbers_adds_only_its_new_articles(add):
+    first, second, third = (f"{name} " * 60 for name in ("wages", "prices", "rents"))
+    add([("1", DAY, first), ("2", DAY, second)])
+    assert add([("1", DAY, second), ("2", DAY, third)]) == [first, second, third]
+
+
+def test_a_replaced_article_is_listed(add, tmp_path):
+    add([("a1", DAY, OLD)])
+    add([("a1", DAY, NEW)])
+    assert rows(tmp_path / "s.duckdb", "SELECT id, reason, detail FROM skipped") == [("a1", "replaced", DAY)]

@@ -34,6 +34,7 @@ def test_minutes_are_dated_by_their_release_and_keep_the_day_of_the_meeting(inpu
     ("name", "cell", "day"),
     [
         ("released", "19 Feb 2019", "2019-02-19"),
+        ("minutes_released", "2019-02-19", "2019-02-19"),
         ("publication_date", "43515", "2019-02-19"),
         ("Release Date", "", "2019-01-29"),
         ("Release Date", "1999-01-01", "2019-01-29"),
@@ -95,6 +96,9 @@ def test_a_target_has_its_values_at_their_dates(inputs, name, column, expected):
     "text",
     [
         "Year,GDP\n2005-06,1\n2006-07,2\n2007-08,3",
+        "Year,Month,CPI\n2018,Nov,1\n2018,Dec,2\n2018,Jan,3",
+        "Year,Month,CPI\n2017-18,Apr,1\n2017-18,May,2",
+        "Fiscal Year,Quarter,GDP\n2018,Q1,1\n2018,Q2,2",
         "Year,Month,CPI\n2005-06,Apr,1\n2005-06,May,2\n2006-07,Apr,3",
         "Year,Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep\n2005,1,2,3,4,5,6,7,8,9,10,11,12",
     ],
@@ -140,7 +144,8 @@ def test_a_preview_asks_the_right_question(inputs, name, given, message):
         ([-30, 40], -99.99, True),
         ([9, 11], 9999, True),
         ([50_000, 60_000], 9999, True),
-        ([-800, 900], -999, False),
+        ([-1200, 900], -999, False),
+        ([2.1, 2.7], 99.9, True),
         ([800, 900], 999, False),
         ([9, 11], 99, False),
         ([99.5, 100.2], 99.99, False),
@@ -153,3 +158,23 @@ def test_a_code_for_a_missing_value_is_one_only_far_from_the_others(values, code
 
 def test_a_number_with_an_exponent_has_no_thousands_mark(write):
     assert read_series(write("t.csv", "date;x\n2020-01;1.200E+03")).tolist() == [1200]
+
+
+def test_a_lowest_value_that_could_be_a_code_is_a_question():
+    with pytest.raises(SqlselError, match="could be its lowest value"):
+        read_series(pd.Series([-450, 310, -999], pd.date_range("2020-01", periods=3, freq="MS")))
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        [{"page": 1, "pages": 1}, [{"date": str(2017 + n), "value": n + 0.5} for n in (3, 2, 1)]],
+        {"observations": [{"d": f"2020-0{n}-01", "V41": {"v": f"{n}.5"}} for n in (1, 2, 3)]},
+    ],
+)
+def test_banks_answers_are_read(write, answer):
+    assert read_series(write("t.json", json.dumps(answer))).tolist() == [1.5, 2.5, 3.5]
+
+
+def test_a_text_that_a_service_withholds_is_none(write):
+    assert rows(write("a.csv", "date,text\n2020-01-01,[Removed]\n2020-01-02,Oil"), "text") == [("Oil",)]

@@ -228,6 +228,6 @@ def test_the_language_is_found_and_a_correction_counts_once(spark, tmp_path):
     )
     later = first[:1].assign(text=first["text"][0] + " So ist es.", n=0.5)
     with sqlsel.ingest(tmp_path / "made", [first, later], spark=spark) as corpus:
-        assert (corpus.store.language, corpus.account.reasons) == ("de", {"earlier version": 1})
+        assert (corpus.store.language, corpus.account.reasons) == ("de", {"another version": 1})
         stored = corpus.connection.sql("SELECT text, n FROM documents ORDER BY doc").fetchall()
     assert stored == [*((text, str(2**60 + 1)) for text in first["text"][1:]), (later["text"][0], "0.5")]

@@ -21,6 +21,7 @@ from sqlsel.readers.options import ArticleOptions
 from sqlsel.readers.rows import Chunk, Skipped, refusal
 
 ONLY_A_TITLE = "it has only a title"
+_NO_TEXT = ("[Removed]", "[removed]", "[deleted]", "ONLY AVAILABLE IN PAID PLANS")  # as services withhold one
 READ = ["row", "id", "date", "source", "title", "text"]
 
 
@@ -221,6 +222,7 @@ def _batch(
         columns = {"row": rows, "id": ids, "token": words, "date": days, "source": source, "n": counts}
     else:
         words = role("text").fill_null("")
+        words = pc.if_else(pc.is_in(words, pa.array(_NO_TEXT)), "", words)
         lengths = pc.binary_length(words).fill_null(0)
         large = pc.greater(lengths, limits.DOCUMENT_BYTES)
         past = f"the text is longer than the limit of {limits.DOCUMENT_BYTES:,} bytes for a document"

@@ -13,9 +13,7 @@ _TOKEN = ("token", "lemma", "term", "word")
 _ID = ("id", "docid", "documentid", "articleid", "doc", "storyid", "uuid", "guid", "accessionnumber")
 _TITLE = ("title", "headline", "heading", "titel", "titre", "título", "hlead", "webtitle")
 _COUNT = ("n", "count", "freq", "frequency", "tf")
-_RELEASE = re.compile(
-    r"(date(of)?)?(released?|published)(date|at|on)?|pub(lication|lish)?date|dateofpublication"
-)
+_RELEASE = re.compile(r".*releas.*|(date)?published(date|at|on)?|pub(lication|lish)?date|dateofpublication")
 _RESERVED = ("row", "doc", "id", "date", "month", "source", "title", "text", "passage")
 
 

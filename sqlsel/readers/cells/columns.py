@@ -37,7 +37,7 @@ SOURCE = (
     *("source", "sourcename", "newspaper", "publication", "outlet", "pubtitle", "publicationtitle"),
     *("publicationname", "sourcetitle", "medianame", "quelle", "publisher"),  # which may own several sources
 )
-_YEAR = ("year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno", "jaar")
+_YEAR = ("year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno", "jaar", "fiscalyear", "fy")
 _MONTH = ("month", "mon", "mo", "mm", "monat", "mois", "mes", "mese", "maand", "period")
 _QUARTER = ("quarter", "qtr", "q", "quartal", "trimestre")
 _DAY = ("day", "dd", "tag", "jour", "día", "dia", "giorno", "dag")

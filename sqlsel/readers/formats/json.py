@@ -32,6 +32,8 @@ def json_chunks(file: File, options: Reading) -> Iterator[Chunk]:
 def _json_record(name: str, number: int, value: object) -> Record:
     if isinstance(value, dict):
         return number, value
+    if isinstance(value, list) and value and all(isinstance(member, dict) for member in value):
+        return number, {"records": value}
     return Skipped(name, number, None, "malformed row", 'it is not a JSON object, like {"date": ...}')
 
 

@@ -21,7 +21,7 @@ from sqlsel.readers.pdf_pages import lines_by_page
 OCR = "Recognize its text first, with a program such as OCRmyPDF"
 _EDGE = 2  # lines at the top and the bottom of a page
 _FEWEST = 3  # pages with one line, for it to be a running head
-_SENTENCE = re.compile(r"(?i)(?!.*(©|copyright|\bpage \d)).* .* .*[.!?]$")
+_SENTENCE = re.compile(r"(?i)(?!.*(©|copyright|\bpage \d)).* .*[.!?]$")
 
 
 def _article(file: File, options: ArticleOptions) -> Article:
@@ -75,7 +75,7 @@ def _drop_running_heads(pages: list[list[str]], edge: int) -> None:
     """
 
     def shapes(line: str, page: int) -> set[str]:
-        numbers = re.finditer(r"\d{1,6}", line)
+        numbers = re.finditer(r"(?<!\d)(?!(19|20)\d\d\b)\d{1,6}", line)  # a year may count up too
         return {line, *(f"{line[: n.start()]}<{int(n[0]) - page}>{line[n.end() :]}" for n in numbers)}
 
     edges = {
@@ -85,7 +85,7 @@ def _drop_running_heads(pages: list[list[str]], edge: int) -> None:
     }
     counts = Counter(shape for own in edges.values() for shape in own)
     for page, own in edges.items():
-        if max(counts[shape] for shape in own) >= max(_FEWEST, len(pages) / 3):
+        if max(counts[shape] for shape in own) >= max(min(_FEWEST, len(pages)), len(pages) / 3, 2):
             del pages[page][edge]
 
 

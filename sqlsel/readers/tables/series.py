@@ -25,7 +25,7 @@ from sqlsel.tabletext import some
 _SHORTEST_GAP = {"day": 1, "week": 5, "month": 25, "quarter": 85, "year": 355}  # days, holidays allowed for
 _ADJECTIVES = dict(zip(FREQUENCIES, ("daily", "weekly", "monthly", "quarterly", "yearly"), strict=True))
 _DEFAULTS = SeriesReading()
-_CODE = re.compile(r"-?9{3,}(\.9+)?|-99(\.9+)?|99\.99|-8{3,}")  # that agencies write for a missing value
+_CODE = re.compile(r"-?9{3,}(\.9+)?|-99|-?99\.9+|-8{3,}")  # that agencies write for a missing value
 
 
 def read_series(source: Any, options: SeriesReading = _DEFAULTS) -> pd.Series:
@@ -109,11 +109,18 @@ def _without_codes(grid: Grid, values: list[float | None]) -> list[float | None]
     if not (others := distinct - codes):
         return values
     low, high = min(others), max(others)
-    too_large = {code for code in codes if abs(code) > 2 * max(-low, high)}
-    codes = too_large | {code for code in codes if code < 0 <= low or 0 < 2 * code < low - (high - low)}
-    if codes:
-        warn(f"{grid.name}: {as_text(min(codes))} lies far outside the others, and marks a missing value.")
-    return [None if value in codes else value for value in values]
+    missing = set()
+    for code in sorted(codes):
+        times = 4 if code.is_integer() else 2  # a whole number may well be an extreme value
+        if abs(code) > times * max(-low, high) or code < 0 <= low or 0 < 2 * code < low - (high - low):
+            warn(f"{grid.name}: {code:g} lies far outside the other values, and marks a missing one.")
+            missing.add(code)
+        elif code < min(low, -99):
+            raise SqlselError(
+                f"{grid.name}: {code:g} could be its lowest value, or mark a missing one. Empty those "
+                f"cells, or if it is a value, write it as {code - 0.001:.3f}."
+            )
+    return [None if value in missing else value for value in values]
 
 
 def _without_flags(grid: Grid, rows: Rows, at: int) -> Rows:

@@ -64,7 +64,6 @@ class Timeline:
                 part = "month" if month_of(cell) else "quarter" if quarter_of(cell) else ""
                 parts = {"year": year, part: cell} if part else parts
             written.append(join_date(parts))
-        _refuse_fiscal_years(self.grid, min(self.date.values()))
         reader = DateReader(date_order)
         reader.learn(written)
         reader.learn_from_spacing(written)
@@ -75,6 +74,7 @@ class Timeline:
                 spans.append(reader.months)
             except OrderUnknownError as error:
                 raise SqlselError(f"{self.grid.where(number)}: {error}") from None
+        self._refuse_fiscal_years([day for day in days if day])
         last = max((at for at, day in enumerate(days) if day), default=len(days))
         first = next((at for at, day in enumerate(days) if day), 0)
         rows, notes = [], []
@@ -110,6 +110,19 @@ class Timeline:
         kept = [(row, day) for row, day, span, _ in rows if span <= finest]
         self._check_rivals(kept[:SAMPLE], reader.order)
         return [row for row, _ in kept], [day for _, day in kept]
+
+    def _refuse_fiscal_years(self, days: list[datetime.date]) -> None:
+        """2005-06 is June only among other months. In a calendar year, January does not follow December."""
+        at, has_parts = self.date.get("year", min(self.date.values())), len(self.date) > 1
+        cells = {cell for _, row in self.grid.rows if _TWO_YEARS.fullmatch(cell := as_text(row[at]).strip())}
+        is_spelled = len(cells) > (not has_parts) and all(map(_first_of_two_years, cells))
+        turns = any((one.month, one.year, then.month) == (12, then.year, 1) for one, then in pairwise(days))
+        is_shown = (turns and len(set(days)) == len(days) > 2) or re.match("fiscal|fy$", key(self.header[at]))
+        if is_spelled or (has_parts and is_shown):
+            raise SqlselError(
+                f'{self.grid.name} has fiscal years under "{self.header[at]}", and does not say which '
+                "calendar months they cover. Date each value by its first month, like 2017-04."
+            )
 
     def _is_usual(self, label: str) -> bool:
         """Tell a series' own label, such as its country, from that of a total or a fact."""
@@ -213,13 +226,3 @@ def _months_down(grid: Grid) -> Grid:
 def _first_of_two_years(cell: object) -> int | None:
     found = _TWO_YEARS.fullmatch(as_text(cell).strip())
     return int(found[1]) if found and (int(found[1]) + 1) % 100 == int(found[2]) else None
-
-
-def _refuse_fiscal_years(grid: Grid, at: int) -> None:
-    """2005-06 is June only if the other dates are months too."""
-    cells = {cell for _, row in grid.rows if _TWO_YEARS.fullmatch(cell := as_text(row[at]).strip())}
-    if len(cells) > 1 and all(map(_first_of_two_years, cells)):
-        raise SqlselError(
-            f'{grid.name} is dated by fiscal years, such as "{min(cells)}", and does not say in which month '
-            "they start. Date each value by the first month that it covers, like 2017-04."
-        )

@@ -148,7 +148,8 @@ def _below_fields(raw: list[str], label: re.Pattern[str], fields: dict[str, str]
         # Fields may also follow one another with no empty line between.
         lines = value.split("\n")
         cut = next((n for n in range(1, len(lines)) if _role(label, lines[n])), len(lines))
-        raw[at:at] = ["\n".join(lines[cut:])] * (cut < len(lines))
+        if cut < len(lines):
+            raw.insert(at, "\n".join(lines[cut:]))
         if role:
             fields[role] = " ".join(lines[:cut])
     return raw[at:]

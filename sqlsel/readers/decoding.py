@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import islice
 from typing import TextIO
 
 from sqlsel import limits
@@ -81,14 +82,11 @@ def open_text(
 def read_whole(file: File, encoding: str | None, most: int, *, words_matter: bool = True) -> str:
     """Return a file that cannot be read in parts, with Unix line ends."""
     with open_text(file, encoding, words_matter=words_matter) as stream:
-        text = ""
-        while block := stream.read(BLOCK_BYTES // 16):
-            text += block
-            if len(text) > most:
-                raise TooLargeError(
-                    f"{file.name} is past the limit of {most:,} bytes for its kind. Split it."
-                )
-    return _unix(text)
+        size = BLOCK_BYTES // 16  # a larger buffer takes longer to get than a small file to read
+        blocks = list(islice(iter(lambda: stream.read(size), ""), most // size + 1))
+    if sum(map(len, blocks)) > most:
+        raise TooLargeError(f"{file.name} is past the limit of {most:,} bytes for its kind. Split it.")
+    return _unix("".join(blocks))
 
 
 def preview(file: File, encoding: str | None, size: int = 200_000) -> str:

@@ -13,7 +13,7 @@ from sqlsel.sqltext import literal
 from sqlsel.store.cache import Arrays, cached
 from sqlsel.store.store import Store
 from sqlsel.text.counting import build_counter, count_tokens
-from sqlsel.text.kinds import kind_of, mostly_capitalized
+from sqlsel.text.kinds import mostly_capitalized
 from sqlsel.text.lemmas import CAPITALIZED_NOUNS
 from sqlsel.text.scan import CAPITAL, MID_SENTENCE, scan
 
@@ -59,7 +59,6 @@ def _mentions(store: Store, sql: str, tokens: list[str]) -> Arrays:
     counter = build_counter(
         lemmas, [one for one in tokens if "_" in one], {t: n for n, t in enumerate(every)}
     )
-    is_minor = np.array([kind_of(word, store.language) == "stop" for word in spellings], bool)
 
     def counted(kept: np.ndarray) -> np.ndarray:
         words = np.where(kept, scanned.words, len(spellings)).astype(np.int32)
@@ -67,5 +66,6 @@ def _mentions(store: Store, sql: str, tokens: list[str]) -> Arrays:
         return np.bincount(rows[:, 0], rows[:, 2], len(every))[: len(tokens)]
 
     is_mid = scanned.marks & MID_SENTENCE > 0
-    has_capital = (scanned.marks & CAPITAL > 0) | is_minor[scanned.words]  # as in Bank of England
-    return {"mentions": counted(is_mid), "capitals": counted(is_mid & has_capital)}
+    mentions = counted(is_mid)
+    # A phrase with one capital is a name too, as "Dallas reported" is.
+    return {"mentions": mentions, "capitals": mentions - counted(is_mid & (scanned.marks & CAPITAL == 0))}

@@ -1,5 +1,6 @@
 """The text of a PDF file, in the order in which it was typeset, less its running heads and page numbers."""
 
+import atexit
 import os
 import re
 import signal
@@ -65,6 +66,7 @@ def _worker() -> tuple[Any, Any]:
     from joblib.externals.loky import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    atexit.register(_worker.cache_clear)  # or the pool would complain as the modules go
     return pool, psutil.Process(pool.submit(os.getpid).result())
 
 

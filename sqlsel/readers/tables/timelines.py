@@ -196,28 +196,28 @@ def find_timeline(grid: Grid, date_column: str | None, span: range | None = None
 
 def _months_down(grid: Grid) -> Grid:
     """Turn a table with a row for each year and a column for each month into one with a row a month."""
-    months = {MONTHS[key(name)]: at for at, name in enumerate(grid.header or []) if key(name) in MONTHS}
-    if (
-        len(months) < 12
-        or sum(key(name) in MONTHS for name in grid.header or []) > 12
-        or 0 in months.values()
-    ):
+    keys = [key(name) for name in grid.header or []]
+    months = {MONTHS[name]: at for at, name in enumerate(keys) if name in MONTHS}
+    side = next(
+        (at for at, name in enumerate(keys) if name not in MONTHS and (not at or "year" in name)), None
+    )
+    if len(months) < 12 or sum(name in MONTHS for name in keys) > 12 or side is None:
         return grid
     rows: Rows = []
-    first = next(iter(months))
-    is_fiscal = first > 1 and list(months) == [*range(first, 13), *range(1, first)]
+    orders = {first: [*range(first, 13), *range(1, first)] for first in range(2, 13)}
+    first = next((first for first, order in orders.items() if list(months) in (order, order[::-1])), 1)
     for number, cells in grid.rows:
         is_note = not any(is_filled(cells[at]) for at in months.values())
-        year = _first_of_two_years(cells[0])
+        year = _first_of_two_years(cells[side])
         if is_note:
-            rows.append((number, [cells[0], None, None]))
-        elif not is_fiscal:
-            rows += [(number, [cells[0], month, cells[at]]) for month, at in months.items()]
+            rows.append((number, [cells[side], None, None]))
+        elif first == 1:
+            rows += [(number, [cells[side], month, cells[at]]) for month, at in months.items()]
         elif year:
             rows += [(number, [year + (month < first), month, cells[at]]) for month, at in months.items()]
-        elif re.search(_YEAR, as_text(cells[0])):
+        elif re.search(_YEAR, as_text(cells[side])):
             raise SqlselError(
-                f'{grid.where(number)}: the fiscal year "{shorten(cells[0])}" could start or end in that '
+                f'{grid.where(number)}: the fiscal year "{shorten(cells[side])}" could start or end in that '
                 "year. Write both years, like 2017-18."
             )
     return replace(grid, rows=rows, header=["year", "month", "value"], facts=[])

@@ -45,7 +45,7 @@ def clear(body: Any) -> None:
         if node.mem_id in holding:
             continue
         own = size(node) if node.mem_id in inside else 0
-        is_out = node.mem_id in hidden or _STYLED_AWAY.search(node.attributes.get("style") or "")
+        is_out = node.mem_id in hidden or bool(_STYLED_AWAY.search(node.attributes.get("style") or ""))
         if node.mem_id not in inline:
             is_other = node.tag == "article" and node.mem_id not in inside
             is_out = is_out or is_other or _is_teaser(node) or _is_named(node, own, left - own)

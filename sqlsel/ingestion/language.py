@@ -19,9 +19,8 @@ _MOST = 0.5  # of the documents
 def language_of(texts: pa.Array) -> str:
     """Return the language for a new store. Where the texts show none, that is English."""
     sample = sample_of(texts)
-    if sum(" the " in text for _, text in sample) > _MOST * len(
-        sample
-    ):  # which spares the dictionary for now
+    plainly_english = sum(" the " in text for _, text in sample)  # which spares loading a dictionary now
+    if plainly_english > _MOST * len(sample):
         return "en"
     found = foreign_language(sample, "en")
     return _storable(found.language) if found and found.share > _MOST else "en"

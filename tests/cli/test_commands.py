@@ -27,7 +27,7 @@ def test_the_printed_sql_gives_the_counts_of_index_in_a_plain_connection(news, r
     with duckdb.connect(news.store.path, read_only=True) as connection:
         counts = connection.execute(run("sql", *arguments).out).df()
     assert list(table)[:4] == ["period", "selected", "total", "index"] and table["selected"].sum() > 100
-    pd.testing.assert_frame_equal(table.drop(columns="index"), counts, check_dtype=False)
+    pd.testing.assert_frame_equal(table.iloc[:, :3], counts, check_dtype=False)
     pd.testing.assert_frame_equal(table, news.index(arguments[1], frequency=frequency), check_dtype=False)
 
 

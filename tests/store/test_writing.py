@@ -57,9 +57,11 @@ def test_a_rewrite_lands_whole_or_not_at_all_and_an_append_keeps_it(store):
 def test_ctrl_c_within_a_query_is_still_ctrl_c(store):
     with pytest.raises(KeyboardInterrupt), rewrite(store.path) as connection:
         connection.execute("SET threads = 1")  # DuckDB heeds no signal while it waits for another thread
-        threading.Timer(0.2, _thread.interrupt_main).start()
-        while True:  # another thread may still take a query, and the signal then comes after it
-            connection.execute("SELECT sum(hash(range)) FROM range(300_000_000)").fetchall()
+        for _ in range(3):  # Python drops an interrupt that falls within a finalizer
+            timer = threading.Timer(0.2, _thread.interrupt_main)
+            timer.start()
+            while timer.is_alive():
+                connection.execute("SELECT sum(hash(range)) FROM range(300_000_000)").fetchall()
     assert leftovers(store.path) == []
 
 

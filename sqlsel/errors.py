@@ -9,7 +9,13 @@ ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 COMMAND = ContextVar("command", default="")  # as it was typed, for a run's folder
 IN_FILE_NAME = ContextVar("in_file_name", default="")  # of a file whose options follow its name
 _BARE = r"\w[\w.+-]*"  # a value that needs no quotes in a shell
-_SINGULAR = {"benchmarks": "benchmark", "controls": "control", "parts": "part"}  # flags that repeat
+_SINGULAR = {  # flags that repeat
+    "benchmarks": "benchmark",
+    "categories": "category",
+    "controls": "control",
+    "parts": "part",
+    "targets": "target",
+}
 
 
 class SqlselError(ValueError):

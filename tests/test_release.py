@@ -118,6 +118,6 @@ def test_a_run_of_format_4_keeps_its_audit_its_silence_and_the_users_own_file(un
 def test_a_runs_own_settings_get_a_presets_present_name(tmp_path):
     (tmp_path / "settings.toml").write_text('within = "preset:tpu"\nbenchmarks = ["preset:tpu"]\n[run]\n')
     assert read_config(tmp_path / "settings.toml") == {
-        "within": "preset:epu_trade",
-        "benchmarks": ["preset:epu_trade"],
+        "within": "preset:epu#trade",
+        "benchmarks": ["preset:epu#trade"],
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from html import escape
@@ -12,7 +12,18 @@ from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 import duckdb
 
 from sqlsel.aggregators.dialect import Options
-from sqlsel.api.indices import INDEX_GROUPS, define, index_table, read_documents, read_index, settled
+from sqlsel.api.indices import (
+    INDEX_GROUPS,
+    Saving,
+    define,
+    index_table,
+    read_documents,
+    read_index,
+    read_several,
+    settled,
+    several_table,
+)
+from sqlsel.api.naming import is_several
 from sqlsel.api.queries import select, select_one
 from sqlsel.api.signatures import takes
 from sqlsel.declarations import declared, known_only
@@ -34,7 +45,7 @@ if TYPE_CHECKING:
 
     from sqlsel.api import keywords
     from sqlsel.api.audit import Audit
-    from sqlsel.api.types import PathLike, QueryLike, Sheets
+    from sqlsel.api.types import PathLike, QueryLike, Several, Sheets
     from sqlsel.indices.definition import Definition
     from sqlsel.ingestion.upkeep import Removal
     from sqlsel.inspection.compare import Overlap
@@ -104,13 +115,14 @@ class Corpus:
     @takes(INDEX_GROUPS)
     def index(
         self,
-        query: QueryLike,
+        query: QueryLike | Several,
         *,
         frequency: Frequency | None = None,
         by_source: bool = False,
         save: PathLike | None = None,
         title: str | None = None,
         description: str | None = None,
+        categories: Mapping[str, QueryLike] | None = None,
         overwrite: bool = False,
         **settings: Unpack[keywords.IndexKeywords],
     ) -> pd.DataFrame:
@@ -119,15 +131,17 @@ class Corpus:
         `index` is `attention` (the share selected), `net` (that less the share of `minus`), `direction` (the
         query near words of rising, less near words of falling), `standardized` (by source, over the `base`
         window) or `content` (the mean `lexicon` score). A saved index or a run gives its own. `save` names a
-        TOML file for its definition, with a `title` and a `description`.
+        TOML file for its definition, with a `title`, a `description` and the conditions of any `categories`.
+        Given a list of indices, or a dictionary of them by name, it returns name, period and index.
 
         >>> len(corpus.index("inflation", frequency="year", index="standardized", save="inflation.toml"))
         10
         """
-        selection = read_index(self.store, query, settings, frequency)
-        return index_table(
-            self.store, settled(self.store, selection, save, title, description, overwrite), by_source
-        )
+        store, saving = self.store, Saving(save, title, description, categories, overwrite)
+        if is_several(query):
+            return several_table(store, read_several(store, query, settings, frequency, saving), by_source)
+        selection = settled(store, read_index(store, query, settings, frequency), saving)
+        return index_table(store, selection.index, by_source)
 
     @takes(INDEX_GROUPS)
     def define(
@@ -137,6 +151,7 @@ class Corpus:
         frequency: Frequency | None = None,
         title: str | None = None,
         description: str | None = None,
+        categories: Mapping[str, QueryLike] | None = None,
         **settings: Unpack[keywords.IndexKeywords],
     ) -> Definition:
         """Return the index that `index` would count as a value, with all that is fitted frozen in it.
@@ -144,7 +159,8 @@ class Corpus:
         >>> corpus.define("wages", smooth=3).half_life
         '3 months'
         """
-        return define(self.store, read_index(self.store, query, settings, frequency), title, description)
+        about = Saving(title=title, description=description, categories=categories)
+        return define(self.store, read_index(self.store, query, settings, frequency), about)
 
     @takes(INDEX_GROUPS, OF_SERIES)
     def articles(

@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 from os import PathLike, path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from sqlsel.api.naming import by_name
 from sqlsel.api.queries import Selection, select, select_one
 from sqlsel.compiler.filters import Filter, Filtering, cut_tone
 from sqlsel.compiler.scores import Lexicon
@@ -18,6 +19,7 @@ from sqlsel.indices.index import Index
 from sqlsel.indices.kind import KINDS, OF_SERIES, choose_kind
 from sqlsel.indices.sentence import describe
 from sqlsel.query.given import GivenQuery, worst_luck
+from sqlsel.query.presets import preset_named
 from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
@@ -97,6 +99,29 @@ def index_table(store: Store, index: Index, by_source: bool) -> "pd.DataFrame":
     return table.assign(partial=table["period"].dt.date == last) if last else table
 
 
+def read_several(
+    store: Store, queries: Any, settings: Mapping[str, Any], frequency: str | None, saving: "Saving"
+) -> dict[str, Selection]:
+    """Read and fit each of a list of indices, by name."""
+    if saving != Saving():
+        raise SqlselError(f"A file holds one index, so {option.save} and its options take one at a time.")
+    found = by_name(queries, lambda query: read_index(store, query, settings, frequency))
+    return {name: replace(one, index=fitted(one.index, store)) for name, one in found.items()}
+
+
+def several_table(store: Store, named: Mapping[str, Selection], by_source: bool) -> "pd.DataFrame":
+    """Return the tables of fitted indices under one another, without the counts, whose columns differ."""
+    import pandas as pd
+
+    table = pd.concat(
+        [index_table(store, one.index, by_source).assign(name=name) for name, one in named.items()],
+        ignore_index=True,
+    )
+    if "partial" in table:
+        table["partial"] = table["partial"].eq(True)
+    return table.filter(["name", "period", "source", "index", "partial"])
+
+
 def series_sql(store: Store, index: Index, by_source: bool) -> str:
     """Return a SELECT that has the column `index`, even for a plain one."""
     last, sql = _unfinished(store, index), index_sql(index, store, by_source=by_source)
@@ -110,7 +135,17 @@ def _unfinished(store: Store, index: Index) -> date | None:
     return unfinished_period(days, index.frequency)
 
 
-def define(store: Store, selection: Selection, title: str | None, description: str | None) -> "Definition":
+class Saving(NamedTuple):
+    """Where an index is to be saved, and what the user adds to it there."""
+
+    save: Any = None
+    title: str | None = None
+    description: str | None = None
+    categories: Mapping[str, Any] | None = None
+    overwrite: bool = False
+
+
+def define(store: Store, selection: Selection, about: Saving) -> "Definition":
     """Freeze an index. It keeps the title and description that it came with, unless it was changed."""
     from sqlsel.indices.definition import Definition
 
@@ -127,17 +162,33 @@ def define(store: Store, selection: Selection, title: str | None, description: s
         definition = earlier
     else:
         definition = definition.model_copy(update={"description": describe(index, store)})
-    about = {"title": title, "description": description}
-    return definition.model_copy(update={name: str(text) for name, text in about.items() if text is not None})
+    preset = preset_named(selection.name)
+    words = {"title": about.title or (preset and preset.title), "description": about.description}
+    added: dict[str, Any] = {name: str(text) for name, text in words.items() if text is not None}
+    if about.categories:
+        added["categories"] = Definition.of(_with_categories(store, index, about.categories)).categories
+    return definition.model_copy(update=added)
 
 
-def settled(
-    store: Store, selection: Selection, save: Any, title: str | None, description: str | None, overwrite: bool
-) -> Index:
-    """Fit an index, and write it to the file `save` if there is one."""
+def _with_categories(store: Store, index: Index, given: Any) -> Index:
+    if not isinstance(given, Mapping):
+        raise SqlselError(
+            f'{option.categories} is a dictionary of queries, such as {{"pay": "wage OR salary"}}.'
+        )
+    conditions = {str(name): select_one(store, query, "A category is") for name, query in given.items()}
+    for one in conditions.values():
+        check_borrowed({"categories": one}, index.filter)
+    return index.with_categories({name: one.query for name, one in conditions.items()})
+
+
+def settled(store: Store, selection: Selection, saving: Saving) -> Selection:
+    """Fit an index, and save it if a file is named."""
     selection = replace(selection, index=fitted(selection.index, store))
-    if save is not None:
-        define(store, selection, title, description).save(save, overwrite=overwrite)
-    elif title or description or overwrite:
-        raise SqlselError(f"{option.title}, {option.description} and {option.overwrite} need {option.save}.")
-    return selection.index
+    if saving.save is not None:
+        define(store, selection, saving).save(saving.save, overwrite=saving.overwrite)
+    elif saving != Saving():
+        raise SqlselError(
+            f"{option.title}, {option.description}, {option.categories} and {option.overwrite} need "
+            f"{option.save}."
+        )
+    return selection

@@ -11,12 +11,14 @@ from sqlsel.compiler.resolve import resolve
 from sqlsel.declarations import comma_list
 from sqlsel.errors import SqlselError, warn
 from sqlsel.files import looks_like_file, refuse_file
+from sqlsel.indices.counting import fitted
 from sqlsel.indices.index import GivenIndex, Index
 from sqlsel.indices.part import Part
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.matrix import SelectionMatrix, typed_term
 from sqlsel.query.nodes import Query
 from sqlsel.query.parser import FIELDS, parse
+from sqlsel.query.presets import preset_named
 from sqlsel.query.words import split_words
 from sqlsel.results.folder import RECORD, find_run
 from sqlsel.store.store import Store
@@ -34,6 +36,15 @@ class Selection(GivenIndex):
     record: "Record | None" = None
     path: Path | None = None  # of that file or run
     part: str | None = None  # what followed a `#`
+
+    @property
+    def title(self) -> str:
+        """What a figure or a page calls it."""
+        preset = preset_named(self.name)
+        title = self.definition.title if self.definition else preset and preset.title
+        if not title:
+            return self.name
+        return f"{title}: {self.part}" if self.part else title
 
 
 def select(store: Store, given: Any) -> Selection:
@@ -64,7 +75,10 @@ def select(store: Store, given: Any) -> Selection:
 
 def _of_query(store: Store, name: str, query: Query) -> Selection:
     query = resolve(store, query)
-    return Selection(name, query, index=Index.share(query))
+    index = Index.share(query)
+    if preset := preset_named(name):
+        index = index.with_categories({key: parse(text) for key, text in preset.categories.items()})
+    return Selection(name, query, index=index)
 
 
 def _of_text(store: Store, given: str | os.PathLike[str]) -> Selection:
@@ -110,7 +124,7 @@ def whole(
     record: "Record | None" = None,
     part: str | None = None,
 ) -> Selection:
-    """Take all of a saved index, or of one `part`. A number names a member of a run's ensemble."""
+    """Take all of a saved index, or one `part` or category. A number names a member of a run's ensemble."""
     if record and not store.has_stamp(record.corpus.fingerprint):
         warn(
             f"{store.path} has changed since the run was made, or is another corpus. Its counts may differ "
@@ -126,6 +140,8 @@ def whole(
             for one in members[int(part) - 1]
         )
         index = replace(index, kind=index.kind.unfitted(), parts=parts)
+    elif part and part in index.categories:
+        index = fitted(index.resolved(store, quiet=True), store).category(part)
     elif part:
         index = index.part(part)
     index = index.resolved(store)

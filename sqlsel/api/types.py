@@ -15,6 +15,7 @@ from sqlsel.results.run import Run
 
 PathLike = str | os.PathLike[str]
 QueryLike = PathLike | Query | SelectionMatrix | Definition | Run
+Several: TypeAlias = Sequence[QueryLike] | Mapping[str, QueryLike]
 SeriesLike: TypeAlias = PathLike | pd.Series | pd.DataFrame
 Counts: TypeAlias = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame]
 Sheets: TypeAlias = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]

@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 # Each adds its commands, and imports what is slow only when one runs.
-from sqlsel.cli import audit, corpus, demo, export, inspection, runs  # noqa: F401
+from sqlsel.cli import audit, corpus, demo, export, indices, inspection, runs  # noqa: F401
 from sqlsel.cli.command import commands
 from sqlsel.cli.interrupts import clean_interrupts
 from sqlsel.errors import COMMAND, ON_COMMAND_LINE, SqlselError, SqlselWarning

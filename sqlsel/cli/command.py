@@ -136,6 +136,7 @@ FREQUENCY = option(
     metavar="|".join(FREQUENCIES),
     help="The length of a period. Default: the index's own, or month.",
 )
+BY_SOURCE = option("--by-source", is_flag=True, help="One row for each period and source.")
 PLOT = partial(option, "--plot", metavar="FILE")
 SEED = option("--seed", type=int, metavar="N", help="The seed of its random numbers. Default: 0.")
 _LABEL = "axis's label. NAME= in front names another panel than the first figure's."

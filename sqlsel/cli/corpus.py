@@ -1,27 +1,19 @@
-"""Commands that make a corpus, describe it, and count a query in it."""
+"""Commands that make a corpus and describe it."""
 
-import sys
 from typing import Any
 
 import sqlsel
 from sqlsel.cli.command import (
+    BY_SOURCE,
     DB,
     FILE_FLAGS,
     FREQUENCY,
-    PLOT,
     QUERY,
-    SHADE,
-    XLABEL,
-    YLABEL,
     argument,
     command,
     option,
 )
-from sqlsel.cli.output import print_sql, print_table
-from sqlsel.errors import SqlselError
-from sqlsel.periods import ordinal, plural
-
-_BY_SOURCE = option("--by-source", is_flag=True, help="One row for each period and source.")
+from sqlsel.cli.output import print_sql
 
 
 @command(
@@ -100,57 +92,7 @@ def vocab(db: str, pattern: str | None = None) -> None:
 @DB
 @QUERY
 @FREQUENCY
-@_BY_SOURCE
+@BY_SOURCE
 def sql(db: str, **options: Any) -> None:
     """Print the SQL that counts a query. To run SQL of your own, use `sqlsel query`."""
     print(sqlsel.open(db).sql(**options) + ";")
-
-
-@command(
-    example="news.duckdb 'inflation AND wage' --save wages.toml",
-    takes=lambda: sqlsel.Corpus.index,
-    usual="--save --title --frequency --by-source --index --minus --lexicon --weight --smooth --where --plot",
-)
-@DB
-@QUERY
-@FREQUENCY
-@_BY_SOURCE
-@option("--save", metavar="FILE.toml", help="Also save the index, so that the file can stand for it.")
-@option("--title", metavar="TEXT", help="The saved index's title. Default: the file's name.")
-@option("--description", metavar="TEXT", help="The saved index's description.")
-@option("--overwrite", is_flag=True, help="Replace a saved index that is there.")
-@PLOT(help="Also draw the index, as PNG, SVG or PDF.")
-@XLABEL
-@YLABEL
-@SHADE
-def index(db: str, query: str, by_source: bool = False, plot: str | None = None, **options: Any) -> None:
-    """Count a query's documents in each period, and save it as an index."""
-    from sqlsel.api.indices import index_table, read_index, series_sql, settled
-
-    store, frequency = sqlsel.open(db).store, options.pop("frequency", None)
-    saving = [options.pop(name, None) for name in ("save", "title", "description", "overwrite")]
-    xlabel, ylabel, shade = (options.pop(name, None) for name in ("xlabel", "ylabel", "shade"))
-    if not plot and (xlabel or ylabel or shade):
-        raise SqlselError("Labels and shading are for a figure. Add --plot.")
-    selection = read_index(store, query, options, frequency)
-    found = settled(store, selection, *saving)
-    if found.is_plain and not plot:  # the usual case needs DuckDB alone, and so starts several times as fast
-        cursor = store.connection.execute(series_sql(store, found, by_source))
-        columns, rows = [column[0] for column in cursor.description], cursor.fetchall()
-    else:
-        table = index_table(store, found, by_source)
-        columns, rows = list(table), list(table.itertuples(index=False, name=None))
-    if plot:
-        from sqlsel.api.series import read_optional
-        from sqlsel.figures.annotation import Annotation
-        from sqlsel.figures.drawing import save
-        from sqlsel.figures.indices import index_figure
-
-        title = selection.definition.title if selection.definition else query
-        is_named = title and not (options or selection.part or selection.record)
-        figure = index_figure(table, found.frequency, saving[1] or (title if is_named else str(found)))
-        save(Annotation.of(["index"], xlabel, ylabel, read_optional(shade)).applied("index", figure), plot)
-    print_table(columns, rows)
-    numbers = {ordinal(row[0], found.frequency) for row in rows}
-    if gaps := max(numbers) - min(numbers) + 1 - len(numbers):
-        print(f"note: no row for {plural(gaps, found.frequency)} with no documents.", file=sys.stderr)

@@ -33,11 +33,14 @@ def import_(text: str, syntax: str) -> None:
 
 
 @command(example="epu")
-@argument("name", required=False, help="Print this preset's query.")
+@argument("name", required=False, help="Print this preset's query, or with NAME#CATEGORY a category's.")
 def presets(name: str | None = None) -> None:
     """List the queries of published indices."""
     if name:
         print(parse(preset_text(name.removeprefix("preset:"))))
     else:
-        rows = [(f"preset:{key}", one.title, one.authors) for key, one in PRESETS.items()]
-        print_table(["preset", "index", "authors"], rows)
+        rows = [
+            (f"preset:{key}", one.title, one.authors, " ".join(one.categories))
+            for key, one in PRESETS.items()
+        ]
+        print_table(["preset", "index", "authors", "categories"], rows)

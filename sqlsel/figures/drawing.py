@@ -116,7 +116,8 @@ def time_axis(axes: Axes, periods: Any, width: float = PAGE) -> None:
 
 
 def share_axis(axes: Axes, ticks: int = 6) -> None:
-    axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])  # so that a zero does not hide behind the axis
+    if axes.dataLim.y0 >= 0:
+        axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])  # so that a zero does not hide behind the axis
     axes.yaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     step = axes.get_yticks()[1] - axes.get_yticks()[0]
     axes.yaxis.set_major_formatter(PercentFormatter(1, max(0, math.ceil(-math.log10(100 * step) - 1e-9))))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -10,12 +11,14 @@ from matplotlib.figure import Figure
 from sqlsel.errors import SqlselError
 from sqlsel.figures import drawing
 from sqlsel.figures.drawing import COLOURS, PAGE
+from sqlsel.indices.index import Index
 from sqlsel.inspection.topics import Topics
 from sqlsel.periods import Frequency
 from sqlsel.results.audit import Audited
 
 _PANELS = 24
 _SHARE = "Share of documents"
+_DASHES = ("-", "--", ":")  # for when the colours run out
 
 
 @drawing.style()
@@ -37,6 +40,39 @@ def index_figure(table: pd.DataFrame, frequency: Frequency, title: str) -> Figur
     else:
         axes.set_ylabel("Index")
     axes.set_title(drawing.label(title, 95, lines=2))
+    return figure
+
+
+class Line(NamedTuple):
+    name: str
+    of: Index
+    values: pd.Series  # by period
+
+
+@drawing.style()
+def lines_figure(lines: Sequence[Line], title: str, width: float = PAGE) -> Figure:
+    """Draw several indices on one axis. If their units differ, each is standardized."""
+    units = {line.of.unit for line in lines}
+    columns = 3 if width > drawing.COLUMN else 2
+    figure, axes = drawing.canvas(width, 2.6 + 0.17 * math.ceil(len(lines) / columns))
+    entries = []
+    for at, (name, index, values) in enumerate(lines):
+        if len(units) > 1:
+            values = (values - values.mean()) / (values.std() or 1)
+        turn, colour = divmod(at, len(COLOURS))
+        dashes = _DASHES[turn % len(_DASHES)]
+        drawn = drawing.plot_series(
+            axes, values.index, values, index.frequency, COLOURS[colour], linewidth=0.9, linestyle=dashes
+        )
+        entries.append((drawn, drawing.label(name, 32 if columns > 2 else 22)))
+    drawing.time_axis(axes, [period for line in lines for period in line.values.index], width)
+    if units == {"share"}:
+        drawing.share_axis(axes)
+        axes.set_ylabel(_SHARE)
+    else:
+        axes.set_ylabel("Standard deviations from its mean" if len(units) > 1 else "Index")
+    axes.set_title(drawing.label(title, int(14 * width), lines=2))
+    drawing.legend(axes, entries, columns)
     return figure
 
 

@@ -64,6 +64,7 @@ class Definition(BaseModel):
     days_off: DaysOff | None = None
     tone: Tone | None = None
     lexicon: Lexicon | None = None
+    categories: dict[str, str] | None = None  # the condition that each sub-index adds
 
     @classmethod
     def of(cls, index: Index, **about: Any) -> "Definition":
@@ -88,6 +89,7 @@ class Definition(BaseModel):
             frequency=index.frequency,
             memory=index.memory,
             days_off=kept.days_off,
+            categories={name: str(query) for name, query in index.categories.items()} or None,
         )
 
     def build(self) -> Index:
@@ -110,7 +112,8 @@ class Definition(BaseModel):
         parts = (Part.of(kind, name, parse(getattr(self, lists[name])), weights[name]) for name in weights)
         kept = Filter(self.where, self.tone, days_off=self.days_off)
         within = parse(self.within) if self.within else None
-        return Index(kind, tuple(parts), kept, self.frequency, within, self.memory).inside(within)
+        index = Index(kind, tuple(parts), kept, self.frequency, within, self.memory).inside(within)
+        return index.with_categories({name: parse(text) for name, text in (self.categories or {}).items()})
 
     def _periods_of_half_life(self) -> float:
         if self.half_life is None:

@@ -51,6 +51,8 @@ class Index:
     frequency: Frequency = "month"  # and the unit of the kind's half-life
     within: Query | None = None  # a fixed query, which each part holds
     memory: Memory | None = None
+    # The condition that each sub-index adds, in the user's own words until it is counted.
+    categories: Mapping[str, Query] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, kind: Kind, queries: Iterable[Query]) -> "Index":
@@ -100,6 +102,13 @@ class Index:
     def is_of_shares(self) -> bool:
         """Whether it is a weighted sum of its parts' shares, or the trailing mean of one."""
         return self.kind.is_linear and not self.kind.weight
+
+    @property
+    def unit(self) -> str:
+        """Indices of one unit can share an axis. That of a "share" is the percent."""
+        if self.is_of_shares and {abs(part.weight) for part in self.parts} == {1}:
+            return "share"
+        return f"{self.kind.index} {self.kind.weight or ''}"
 
     @property
     def free(self) -> "Index":
@@ -189,11 +198,26 @@ class Index:
         """Return one part or the topic alone, as the share of the same documents."""
         queries = {part.name: part.query for part in self.free.parts} | self.free.lists
         if name not in queries:
-            names = ", ".join(f"#{one}" for one in queries)
+            names = ", ".join(f"#{one}" for one in (*queries, *self.categories))
             raise SqlselError(f"The index has no #{name}, only {names}. Name one of those, or none.")
         kind = Attention(smooth=self.kind.smooth, weight=self.kind.weight)
-        alone = replace(self, kind=kind, parts=(Part("query", queries[name]),), within=None)
+        alone = replace(self, kind=kind, parts=(Part("query", queries[name]),), within=None, categories={})
         return alone if name == TOPIC else alone.inside(self.within)
+
+    def with_categories(self, conditions: Mapping[str, Query]) -> "Index":
+        """Add sub-indices, or give some another condition."""
+        for name in conditions:
+            if not name.isidentifier() or name in (*self.shape, *self.lists):
+                raise SqlselError(
+                    f'"{name}" cannot name a category. Use letters, digits and underscores, starting with a '
+                    "letter, and not the name of one of the index's parts."
+                )
+        return replace(self, categories={**self.categories, **conditions})
+
+    def category(self, name: str) -> "Index":
+        """Return a sub-index. It keeps all that was fitted, and so is in the units of the whole."""
+        conditions = filter(None, [self.within, self.categories[name]])
+        return replace(self, categories={}).inside(all_of(conditions))
 
     def need_one_part(self, use: str) -> None:
         if len(self.parts) > 1:

@@ -1,8 +1,10 @@
 """The queries of published indices. docs/queries.md says where each word list was read."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from sqlsel.errors import SqlselError
+from sqlsel.query.epu_categories import EPU_CATEGORIES
 
 
 @dataclass(frozen=True)
@@ -10,6 +12,7 @@ class Preset:
     title: str
     authors: str
     text: str
+    categories: Mapping[str, str] = field(default_factory=dict)  # the condition that each adds
 
 
 def _nouns(*words: str) -> str:
@@ -23,8 +26,8 @@ _THREAT = f"""(threat* OR warn* OR fear* OR risk* OR concern* OR danger* OR doub
     OR disput* OR tension* OR imminen* OR inevitable OR footing OR menace* OR brink OR peril*
     OR {_nouns("scare")})"""
 _TERROR = "(terror* OR guerrilla* OR hostage*)"
-# The article's eight categories, in its order, and then the words that it bars.
-_GPR = f"""(
+# The article's eight groups of terms, in its order: five of threats and three of acts.
+_THREATS = f"""
     ({_WAR} NEAR/2 {_THREAT})
     OR ((peace OR truce OR armistice OR treaty OR parley)
         NEAR/2 (threat* OR menace* OR reject* OR peril* OR boycott* OR disrupt*))
@@ -33,14 +36,16 @@ _GPR = f"""(
             OR ultimatum OR mobiliz*))
     OR (("nuclear war*" OR "atomic war*" OR "nuclear missile*" OR "nuclear bomb*" OR "atomic bomb*"
         OR h-bomb* OR "hydrogen bomb*" OR ="nuclear test" OR "nuclear weapon*") AND {_THREAT})
-    OR ({_TERROR} NEAR/2 {_THREAT})
-    OR ({_WAR} NEAR/2 (begin* OR start* OR declar* OR begun OR began OR outbreak OR ="broke out"
+    OR ({_TERROR} NEAR/2 {_THREAT})"""
+_ACTS = f"""
+    ({_WAR} NEAR/2 (begin* OR start* OR declar* OR begun OR began OR outbreak OR ="broke out"
         OR breakout OR proclamation OR launch*))
     OR ((allie* OR enem* OR insurgen* OR foe* OR army OR navy OR aerial OR =troops OR =rebels)
         NEAR/2 (advance* OR attack* OR strike* OR drive* OR shell* OR offensive OR invasion OR invad*
             OR clash* OR raid* OR launch*))
-    OR ({_TERROR} NEAR/2 ({_nouns("attack", "act")} OR bomb* OR kill* OR strike* OR hijack*))
-) AND NOT (movie* OR film* OR museum* OR anniversar* OR obituar* OR memorial* OR memoir* OR =arts
+    OR ({_TERROR} NEAR/2 ({_nouns("attack", "act")} OR bomb* OR kill* OR strike* OR hijack*))"""
+_GPR = f"""({_THREATS} OR {_ACTS})
+    AND NOT (movie* OR film* OR museum* OR anniversar* OR obituar* OR memorial* OR memoir* OR =arts
     OR ="price war" OR story OR history OR veteran* OR tribute* OR music OR =racing OR cancer OR mafia
     OR ="real estate" OR {_nouns("book", "game", "sport", "trial", "tax")})"""
 
@@ -49,7 +54,7 @@ _EPU = """(economic OR economy)
     AND (uncertain OR uncertainty)"""
 
 PRESETS = {
-    "epu": Preset("Economic policy uncertainty", "Baker, Bloom and Davis (2016)", _EPU),
+    "epu": Preset("Economic policy uncertainty", "Baker, Bloom and Davis (2016)", _EPU, EPU_CATEGORIES),
     "emv": Preset(
         "Equity market volatility",
         "Baker, Bloom, Davis and Kost (2019)",
@@ -75,25 +80,32 @@ PRESETS = {
             OR environmental)
         AND (regulation OR regulatory OR legislation OR "white house" OR congress OR epa OR law OR policy)""",
     ),
-    "epu_trade": Preset(
-        "EPU's category of trade policy",
-        "Baker, Bloom and Davis (2016)",
-        f"""{_EPU}
-        AND ("import tariffs" OR "import duty" OR "import barrier" OR "government subsidies"
-            OR "government subsidy" OR wto OR "world trade organization" OR "trade treaty"
-            OR "trade agreement" OR "trade policy" OR "trade act" OR "doha round" OR "uruguay round" OR gatt
-            OR =dumping)""",
+    "gpr": Preset(
+        "Geopolitical risk", "Caldara and Iacoviello (2022)", _GPR, {"threats": _THREATS, "acts": _ACTS}
     ),
-    "gpr": Preset("Geopolitical risk", "Caldara and Iacoviello (2022)", _GPR),
 }
 
 
 def preset_text(name: str) -> str:
-    if name.lower() == "tpu":
+    """Take a preset's name, perhaps with `#` and one of its categories."""
+    name, _, category = name.lower().partition("#")
+    if name == "tpu":
         raise SqlselError(
             "TPU is the index of Caldara and others, which is no preset. For EPU's category of trade policy, "
-            'which lacks the plain word "tariff", write preset:epu_trade.'
+            'which lacks the plain word "tariff", write preset:epu#trade.'
         )
-    if name.lower() not in PRESETS:
+    if name not in PRESETS:
         raise SqlselError(f'"{name}" is not a preset. Use one of {", ".join(PRESETS)}.')
-    return PRESETS[name.lower()].text
+    preset = PRESETS[name]
+    if not category:
+        return preset.text
+    if category not in preset.categories:
+        others = ", ".join(preset.categories) or "none"
+        raise SqlselError(f'preset:{name} has no category "{category}". It has {others}.')
+    return f"({preset.text}) AND ({preset.categories[category]})"
+
+
+def preset_named(text: str) -> Preset | None:
+    """Return the preset that a query is, if it is one and no more."""
+    prefix, _, name = text.strip().lower().partition(":")
+    return PRESETS.get(name) if prefix == "preset" else None

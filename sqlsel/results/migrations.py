@@ -47,7 +47,7 @@ def _renamed(value: Any) -> Any:
     """Give a preset its present name."""
     if isinstance(value, list):
         return list(map(_renamed, value))
-    return re.sub(r"(?i)\bpreset:tpu\b", "preset:epu_trade", value) if isinstance(value, str) else value
+    return re.sub(r"(?i)\bpreset:tpu\b", "preset:epu#trade", value) if isinstance(value, str) else value
 
 
 def upgraded(stored: dict[str, Any], weights: Mapping[str, float] | None) -> dict[str, Any]:

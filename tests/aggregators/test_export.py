@@ -155,7 +155,7 @@ def test_emv_finds_each_spelling_of_standard_and_poors_and_trade_needs_a_trade_t
     texts = [f"{name} sees risk for the economy." for name in names]
     texts += [f"Congress is uncertain on the economy and {what}." for what in ("dumping", "dumps", "the WTO")]
     store = make_store(tmp_path, {"date": "2008-01-01", "text": texts})
-    for name, wanted in (("emv", [1, 2, 3, 4]), ("epu_trade", [6, 8])):
+    for name, wanted in (("emv", [1, 2, 3, 4]), ("epu#trade", [6, 8])):
         sql = selection_sql(store, resolve(store, parse(f"preset:{name}")))
         assert sorted(doc for (doc,) in store.connection.execute(sql).fetchall()) == wanted
     assert '"standard & poor\'s"' in export(store, parse("preset:emv"), "factiva")

@@ -104,5 +104,5 @@ def test_a_script_without_spaces_is_not_exported_to_a_system_that_needs_them(tmp
 
 
 def test_the_name_of_another_index_is_no_preset():
-    with pytest.raises(SqlselError, match=r"Caldara.*preset:epu_trade"):
+    with pytest.raises(SqlselError, match=r"Caldara.*preset:epu#trade"):
         parse("preset:tpu")

@@ -1,5 +1,5 @@
 -- The entries of a lexicon in each document, less those that stand inside a longer one.
-SELECT doc, weight FROM (
+SELECT doc, entry, weight FROM (
     WITH kept_words AS (SELECT doc, position, token FROM doc_words WHERE {words}),
     places AS (
         SELECT doc, starts, ends, size, entry, weight

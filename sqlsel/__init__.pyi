@@ -5,6 +5,7 @@ from .api.counts import from_counts as from_counts
 from .api.horizons import horizons as horizons
 from .api.ingest import ingest as ingest
 from .api.preview import preview as preview
+from .api.release import release as release
 from .api.result import Result as Result
 from .api.result import load as load
 from .api.runs import evaluate as evaluate

@@ -57,6 +57,24 @@ def unfinished_period(counts: Mapping[date, float], frequency: Frequency) -> dat
     return period if is_due and all(left > last_day(p, frequency) - each[-1] for p, each in before) else None
 
 
+def looks_complete(counts: Mapping[date, float], frequency: Frequency) -> bool:
+    """Tell whether the last period is surely as whole as those before it, and so is fit to be frozen.
+
+    Its documents must reach as near its end as any of theirs, or stand on as many days, and not be far fewer.
+
+    >>> editions = {date(2020, 1, 15): 90, date(2020, 3, 4): 110, date(2020, 4, 15): 100}
+    >>> looks_complete(editions, "month"), looks_complete(editions, "quarter")
+    (True, False)
+    """
+    latest = list(_days_by_period(counts, frequency).items())[-_NEIGHBOURS - 1 :]
+    *lefts, left = (last_day(period, frequency) - days[-1] for period, days in latest)
+    *spreads, spread = (len(days) for _, days in latest)
+    *sizes, size = (sum(counts[day] for day in days) for _, days in latest)
+    if not sizes:
+        return False
+    return (left <= min(lefts) or spread >= max(spreads)) and size >= _SHORT_COUNT * min(sizes)
+
+
 def thin_periods(counts: Mapping[date, float], frequency: Frequency) -> dict[date, str]:
     """Return the periods that are partial or have far fewer documents than their neighbours, with reasons.
 

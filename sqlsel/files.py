@@ -31,13 +31,13 @@ def refuse_file(text: str) -> str:
     return text
 
 
-def write_files(folder: Path, files: Mapping[str, str], stale: Collection[str] = ()) -> None:
+def write_files(folder: Path, files: Mapping[str, str | bytes], stale: Collection[str] = ()) -> None:
     """Write every file beside its place. Only then remove the `stale` ones, and move these in order."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder, prefix=".draft") as drafts:
-            for name, text in files.items():
-                Path(drafts, name).write_text(text, encoding="utf-8", newline="")
+            for name, content in files.items():
+                Path(drafts, name).write_bytes(content.encode() if isinstance(content, str) else content)
             for name in stale:
                 (folder / name).unlink(missing_ok=True)
             for name in files:

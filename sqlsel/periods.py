@@ -121,3 +121,14 @@ def range_name(first: date, last: date, frequency: Frequency) -> str:
         return day.isoformat()[: {"year": 4, "month": 7}.get(frequency)]
 
     return " to ".join(dict.fromkeys([named(first), named(last)]))
+
+
+def period_name(day: date, frequency: Frequency) -> str:
+    """Name a period as one would say it.
+
+    >>> period_name(date(2008, 10, 1), "quarter")
+    '2008 Q4'
+    """
+    month = f"{day:%B %Y}"
+    names = {"year": str(day.year), "quarter": f"{day.year} Q{(day.month + 2) // 3}", "month": month}
+    return (names | {"week": f"Week of {day.day} {month}", "day": f"{day.day} {month}"})[frequency]

@@ -46,6 +46,13 @@ def run_table(path: PathLike | None) -> dict[str, Any]:
     return dict(_read(path).get(RUN, {}))
 
 
+def held_series(text: str) -> dict[str, pd.Series]:
+    """Return the controls and the regime that a run's own file holds, by name."""
+    stored = tomllib.loads(text)
+    found = _from_table([*stored.get("controls", []), stored.get("regime")])
+    return {str(one.name): one for one in found if isinstance(one, pd.Series)}
+
+
 def as_table(value: pd.Series | Lexicon | Selection) -> dict[str, Any]:
     if isinstance(value, pd.Series):
         return {

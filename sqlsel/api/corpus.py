@@ -29,7 +29,7 @@ from sqlsel.api.signatures import takes
 from sqlsel.declarations import declared, known_only
 from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.counting import fitted, index_sql
-from sqlsel.indices.index import Index, in_words
+from sqlsel.indices.index import Index
 from sqlsel.indices.kind import OF_SERIES
 from sqlsel.ingestion.account import Account
 from sqlsel.ingestion.settings import Loading, Removing
@@ -296,42 +296,24 @@ class Corpus:
         >>> corpus.export("tariff AND =wage", to="factiva")
         'wage and (tariff or tariffs)'
         """
+        from sqlsel.aggregators.caveats import caveats, formula
         from sqlsel.aggregators.export import export
 
         given: dict[str, Any] = dict(options)
         own = {name: given.pop(name) for name in declared(Options) if name in given}
         selection = read_documents(self.store, query, given)
         index = selection.index
-        if index.kind.scoring or index.kind.weight:
-            warn("The export selects the documents. The index also needs the sum of their scores.")
         if len(index.parts) > 1:
-            formula = in_words((f"the share of #{part.name}", part.weight) for part in index.parts)
             advice = (
                 f" For one alone, write {selection.name}#{index.parts[0].name}." if selection.path else ""
             )
             warn(
-                f"The index is {formula}. Their queries follow in that order.{advice} Give each later one's "
+                f"{formula(index)} Their queries follow in that order.{advice} Give each later one's "
                 f"counts to from-counts as {option.parts}."
             )
-        if index.kind.smooth:
-            warn(
-                "The export cannot carry the smoothing. It is applied when you give the index with the "
-                "counts."
-            )
-        if str(index.filter):
-            warn(
-                f"The export cannot carry the filter on the documents: {index.filter}. Set the "
-                "same in the other system, for the hits and for the totals, or its index will differ."
-            )
-        if selection.record and selection.record.settings["regime"]:
-            warn(
-                "The export cannot carry the regime. Give its series again when you apply the run to counts."
-            )
-        if self.store.has_text and TextSettings.from_meta(self.store.meta).passage:
-            warn(
-                "This corpus is split into passages. A system that holds whole articles selects a larger "
-                "share with the same query, so its index will differ."
-            )
+        has_regime = bool(selection.record and selection.record.settings["regime"])
+        for caveat in caveats(index, has_regime=has_regime, has_passages=self.store.has_passages):
+            warn(caveat)
         counting = index.export_options()
         return "\n\n".join(export(self.store, part.query, to, counting, **own) for part in index.parts)
 
@@ -409,9 +391,9 @@ def open(path: str | os.PathLike[str]) -> Corpus:
 
 
 @contextmanager
-def opened(corpus: Corpus | PathLike) -> Iterator[Store]:
-    if isinstance(corpus, Corpus):
-        yield corpus.store
+def opened(corpus: Corpus | Store | PathLike) -> Iterator[Store]:
+    if isinstance(corpus, Corpus | Store):
+        yield corpus.store if isinstance(corpus, Corpus) else corpus
     elif isinstance(corpus, str | os.PathLike):
         with Store(corpus) as store:
             yield store

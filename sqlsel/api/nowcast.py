@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from sqlsel.api.briefing import Nowcast
 from sqlsel.api.corpus import Corpus, opened
 from sqlsel.api.counts import read_parts
+from sqlsel.api.outlook import Nowcast
 from sqlsel.api.series import as_run_read, named, read_controls, read_optional
 from sqlsel.declarations import Given, known_only
 from sqlsel.design.vintage import Vintage
@@ -50,7 +50,9 @@ def make_nowcast(
     vintage = given.build(Vintage)
     series, notes = _read_target(record, target, given), list[str]()
     design = design_of(run, series, read_controls(controls), read_optional(regime), may_add=True)
-    if isinstance(source, Corpus) or (isinstance(source, str | os.PathLike) and looks_like_store(source)):
+    if isinstance(source, Corpus | Store) or (
+        isinstance(source, str | os.PathLike) and looks_like_store(source)
+    ):
         if parts:
             raise SqlselError(f"{option.parts} is for counts. With a corpus, leave it out.")
         with opened(source) as store:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +26,7 @@ from sqlsel.store.store import Store
 if TYPE_CHECKING:
     from sqlsel.indices.definition import Definition
     from sqlsel.results.record import Record
+    from sqlsel.results.run import Run
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Selection(GivenIndex):
     record: "Record | None" = None
     path: Path | None = None  # of that file or run
     part: str | None = None  # what followed a `#`
+    run: "Run | None" = field(default=None, compare=False)  # if it was given as a result, and not as a folder
 
     @property
     def title(self) -> str:
@@ -56,13 +58,9 @@ def select(store: Store, given: Any) -> Selection:
     if isinstance(given, str | os.PathLike):
         return _of_text(store, given)
     if hasattr(given, "record"):
-        return whole(
-            store,
-            given.record.definition,
-            getattr(given, "name", None),
-            given.record,
-            getattr(given, "part", None),
-        )
+        record, name, part = given.record, getattr(given, "name", None), getattr(given, "part", None)
+        selection = whole(store, record.definition, name, record, part)
+        return replace(selection, run=given) if hasattr(given, "series") else selection
     from sqlsel.indices.definition import Definition
 
     if not isinstance(given, Definition):

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Literal, Unpack
 
 import pandas as pd
 
-from sqlsel.api.briefing import Nowcast
 from sqlsel.api.config import NO_TEXT_SETTING
 from sqlsel.api.corpus import Corpus
-from sqlsel.api.keywords import NowcastKeywords
+from sqlsel.api.keywords import NowcastKeywords, System
 from sqlsel.api.nowcast import make_nowcast
+from sqlsel.api.outlook import Nowcast
 from sqlsel.api.series import read_optional
 from sqlsel.api.signatures import takes
 from sqlsel.api.types import AxisLabels, Controls, Counts, SeriesLike
@@ -190,6 +190,7 @@ class Result(Run):
         text: bool | None = None,
         figures: _Image | Iterable[_Image] = (),
         tables: _Table | Iterable[_Table] = (),
+        to: System | Iterable[System] = (),
         xlabel: AxisLabels = None,
         ylabel: AxisLabels = None,
         shade: SeriesLike | None = None,
@@ -198,7 +199,7 @@ class Result(Run):
 
         `corpus` is the store, if it has moved. A run or a folder that had no `text` keeps none by default.
         `figures` (png, svg, pdf) and `tables` (tex, csv) name formats to write those in as files too.
-        `xlabel`, `ylabel` and `shade` are as for `figures`.
+        `to` names systems to write the queries out for. `xlabel`, `ylabel` and `shade` are as for `figures`.
 
         >>> [path.name for path in sqlsel.load("run").report("paper", tables="tex")][:2]
         ['report.html', 'table-rmse.tex']
@@ -213,7 +214,8 @@ class Result(Run):
         if text is None:
             text = self._record.has_text and quotes_text(folder)
         added = self._annotation(xlabel, ylabel, shade)
-        texts = {REPORT: report_html(self, path, text=text, added=added)}
+        systems = [to] if isinstance(to, str) else list(to)
+        texts = {REPORT: report_html(self, path, text=text, added=added, to=systems)}
         for kind in table_kinds:
             texts |= {f"table-{name}.{kind}": content for name, content in WRITERS[kind](self).items()}
         write_files(folder, texts)

@@ -13,7 +13,7 @@ from sqlsel.errors import flag
 from sqlsel.periods import FREQUENCIES
 
 JOBS = {
-    "A project, from start to finish": "ingest index optimize evaluate audit nowcast export",
+    "A project, from start to finish": "ingest index optimize evaluate audit nowcast release export",
     "Try it out": "demo presets",
     "Look at your files and your store": "preview info vocab query",
     "See why an index moves": "articles explain topics compare suggest",

@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import sqlsel
@@ -131,3 +132,36 @@ def _save(figure: Any, path: str, xlabel: Any, ylabel: Any, shade: Any) -> None:
     from sqlsel.figures.drawing import save
 
     save(Annotation.of(["index"], xlabel, ylabel, read_optional(shade)).applied("index", figure), path)
+
+
+@command(example="news.duckdb run --out published")
+@DB
+@argument(
+    "indices",
+    nargs=-1,
+    required=True,
+    metavar="INDEX...",
+    help="Saved indices, runs' folders or presets. Each is named after its file, unless NAME= is in front.",
+)
+@option("--out", metavar="FOLDER", required=True, help="The folder to publish in, the same each time.")
+@option("--revise", is_flag=True, help="Let published values change, and list the revisions.")
+@option("--text/--no-text", help="Whether the briefing quotes articles. The folder remembers --no-text.")
+@option(
+    "--target",
+    "targets",
+    metavar="[NAME=]FILE[:COLUMN]",
+    multiple=True,
+    help="A run's target as it is known now, for its nowcast. Default: as the run knew it.",
+)
+@option(
+    "--control",
+    "controls",
+    metavar="[NAME=]FILE[:COLUMN]",
+    multiple=True,
+    help="The same for a run's control or regime.",
+)
+def release(db: str, indices: tuple[str, ...], out: str, **options: Any) -> None:
+    """Publish indices with a briefing, and keep their past as it was."""
+    found = sqlsel.release(db, indices, out=out, **options)
+    print(found)
+    print(f"\nOpen {Path(out, 'briefing.html')}. The release is kept in {found.vintage}.", file=sys.stderr)

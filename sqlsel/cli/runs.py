@@ -206,6 +206,13 @@ def nowcast(db: str, run: str, plot: str | None = None, **options: Any) -> None:
     help="Also write the figures into RUN, in any of these formats.",
 )
 @option("--tables", metavar="tex,csv", multiple=True, callback=joined, help="The same for the tables.")
+@option(
+    "--to",
+    metavar="SYSTEM",
+    multiple=True,
+    callback=joined,
+    help="Add the queries in the syntax of any systems that export knows.",
+)
 @XLABEL
 @YLABEL
 @SHADE

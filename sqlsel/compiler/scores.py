@@ -61,6 +61,12 @@ def scores_sql(
 
     With `longest`, an entry does not count where it stands inside a longer one.
     """
+    held = entries_sql(store, weights, each_time=each_time, longest=longest)
+    return f"SELECT doc, sum(weight) AS score FROM ({held}) AS held GROUP BY doc"
+
+
+def entries_sql(store: Store, weights: Weights, *, each_time: bool = False, longest: bool = False) -> str:
+    """Select `doc, entry, weight` for all that adds to those scores."""
     numbers = {
         token: str(weight) if isinstance(weight, int) else f"{weight:.17e}"
         for token, weight in weights.items()
@@ -70,15 +76,16 @@ def scores_sql(
     others = [token for token in weights if token not in stored and token not in placed]  # wildcards too
     rows = ", ".join(f"({literal(token)}, {0 if token in placed else n})" for token, n in numbers.items())
     parts = [
-        f"SELECT doc, {'n * weight' if each_time else 'weight'} AS weight "
+        f"SELECT doc, token AS entry, {'n * weight' if each_time else 'weight'} AS weight "
         f"FROM doc_tokens JOIN (VALUES {rows}) AS lexicon(token, weight) USING (token)"
     ]
     parts += [
-        f"SELECT doc, {numbers[token]} AS weight FROM ({selection_sql(store, token_query(token))}) AS term"
+        f"SELECT doc, {literal(token)} AS entry, {numbers[token]} AS weight "
+        f"FROM ({selection_sql(store, token_query(token))}) AS term"
         for token in others
     ]
     parts += [_longest_sql({token: numbers[token] for token in placed}, each_time)] if placed else []
-    return f"SELECT doc, sum(weight) AS score FROM ({' UNION ALL '.join(parts)}) AS held GROUP BY doc"
+    return " UNION ALL ".join(parts)
 
 
 def _placed(entries: Collection[str], stored: set[str]) -> dict[str, None]:
@@ -93,7 +100,7 @@ def _placed(entries: Collection[str], stored: set[str]) -> dict[str, None]:
 
 
 def _longest_sql(numbers: Mapping[str, str], each_time: bool) -> str:
-    """Select `doc, weight` for the places of entries that no longer entry covers."""
+    """Select `doc, entry, weight` for the places of entries that no longer entry covers."""
     runs = []
     for size in sorted({entry.count("_") + 1 for entry in numbers}):
         words = " || '_' || ".join(["token", *(f"lead(token, {n}) OVER {_ORDER}" for n in range(1, size))])

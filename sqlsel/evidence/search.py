@@ -29,8 +29,8 @@ def section(run: Run) -> Section:
     found.advice += _of_subject(record, search)
     found.paragraphs += found.advice
     said = [
-        f"Method {settings['method']}, {settings['engine']} engine, seed {settings['seed']}, "
-        f"{search.candidates:,} candidate tokens, {search.seconds:.1f} s."
+        f"The method {settings['method']} searched {search.candidates:,} candidate tokens in "
+        f"{search.seconds:.1f} s, with the {settings['engine']} engine and seed {settings['seed']}."
     ]
     if search.choice:
         said += _choice(record, search.choice)
@@ -39,11 +39,13 @@ def section(run: Run) -> Section:
             f"The word vectors were {origins.get(search.vectors, f'not the usual ones ({search.vectors})')}."
         )
     elif search.held_out_r2 is not None:
-        said.append(f"Held-out R² before the test window: {search.held_out_r2:.3f}.")
+        said.append(f"On held-out blocks before the test window, its R² was {search.held_out_r2:.3f}.")
     if search.price:
         said.append(f"A token had to lower the log squared error by {search.price:.3f}.")
-    floor = f"; the floor was {search.min_selected:.2g}" if search.min_selected else ""
-    said.append(f"The query selects {record.model.selected_per_period:.1f} documents a period{floor}.")
+    floor = f", and had to select at least {search.min_selected:.2g}" if search.min_selected else ""
+    query = "The query" if len(record.parts) == 1 else f"The part #{record.parts[0].name}"
+    documents = f"{record.model.selected_per_period:.1f} documents a {settings['frequency']}"
+    said.append(f"{query} selects {documents} on average{floor}.")
     found.paragraphs.append(" ".join(said))
     return found
 
@@ -90,11 +92,11 @@ def _choice(record: Record, choice: Choice) -> Iterator[str]:
         yield _LISTS_ONLY
     if len(tried) > 1 and choice.agreeing is not None:
         yield f"{choice.agreeing:.0%} of resamples chose the same."
-    figures = (
-        f"{ways[name]} {r2:.3f} and {choice.held_out_correlation[name]:.3f}"
-        for name, r2 in choice.held_out_r2.items()
-    )
-    yield f"Held-out R² and correlation: {'; '.join(figures)}."
+    for name, r2 in choice.held_out_r2.items():
+        yield (
+            f"On held-out blocks, {ways[name]} had an R² of {r2:.3f} and a correlation of "
+            f"{choice.held_out_correlation[name]:.3f}."
+        )
 
 
 EVIDENCE = Evidence("search", section)

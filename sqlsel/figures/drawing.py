@@ -26,6 +26,7 @@ from sqlsel.tabletext import printable
 
 FORMATS = ("png", "svg", "pdf")
 PAGE, COLUMN = 6.8, 3.4  # inches: the width of a journal's page, and of one of its two columns
+SCREEN = 8.4  # that of a page's first chart, which is flat so that it fits on the first screen
 
 INK, GREY, LIGHT, PALE = "#222222", "#767676", "#b9b9b6", "#f0f0ed"
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -118,6 +119,10 @@ def time_axis(axes: Axes, periods: Any, width: float = PAGE) -> None:
 def share_axis(axes: Axes, ticks: int = 6) -> None:
     if axes.dataLim.y0 >= 0:
         axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])  # so that a zero does not hide behind the axis
+    percent_axis(axes, ticks)
+
+
+def percent_axis(axes: Axes, ticks: int = 6) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     step = axes.get_yticks()[1] - axes.get_yticks()[0]
     axes.yaxis.set_major_formatter(PercentFormatter(1, max(0, math.ceil(-math.log10(100 * step) - 1e-9))))

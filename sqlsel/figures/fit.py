@@ -7,9 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sqlsel.figures import drawing
-from sqlsel.figures.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE
+from sqlsel.figures.drawing import COLOURS, COLUMN, GREY, INK, PAGE, PALE, SCREEN
 from sqlsel.results.run import Run
 from sqlsel.results.wording import describe_target, has_others, without_index
+
+_HEIGHTS = {COLUMN: 5, SCREEN: 4.3}  # by width, in inches
 
 
 @drawing.style()
@@ -17,7 +19,7 @@ def fit(run: Run, width: float = PAGE) -> Figure:
     """Draw the target and its estimate, in the target's units, over the index, and then the test window."""
     record, series = run.record, run.series
     frequency, periods = record.settings["frequency"], series["period"]
-    figure = Figure(figsize=(width, 5.4 if width > COLUMN else 5), layout="constrained")
+    figure = Figure(figsize=(width, _HEIGHTS.get(width, 5.4)), layout="constrained")
     top, bottom, test = figure.subplots(3, height_ratios=(2.4, 1, 2))
     top.sharex(bottom)
     top.tick_params(labelbottom=False)
@@ -38,7 +40,7 @@ def fit(run: Run, width: float = PAGE) -> Figure:
         drawing.share_axis(bottom, ticks=3)
     else:
         bottom.yaxis.set_major_locator(MaxNLocator(3))
-    top.set_ylabel(drawing.label(describe_target(record), 34, lines=2))
+    top.set_ylabel(drawing.label(describe_target(record), 34 if width <= PAGE else 24, lines=2))
     bottom.set_ylabel("Index")
     for axes in (top, bottom):
         drawing.time_axis(axes, periods, width)

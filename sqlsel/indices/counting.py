@@ -48,23 +48,25 @@ def _keys(by_source: bool) -> list[str]:
 
 def _counts_sql(index: Index, store: Store, keys: list[str]) -> str:
     """Select the keys, each part's count, any sum of scores, and the total."""
-    steps, columns, sums, kind = {}, {}, {}, index.kind
+    steps, columns, sums = {}, {}, {}
     for part, column in zip(index.parts, index.columns, strict=True):
         steps[f"{part.name}_counts"] = counts_sql(
             store, part.query, index.frequency, by_source="source" in keys
         )
         columns[column] = f"{part.name}_counts.selected"
-        if kind.scoring:
-            scores = scores_sql(store, kind.scoring.weights, longest=not kind.scoring.phrases_add)
-        elif kind.weight:
-            scores = column_sql(store, kind.weight, part.query)
-        else:
-            continue
-        steps[f"{part.name}_sums"] = sums_sql(store, part.query, scores, index.frequency, keys)
-        sums[f"coalesce({part.name}_sums.score, 0)"] = part.weight
+        if scores := scoring_sql(index, store, part.query):
+            steps[f"{part.name}_sums"] = sums_sql(store, part.query, scores, index.frequency, keys)
+            sums[f"coalesce({part.name}_sums.score, 0)"] = part.weight
     if sums:
         columns[WEIGHT_SUM] = weighted_sum(sums)
     return joined_sql(steps, columns, keys) if len(steps) > 1 else steps.popitem()[1]
+
+
+def scoring_sql(index: Index, store: Store, query: Query) -> str | None:
+    """Select `doc, score` for at least a query's documents, unless the index just counts them."""
+    if lexicon := index.kind.scoring:
+        return scores_sql(store, lexicon.weights, longest=not lexicon.phrases_add)
+    return column_sql(store, index.kind.weight, query) if index.kind.weight else None
 
 
 def table_of(index: Index, store: Store, by_source: bool, known: Known | None = None) -> "pd.DataFrame":

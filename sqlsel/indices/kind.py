@@ -97,6 +97,10 @@ class Kind:
         """Return the same in SQL, for one row of counts. `selected` is an expression."""
         return f"({selected}) / total"
 
+    def divisors(self, counted: "Tally") -> "Array":
+        """Return what a selected document's score is divided by, by period and source. NaN leaves it out."""
+        return counted.totals
+
     def of(self, counted: "Tally") -> "Array":
         """Return one query's index in every period, outside any regression."""
         scores = counted.counts[counted.totals.size :]

@@ -1,10 +1,12 @@
 """An index in one sentence, to be read aloud."""
 
+from collections.abc import Mapping
+
+from sqlsel.compiler.spelling import as_written
 from sqlsel.indices.index import Index
 from sqlsel.indices.kinds.attention import Attention
 from sqlsel.periods import plural
-from sqlsel.query.nodes import Query, Term, alternatives, is_group
-from sqlsel.store.settings import TextSettings
+from sqlsel.query.nodes import Near, Query, Term, alternatives, is_group
 from sqlsel.store.store import Store
 from sqlsel.text import english
 
@@ -19,10 +21,9 @@ def describe(index: Index, store: Store) -> str:
     group = free.topic or free.query
     is_said = len(free.parts) == 2 and all(part.query == part.move for part in free.parts)
     is_simple = store.has_text and not kind.weight and {abs(part.weight) for part in free.parts} == {1}
-    is_short = is_group(group) and len(alternatives(group)) <= _MOST_TERMS
-    if not (is_simple and is_short and (is_said or type(kind) is Attention)):
+    if not (is_simple and _is_short(group) and (is_said or type(kind) is Attention)):
         return outline(index)
-    documents = "passages" if TextSettings.from_meta(store.meta).passage else "articles"
+    documents = f"{document_noun(store)}s"
     documents += f" with {index.filter}" if str(index.filter) else ""
     start = f"of {documents} that " + (f"match {index.within} and " if index.within else "")
     names, is_plural = _spoken(store, group)
@@ -30,6 +31,51 @@ def describe(index: Index, store: Store) -> str:
         return f"The share {start}{_moving(index, names, is_plural)}{_memory(index)}."
     share = "The share" if free.parts[0].weight > 0 else "Minus the share"
     return f"{share} {start}mention {names}{_memory(index)}."
+
+
+def document_noun(store: Store) -> str:
+    return "passage" if store.has_passages else "article"
+
+
+def _is_short(group: Query) -> bool:
+    return is_group(group) and len(alternatives(group)) <= _MOST_TERMS
+
+
+def what_they_do(index: Index, store: Store, at: int, *, is_one: bool) -> str:
+    """Say what the documents of one part do, such as "say wages are rising"."""
+    part = index.free.parts[at]
+    group = part.topic or part.query
+    mention, say, match = ("mentions", "says", "matches") if is_one else ("mention", "say", "match")
+    is_named = store.has_text and _is_short(group)
+    names, is_plural = _spoken(store, group) if is_named else ("the topic", False)
+    if isinstance(part.move, Near):
+        doing = f"{mention} {names} near a word of {part.name}"
+    elif part.topic:
+        doing = f"{say} {names} {'are' if is_plural else 'is'} {part.name}"
+    elif is_named:
+        doing = f"{mention} {names}"
+    else:
+        doing = f"{match} the query" if len(index.parts) == 1 else f"{match} the query #{part.name}"
+    return f"{doing} and {match} the fixed query" if index.within else doing
+
+
+def particulars(index: Index, spellings: Mapping[str, str]) -> dict[str, str]:
+    """Return, each under a label, the queries and the conditions that an `outline` leaves out."""
+    found: dict[str, str] = {}
+    for part in index.free.parts:
+        label = "Raised by" if part.weight > 0 else "Lowered by"
+        if part.topic or len(index.parts) == 1:
+            label = "Topic" if part.topic else "Query"
+        query = str(as_written(part.topic or part.query, spellings))
+        found[label if found.get(label, query) == query else f"{label} also"] = query
+    lexicon = index.kind.scoring
+    more = {
+        "Within": index.within,
+        "Documents with": index.filter,
+        "Each counts as": index.kind.weight,
+        "Lexicon": lexicon and lexicon.name,
+    }
+    return found | {label: str(value) for label, value in more.items() if value and str(value)}
 
 
 def outline(index: Index) -> str:

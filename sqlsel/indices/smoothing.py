@@ -24,6 +24,18 @@ def smoothed(values: Array, numbers: Array, half_life: float) -> Array:
     return means(columns, keeps).reshape(values.shape)
 
 
+def weights_at(row: int, values: Array, numbers: Array, half_life: float) -> Array:
+    """Return the weight of each row in the trailing mean of one.
+
+    >>> weights_at(1, np.array([0.0, 3.0, 5.0]), np.array([1, 2, 3]), half_life=1).round(2).tolist()
+    [0.33, 0.67, 0.0]
+    """
+    ages = numbers[row] - numbers
+    weights = 0.5 ** (np.maximum(ages, 0) / half_life) if half_life else ages == 0
+    weights = weights * ((ages >= 0) & ~np.isnan(values))
+    return weights / weights.sum()
+
+
 def trailing_means(values: Array, keeps: Array) -> Array:
     """`keeps` is the share of their weight that the earlier rows keep at each step."""
     means, sums, weights = np.empty_like(values), np.zeros(values.shape[1]), np.zeros(values.shape[1])

@@ -82,7 +82,7 @@ def _explain(store: Store, part: Part, period: Period | None, frequency: Frequen
 
     define_macros(store)
     query = part.query
-    groups, names = _groups(part, query)
+    groups, names = term_groups(part, query)
     first, last = (date.min, date.max) if period is None else days_of(period)
     arguments = f"{doc_list(store, query)}, '{first}', '{last}'"
     sources = frame(f"FROM source_contributions({arguments})")
@@ -123,7 +123,7 @@ def _explain(store: Store, part: Part, period: Period | None, frequency: Frequen
 
 def term_totals(store: Store, part: Part) -> pd.DataFrame:
     """Return what each term of a part's own list, or of its topic, adds in all periods."""
-    groups, names = _groups(part, part.topic or part.query)
+    groups, names = term_groups(part, part.topic or part.query)
     return _totals(store, part.query, groups, None).replace({"term": names})
 
 
@@ -142,7 +142,7 @@ def _totals(store: Store, query: Query, groups: Groups, period: Period | None) -
     )
 
 
-def _groups(part: Part, query: Query) -> tuple[Groups, dict[str, str]]:
+def term_groups(part: Part, query: Query) -> tuple[Groups, dict[str, str]]:
     """A selected document meets an alternative of every dimension, so these account for all of the index.
 
     A topic has one for each of its terms. They come with the names of those terms.

@@ -29,6 +29,14 @@ class Said(NamedTuple):
         moves = [(at, at) for at, letter in letters if letter in clauses.UP + clauses.DOWN]
         return sorted([(self.starts - 1, self.ends - 1), *moves])
 
+    def length(self) -> int:
+        """Count the words from the first that counted to the last."""
+        spans = self.spans()
+        return spans[-1][1] - spans[0][0] + 1
+
+    def moved(self, words: int) -> "Said":
+        return self._replace(starts=self.starts + words, ends=self.ends + words)
+
 
 def said_sql(store: Store, query: Query) -> str:
     """Return a SELECT of `doc` and `said`, a list of `Said`. It reads an earlier step, `chosen(doc)`."""

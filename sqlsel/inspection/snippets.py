@@ -2,20 +2,37 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import compress, count, groupby
+from itertools import compress, count, groupby, pairwise
 from typing import Any, NamedTuple
 
 from sqlsel.compiler.matching import matching_words, word_conditions
+from sqlsel.indices.index import Index
 from sqlsel.inspection.hits import dimensions
 from sqlsel.inspection.said import SIGNS, Said
-from sqlsel.query.nodes import EVERYTHING, Leaf, Near, Query, Regex, Says, Term, leaves, rewrite, sought
+from sqlsel.query.matrix import token_query
+from sqlsel.query.nodes import (
+    EVERYTHING,
+    Leaf,
+    Near,
+    Query,
+    Regex,
+    Says,
+    Term,
+    all_of,
+    any_of,
+    leaves,
+    rewrite,
+    sought,
+)
 from sqlsel.store.store import Store
 
 _ELLIPSIS = "…"
 _ASCII_WORD = re.compile("([A-Za-z0-9]++(?:&[A-Za-z0-9]++)*+)")
 _FRAGMENTS = 4  # of one snippet, however many dimensions the query has
+_SENTENCE_REACH = 40  # words on each side of a match, past which even a quotation is cut
+_USUAL_SENTENCE = 20  # words
 _LONGEST_PIECE = 2000  # characters; a script without spaces makes one word of a whole paragraph
 Rows = Sequence[Mapping[str, Any]]  # each a `Said`, as DuckDB returns it
 
@@ -24,6 +41,18 @@ class Hit(NamedTuple):
     first: int  # positions of words
     last: int
     group: int
+
+
+class Quotation(NamedTuple):
+    pieces: list[str]  # plain and matched text in turn
+    sentences: int
+    words: int
+    reach: int  # of its statement, in words
+
+    @property
+    def oddness(self) -> tuple[int, float]:
+        """The least is the plainest: one sentence of a usual length, whose words that count stand close."""
+        return self.sentences, self.reach + abs(self.words - _USUAL_SENTENCE) / 4
 
 
 class Marker:
@@ -59,25 +88,52 @@ class Marker:
 
         `context` is the number of words kept on each side of a match. A statement is followed by its sign.
         """
-        parts = self._parts(text)
-        words = self._rules.lower(" ".join(parts[1::2])).split()
-        hits = list(self._hits(words))
+        return self._pieces(self._parts(text), context, [Said(**row) for row in said])
+
+    def quotation(self, text: str, said: Rows, starts: Sequence[int]) -> "Quotation":
+        """Return the fewest whole sentences that show each dimension, and the closest of any statements.
+
+        `starts` holds the position, from 1, of each sentence's first word, and one after the last word.
+        """
+        parts, statements = self._parts(text), [Said(**row) for row in said]
+        plainest = sorted((one for one in statements if one.sign), key=Said.length)[:1]
+        statements = plainest or statements
+        hits = self._found(parts)
+        hits += [Hit(one.spans()[0][0], one.spans()[-1][1], -1) for one in statements]
+        sentences = [range(first - 1, after - 1) for first, after in pairwise(starts)]
+        chosen = _covering(hits, sentences)
+        pieces = [""]
+        for at, sentence in enumerate(chosen):
+            own = parts[2 * sentence.start : 2 * sentence.stop + 1]
+            own[0], own[-1] = _opening(own[0], sentence.start), _closing(own[-1])
+            inside = [one.moved(-sentence.start) for one in statements if one.starts - 1 in sentence]
+            first, *rest = self._pieces(own, _SENTENCE_REACH, inside, with_signs=False)
+            if at:
+                pieces[-1] += " " if chosen[at - 1].stop == sentence.start else f" {_ELLIPSIS} "
+            pieces[-1:] = [pieces[-1] + first, *rest]
+        reach = sum(one.length() for one in plainest)
+        return Quotation(pieces, len(chosen), sum(map(len, chosen)), reach)
+
+    def _found(self, parts: list[str]) -> list[Hit]:
+        return self._paired(list(self._hits(self._rules.lower(" ".join(parts[1::2])).split())))
+
+    def _pieces(self, parts: list[str], context: int, said: list[Said], with_signs: bool = True) -> list[str]:
+        hits, length = self._found(parts), len(parts) // 2
         spans, signs = [(hit.first, hit.last) for hit in hits], {}
-        hits = self._paired(hits) or hits
-        for number, one in enumerate((Said(**row) for row in said), start=1):
+        for number, one in enumerate(said, start=1):
             own = one.spans()
             spans += own
             hits.append(Hit(own[0][0], own[-1][1], -number))
-            if one.sign:
+            if one.sign and with_signs:
                 signs[2 * own[-1][1] + 2] = f" [{SIGNS[one.sign]}]"
         marked = {at for first, last in spans for at in range(2 * first + 1, 2 * last + 2)}
         for at, sign in signs.items():
             parts[at] = sign + parts[at]
         pieces = [""]
-        for first, last in _fragments(sorted(hits), context, len(words)):
+        for first, last in _fragments(sorted(hits), context, length):
             if first > 0:
                 pieces[-1] = pieces[-1].removesuffix(f" {_ELLIPSIS}") + f" {_ELLIPSIS} "
-            ends_text = last == len(words) - 1
+            ends_text = last == length - 1
             places = range(2 * first + (first > 0), 2 * last + 2 + ends_text)
             for is_marked, run in groupby(places, marked.__contains__):
                 if is_marked != (len(pieces) % 2 == 0):
@@ -126,6 +182,17 @@ class Marker:
         return [hit for hit in hits if hit in kept]
 
 
+def counting_query(index: Index, parts: Iterable[int], sign: float) -> Query:
+    """Return what counts in a document of some parts, with any lexicon's words that pull its way."""
+    queries = [index.parts[at].query for at in parts]
+    if lexicon := index.kind.scoring:
+        pulling = [
+            token for token, weight in lexicon.weights.items() if weight * index.parts[0].weight * sign > 0
+        ]
+        queries += [any_of(map(token_query, pulling))] if pulling else []
+    return all_of(queries)
+
+
 def _groups(query: Query) -> tuple[list[tuple[Leaf, ...]], dict[tuple[int, int], int]]:
     """Return the groups of terms that a snippet should each show: dimensions, and both sides of a NEAR.
 
@@ -172,6 +239,27 @@ def _split(text: str) -> list[str]:
 def _word_pattern(marks: str) -> re.Pattern[str]:
     letter = rf"(?:[^\W_]|[{marks}])" if marks else r"[^\W_]"  # \w leaves out combining marks
     return re.compile(f"({letter}+(?:&{letter}+)*)")
+
+
+def _covering(hits: list[Hit], sentences: list[range]) -> list[range]:
+    """Choose the sentence that holds most groups, and then others for the groups that are left."""
+    chosen: list[range] = []
+    while sentences and len(chosen) < _FRAGMENTS and (hits or not chosen):
+        held = {one: {hit.group for hit in hits if hit.first in one} for one in sentences}
+        best = min(sentences, key=lambda one: (-len(held[one]), abs(len(one) - _USUAL_SENTENCE)))
+        chosen.append(best)
+        hits = [hit for hit in hits if hit.group not in held[best]]
+    return sorted(set(chosen), key=lambda one: one.start)
+
+
+def _opening(gap: str, at: int) -> str:
+    """Return what belongs to a sentence of the gap before it, such as a quotation mark."""
+    *earlier, own = re.split(r"\s", gap)
+    return own if earlier or not at else ""
+
+
+def _closing(gap: str) -> str:
+    return re.split(r"\s", gap)[0]
 
 
 def _fragments(hits: list[Hit], context: int, length: int) -> list[tuple[int, int]]:

@@ -1,116 +1,154 @@
-"""The documents that a report carries for each period."""
+"""The documents that a page carries for each period of its chart."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
-from sqlsel.compiler.compile import counts_sql, selection_sql
-from sqlsel.inspection.hits import dimensions, hits_steps, hitting, period_sql, shuffled
+import numpy as np
+import pandas as pd
+
+from sqlsel.compiler.compile import selection_sql
+from sqlsel.indices.index import Index
+from sqlsel.indices.sentence import document_noun
+from sqlsel.inspection.hits import dimensions, hits_steps, hitting
 from sqlsel.inspection.said import said_sql
-from sqlsel.inspection.snippets import Marker
-from sqlsel.periods import Frequency, first_day, last_day, ordinal
-from sqlsel.query.nodes import Query, any_of
-from sqlsel.results.run import Run
+from sqlsel.inspection.snippets import Marker, counting_query
+from sqlsel.periods import last_day, period_name, period_of, plural
 from sqlsel.store.store import Store
 
-DOCUMENTS = 4000  # in all, which keeps the file to a size that can be mailed
+DOCUMENTS = 4000  # in a report, which keeps the file to a size that can be mailed
 PER_PERIOD = 50
 _CONTEXT = 18  # words on each side of a match
 _LONGEST_FIELD = 200
 
 
-def period_name(day: date, frequency: Frequency) -> str:
-    """Name a period as one would say it.
+class Point(NamedTuple):
+    """A period of a chart."""
 
-    >>> period_name(date(2008, 10, 1), "quarter")
-    '2008 Q4'
-    """
-    month = f"{day:%B %Y}"
-    names = {"year": str(day.year), "quarter": f"{day.year} Q{(day.month + 2) // 3}", "month": month}
-    return (names | {"week": f"Week of {day.day} {month}", "day": f"{day.day} {month}"})[frequency]
+    period: date
+    values: str  # what the chart shows there
+    read: date  # the period whose documents stand behind it, which under a horizon is an earlier one
 
 
-def periods_of(run: Run) -> list[dict[str, Any]]:
-    """Describe each point of the main chart. With a horizon, its documents are those of an earlier period."""
-    record, periods, days_off = run.record, [], run.definition.days_off
-    frequency, mean, deviation = record.settings["frequency"], record.target.mean, record.target.deviation
-    for row in run.series.to_dict("records"):
-        day = row["period"].date()
-        read = first_day(ordinal(day, frequency) - record.settings["horizon"], frequency)
-        periods.append(
-            {
-                "period": str(day),
-                "name": period_name(day, frequency),
-                "read": period_name(read, frequency),
-                "first": str(read),
-                "since": str(days_off.first_counted_on(read) if days_off else read),
-                "last": str(last_day(read, frequency)),
-                "window": row["window"],
-                "target": f"{mean + deviation * row['target']:.4g}",
-                "fitted": f"{mean + deviation * row['fitted']:.4g}",
-            }
-        )
-    return periods
-
-
-def cap_for(counts: Sequence[int]) -> int:
-    """Return the most documents a period that keeps the report within `DOCUMENTS`, but at least one."""
-    fitting = (cap for cap in range(PER_PERIOD, 0, -1) if sum(min(n, cap) for n in counts) <= DOCUMENTS)
+def cap_for(counts: Sequence[int], most: int) -> int:
+    """Return the most documents a period that keeps their number within `most`, but at least one."""
+    fitting = (cap for cap in range(PER_PERIOD, 0, -1) if sum(min(n, cap) for n in counts) <= most)
     return next(fitting, 1)
 
 
-def with_documents(
-    store: Store, queries: list[Query], frequency: Frequency, periods: list[dict[str, Any]], *, text: bool
-) -> list[dict[str, Any]]:
-    """Add to each period its counts, and its selected documents or a seeded sample of them.
-
-    For several `queries` these are the documents of any, and `sides` holds each one's own count.
-    """
-    query = any_of(queries)
-    counts = _counts(store, query, frequency)
-    sides = [_counts(store, one, frequency) for one in queries] if len(queries) > 1 else []
-    wanted = {period["first"]: counts.get(period["first"], (0, 0)) for period in periods}
-    cap = cap_for([selected for selected, _ in wanted.values()])
-    marker = Marker(store, query) if text and store.has_text else None
-    cursor = store.connection.execute(
-        f"""WITH chosen AS MATERIALIZED (
-            SELECT doc, {period_sql(frequency)} AS first_day FROM documents
-            WHERE doc IN ({selection_sql(store, query)})
-              AND list_contains($days::DATE[], {period_sql(frequency)})
-            QUALIFY row_number() OVER (PARTITION BY {period_sql(frequency)} ORDER BY {shuffled(0)}) <= {cap}
-        ),
-        {hits_steps(store, [hitting(dimension) for dimension in dimensions(query)])}
-        SELECT first_day::VARCHAR, doc, date::VARCHAR,
-               left(id, {_LONGEST_FIELD}), left(source, {_LONGEST_FIELD}), hit,
-               {f"left(title, {_LONGEST_FIELD}), text" if marker else "NULL, NULL"}, coalesce(said, [])
-        FROM (SELECT doc, date, id, source, title, text FROM store.main.documents) JOIN chosen USING (doc)
-        LEFT JOIN (SELECT doc, list(DISTINCT term ORDER BY term) AS hit FROM hits GROUP BY doc) USING (doc)
-        LEFT JOIN ({said_sql(store, query)}) USING (doc)
-        ORDER BY date, doc""",
-        {"days": list(wanted)},
-    )
-    documents = defaultdict(list)
-    for first, *fields, terms, title, body, said in cursor.fetchall():
-        shown = [
-            marker.pieces(part, _CONTEXT, own) if marker and part else None
-            for part, own in ((title, ()), (body, said))
-        ]
-        documents[first].append([*fields, terms or [], *shown])
+def bare(index: Index, points: Sequence[Point]) -> list[dict[str, Any]]:
+    """Describe each point for the page's script, without its documents."""
+    days_off = index.filter.days_off
     return [
-        {**period, "selected": selected, "total": total, "documents": documents[period["first"]]}
-        | ({"sides": [side.get(period["first"], (0, 0))[0] for side in sides]} if sides else {})
-        for period in periods
-        for selected, total in [wanted[period["first"]]]
+        {
+            "period": str(period),
+            "name": period_name(period, index.frequency),
+            "values": values,
+            "days": [
+                str(days_off.first_counted_on(read) if days_off else read),
+                str(last_day(read, index.frequency)),
+            ],
+            "count": "The store was not at hand, so there are no documents to list.",
+            "documents": [],
+        }
+        for period, values, read in points
     ]
 
 
-def _counts(store: Store, query: Query, frequency: Frequency) -> dict[str, tuple[int, int]]:
-    rows = store.connection.execute(counts_sql(store, query, frequency)).fetchall()
-    return {str(period): (selected, total) for period, selected, total in rows}
+def with_documents(
+    store: Store, index: Index, effects: pd.DataFrame, points: Sequence[Point], most: int, *, text: bool
+) -> list[dict[str, Any]]:
+    """Describe each point with its counts, and its selected documents or a seeded sample of them.
+
+    The store is the index's own, under its filter. A document is `doc, date, id, source, terms, title, text,
+    pulls`, and the last says whether it raises the index, lowers it, or does both.
+    """
+    effects = effects[effects["period"].isin(pd.to_datetime([point.read for point in points]))]
+    documents = effects.drop_duplicates("doc")
+    cap = cap_for(documents["period"].value_counts().tolist(), most)
+    chosen = effects[effects["doc"].isin(documents.groupby("period").head(cap)["doc"])]
+    listed, totals = _listed(store, index, chosen, text), Counter[date]()
+    for day, count in store.documents_by_day().items():
+        totals[period_of(day, index.frequency)] += count
+    days = effects["period"].dt.date
+    selected, each = Counter(documents["period"].dt.date), Counter(zip(days, effects["part"], strict=True))
+    noun, found = document_noun(store), bare(index, points)
+    for point, (_, _, read) in zip(found, points, strict=True):
+        counts = [f"#{part.name} selects {each[read, at]:,}" for at, part in enumerate(index.parts)]
+        if len(counts) == 1:
+            counts = [f"the query selects {selected[read]:,}"]
+        point["documents"] = listed[read]
+        point["count"] = (
+            f"{period_name(read, index.frequency)}: of {plural(totals[read], noun)}, {', '.join(counts)}."
+        )
+        if selected[read] > cap:
+            point["count"] += f" Here {'is one' if cap == 1 else f'are {cap}'}, drawn at random."
+    return found
 
 
-def cap_reached(periods: list[dict[str, Any]]) -> int | None:
-    """Return the cap on a period's documents, if any period was cut to it."""
-    listed = (period for period in periods if "documents" in period)
-    return next((len(p["documents"]) for p in listed if p["selected"] > len(p["documents"])), None)
+def selection_of(store: Store, index: Index) -> str:
+    """Return SQL for the documents of any part, which runs in any client."""
+    return store.standalone(selection_sql(store, index.any_part))
+
+
+def _listed(store: Store, index: Index, chosen: pd.DataFrame, text: bool) -> dict[date, list[list[Any]]]:
+    """Mark in each document only the words of the parts that select it."""
+    parts, effects = defaultdict(list), defaultdict(list)
+    for doc, part, effect in zip(chosen["doc"], chosen["part"], chosen["effect"], strict=True):
+        parts[doc].append(part)
+        effects[doc].append(effect)
+    periods = dict(zip(chosen["doc"], chosen["period"].dt.date, strict=True))
+    is_quoted = text and store.has_text
+    terms, said = _counted(store, index, chosen)
+
+    @cache
+    def marker(own: tuple[int, ...], sign: float) -> Marker:
+        return Marker(store, counting_query(index, own, sign))
+
+    rows = store.connection.execute(
+        f"""SELECT doc, date::VARCHAR, left(id, {_LONGEST_FIELD}), left(source, {_LONGEST_FIELD}),
+               {f"left(title, {_LONGEST_FIELD}), text" if is_quoted else "NULL, NULL"}
+        FROM (SELECT doc, date, id, source, title, text FROM store.main.documents)
+        SEMI JOIN (SELECT unnest($docs::INTEGER[]) AS doc) USING (doc)
+        ORDER BY date, doc""",
+        {"docs": list(periods)},
+    ).fetchall()
+    listed = defaultdict(list)
+    for doc, *fields, title, body in rows:
+        own, sign = tuple(parts[doc]), np.sign(sum(effects[doc])) if index.kind.scoring else 1
+        excerpt = marker(own, sign).pieces(body, _CONTEXT, said[doc]) if body else None
+        listed[periods[doc]].append([doc, *fields, sorted(terms[doc]), title, excerpt, _pulls(effects[doc])])
+    return listed
+
+
+def _counted(
+    store: Store, index: Index, chosen: pd.DataFrame
+) -> tuple[dict[int, set[str]], dict[int, list[Any]]]:
+    """Return each document's terms and statements, from the parts that select it."""
+    terms: dict[int, set[str]] = defaultdict(set)
+    said: dict[int, list[Any]] = defaultdict(list)
+    for at, part in enumerate(index.parts):
+        groups = [hitting(dimension) for dimension in dimensions(part.query)]
+        if part.topic:
+            groups = [hitting(part.topic)]
+        rows = store.connection.execute(
+            f"""WITH chosen AS MATERIALIZED (SELECT unnest($docs::INTEGER[]) AS doc),
+            {hits_steps(store, groups)}
+            SELECT doc, coalesce(hit, []), coalesce(said, []) FROM chosen
+            LEFT JOIN (SELECT doc, list(term) AS hit FROM hits GROUP BY doc) USING (doc)
+            LEFT JOIN ({said_sql(store, part.query)}) USING (doc)""",
+            {"docs": chosen["doc"][chosen["part"] == at].tolist()},
+        ).fetchall()
+        for doc, hit, statements in rows:
+            terms[doc].update(hit)
+            said[doc] += statements
+    return terms, said
+
+
+def _pulls(effects: list[float]) -> str:
+    """Say how a document bears on the index, given its effect in each part that selects it."""
+    if total := round(sum(effects), 12):
+        return "raises" if total > 0 else "lowers"
+    return "both" if any(effects) else "neither"

@@ -1,18 +1,19 @@
-"""A run's figures as the report's images."""
+"""Figures as the images of a page."""
 
 import base64
-from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.dates import num2date
 from matplotlib.figure import Figure
 
 from sqlsel.evidence.kinds import charts
 from sqlsel.evidence.section import Chart
 from sqlsel.figures.annotation import Annotation
-from sqlsel.figures.drawing import COLUMN, PAGE, render, style
+from sqlsel.figures.drawing import COLUMN, PAGE, SCREEN, render, style
 from sqlsel.figures.fit import fit
 from sqlsel.results.run import Run
+
+Panels = list[dict[str, float]]
 
 
 def all_charts(run: Run) -> dict[str, Chart]:
@@ -24,19 +25,16 @@ def drawn(run: Run, name: str, chart: Chart, added: Annotation, width: float | N
     return added.applied(name, chart.draw(run, width or (COLUMN if chart.is_narrow else PAGE)))
 
 
-def images_of(run: Run, added: Annotation) -> tuple[dict[str, list[str]], list[dict[str, Any]]]:
-    """Return each figure for a wide screen and a narrow one, and where the main chart's axes lie in each."""
+def images_of(run: Run, added: Annotation) -> tuple[dict[str, list[str]], list[Panels]]:
+    """Return each figure for a wide screen and a narrow one, and the main chart's panels in each."""
     images: dict[str, list[str]] = {}
     places = []
     for name, chart in all_charts(run).items():
-        for width in (COLUMN,) if chart.is_narrow else (PAGE, COLUMN):
+        for width in (COLUMN,) if chart.is_narrow else (SCREEN if name == "fit" else PAGE, COLUMN):
             figure = drawn(run, name, chart, added, width)
             images.setdefault(name, []).append(image(figure))
-            if name == "fit":  # drawing has settled the layout
-                top, bottom, test = figure.axes
-                days = run.series["period"].iloc[[0, -1]].to_numpy()
-                lines = {"top": 1 - top.get_position().y1, "bottom": bottom.get_position().y0}
-                places.append({**_places(top, days), **lines, "test": _places(test, days)})
+            if name == "fit":
+                places.append(panels(figure))
     return images, places
 
 
@@ -49,8 +47,22 @@ def image(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
 
 
-def _places(axes: Axes, days: Any) -> dict[str, float]:
-    """Return where two days lie on the axes' scale, as fractions of the figure's width."""
-    box, (start, end) = axes.get_position(), axes.get_xlim()
-    first, last = box.x0 + box.width * (axes.convert_xunits(days) - start) / (end - start)
-    return {"first": float(first), "last": float(last)}
+def panels(figure: Figure) -> Panels:
+    """Return each panel's edges, as fractions from the top left, and its first and last moment.
+
+    The figure's `image` must have been made, which settles its layout.
+    """
+    found = []
+    for axes in figure.axes:
+        box, (start, end) = axes.get_position(), (1000 * num2date(day).timestamp() for day in axes.get_xlim())
+        found.append(
+            {
+                "left": box.x0,
+                "right": box.x1,
+                "top": 1 - box.y1,
+                "bottom": 1 - box.y0,
+                "start": start,
+                "end": end,
+            }
+        )
+    return found

@@ -1,28 +1,32 @@
 """report.html: one file that needs no network. Users' text enters it escaped, or as data for its script."""
 
 import os
+import warnings
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sqlsel.compiler.compile import selection_sql
+from sqlsel.aggregators.caveats import caveats, formula
 from sqlsel.compiler.focus import focused
 from sqlsel.compiler.spelling import as_written
-from sqlsel.errors import SqlselError, warn
+from sqlsel.errors import SqlselError, SqlselWarning, warn
 from sqlsel.evidence.kinds import sections, tables
 from sqlsel.figures.annotation import Annotation
 from sqlsel.figures.fit import fit
-from sqlsel.indices.index import weight_in_words
+from sqlsel.indices.effects import effects
+from sqlsel.indices.index import Index, weight_in_words
 from sqlsel.indices.part import Part
+from sqlsel.indices.sentence import describe, outline, particulars
 from sqlsel.inspection.explain import term_totals
 from sqlsel.inspection.hits import dimensions
-from sqlsel.periods import ordinal
+from sqlsel.periods import first_day, ordinal, period_name
 from sqlsel.query.matrix import query_token
 from sqlsel.query.nodes import Near, Query, Says, Term, alternatives, conjuncts, leaves
-from sqlsel.report import images, templating
-from sqlsel.report.excerpts import cap_reached, period_name, periods_of, with_documents
+from sqlsel.report import excerpts, images, templating
+from sqlsel.report.excerpts import Point
 from sqlsel.report.summary import describe_counting
 from sqlsel.report.tables import shown
 from sqlsel.results.folder import NO_TEXT
@@ -35,22 +39,38 @@ _WEIGHTS = 10  # shown at each end
 _HELPERS: dict[str, Any] = {"period_name": period_name, "weight_in_words": weight_in_words, "shown": shown}
 
 
+class _FromStore(NamedTuple):
+    """What a report takes from the store. Without one, it has only the first four."""
+
+    of: Index
+    sentence: str
+    periods: list[dict[str, Any]]
+    notice: str
+    shares: Mapping[str, dict[tuple[int, str], float]] = {}
+    selection: str = ""
+    exports: Mapping[str, tuple[list[str], list[str]]] = {}
+    has_passages: bool = False
+
+
 def report_html(
     run: Run,
     corpus: str | os.PathLike[str] | None = None,
     *,
     text: bool = True,
     added: Annotation | None = None,
+    to: Sequence[str] = (),
 ) -> str:
-    """Return the report. `corpus` is the store, if it is no longer where the run found it."""
-    record, periods = run.record, periods_of(run)
+    """Return the report. `corpus` is the store, if it is no longer where the run found it.
+
+    The queries are written out for the systems that `to` names.
+    """
+    record, points = run.record, _points(run)
     frequency, days = record.definition.frequency, run.series["period"]
-    index, notice, shares, selection = record.index, None, {}, None
     path = Path(record.corpus.path if corpus is None else corpus)
     try:
         store = Store(path)
     except SqlselError as error:
-        if corpus is not None:
+        if corpus is not None or to:
             raise
         notice = (
             f"The store {path.name} {'could not be opened' if path.exists() else 'was not found'}, "
@@ -58,35 +78,31 @@ def report_html(
             "Add them with: sqlsel report DIR --corpus DB"
         )
         warn(f"{notice}. ({error})" if path.exists() else notice)
+        found = _FromStore(record.index, outline(record.index), excerpts.bare(record.index, points), notice)
     else:
         with store, store.frugal():
-            if not store.has_stamp(record.corpus.fingerprint):
-                notice = (
-                    f"The store {path.name} has changed since the run was made, or is another corpus. "
-                    "The figures and tables are the run's; "
-                    "the documents and their counts are the store's now, and may differ."
-                )
-                warn(notice)
-            index = index.resolved(store, quiet=True)
-            kept = index.filter.apply(store)
-            with focused(kept, index.any_part):
-                periods = with_documents(
-                    kept, [part.query for part in index.parts], frequency, periods, text=text
-                )
-                selection = kept.standalone(selection_sql(kept, index.any_part))
-                shares = {part.name: _shares(kept, part) for part in index.parts}
-    figures, chart = images.images_of(run, added or Annotation())
+            found = _from_store(store, record, points, text, to)
+    index = found.of
+    figures, panels = images.images_of(run, added or Annotation())
+    shown_sections = {
+        name: one for name, one in sections(run).items() if one.paragraphs or one.tables or one.charts
+    }
     return templating.render(
         "report.html",
-        script="report.js",
+        script="page.js",
         record=record,
         target=describe_target(record),
+        found=found,
+        particulars=particulars(index, record.spellings) if found.sentence == outline(index) else {},
         counting=list(describe_counting(record)),
         parts=[_laid_out(part, record) for part in index.parts],
-        sections=sections(run),
-        shares=shares,
-        selection=selection,
-        notice=notice,
+        formula=formula(index),
+        caveats=list(
+            caveats(index, has_regime=bool(record.settings["regime"]), has_passages=found.has_passages)
+        ),
+        sections=shown_sections,
+        titles=[(name, section.title) for name, section in shown_sections.items()],
+        exports={"sqlsel": ([part.query for part in record.parts], []), **found.exports},
         no_text=None if text else NO_TEXT,
         corpus=path.name,
         figures=figures,
@@ -94,14 +110,50 @@ def report_html(
         sql=run.sql,
         **_HELPERS,
         has_gaps=ordinal(days.iloc[-1], frequency) - ordinal(days.iloc[0], frequency) >= len(days),
-        capped=cap_reached(periods),
-        data={
-            "periods": periods,
-            "chart": chart,
-            "parts": list(index.shape),
-            "start": int(run.series["index"].argmax()),
-        },
+        data=[{"periods": found.periods, "panels": panels, "start": int(run.series["index"].argmax())}],
     )
+
+
+def _points(run: Run) -> list[Point]:
+    record, points = run.record, []
+    frequency, mean, deviation = record.settings["frequency"], record.target.mean, record.target.deviation
+    for row in run.series.to_dict("records"):
+        day, window = row["period"].date(), "training" if row["window"] == "train" else row["window"]
+        target, fitted = (mean + deviation * row[name] for name in ("target", "fitted"))
+        values = f"Index {row['index']:.4g} · target {target:.4g} · fitted {fitted:.4g} · {window} window"
+        read = first_day(ordinal(day, frequency) - record.settings["horizon"], frequency)
+        points.append(Point(day, values, read))
+    return points
+
+
+def _from_store(
+    store: Store, record: Record, points: list[Point], text: bool, to: Sequence[str]
+) -> _FromStore:
+    notice = ""
+    if not store.has_stamp(record.corpus.fingerprint):
+        notice = (
+            f"The store {store.path.name} has changed since the run was made, or is another corpus. "
+            "The figures and tables are the run's; "
+            "the documents and their counts are the store's now, and may differ."
+        )
+        warn(notice)
+    index = record.index.resolved(store, quiet=True)
+    exports = {system: _exported(store, index, system) for system in to}
+    kept, sentence, selected = index.filter.apply(store), describe(index, store), effects(index, store)
+    with focused(kept, index.any_part):
+        periods = excerpts.with_documents(kept, index, selected, points, excerpts.DOCUMENTS, text=text)
+        shares = {part.name: _shares(kept, part) for part in index.parts}
+        selection = excerpts.selection_of(kept, index)
+    return _FromStore(index, sentence, periods, notice, shares, selection, exports, store.has_passages)
+
+
+def _exported(store: Store, index: Index, system: str) -> tuple[list[str], list[str]]:
+    """Return each part's query for another system, and the warnings that come with them."""
+    from sqlsel.aggregators.export import export
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        queries = [export(store, part.query, system, index.export_options()) for part in index.parts]
+    return queries, list(dict.fromkeys(str(one.message) for one in caught if one.category is SqlselWarning))
 
 
 def notebook_html(run: Run) -> str:

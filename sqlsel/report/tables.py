@@ -43,6 +43,7 @@ _LATEX = {
     "²": "$^2$",
 }
 _LONG_CELL = 45  # characters, past which a column of LaTeX wraps
+_PHONE = 44  # characters in a line
 _NOTE = (40, 76)  # characters: the least width of a note, and that from which it takes the line's
 
 
@@ -50,6 +51,13 @@ class Shown(NamedTuple):
     headings: list[str]
     numeric: list[bool]
     rows: list[list[str]]
+
+    @property
+    def is_wide(self) -> bool:
+        """Tell whether a phone must show it row by row, even with its text wrapped."""
+        columns = zip(self.headings, *self.rows, strict=True)
+        longest = (max(len(word) for cell in cells for word in cell.split() or [""]) for cells in columns)
+        return sum(length + 2 for length in longest) > _PHONE
 
 
 def shown(table: pd.DataFrame) -> Shown:

@@ -15,7 +15,8 @@ from sqlsel.tabletext import some
 FORMAT_VERSION = 5
 RECORD, CHECKPOINT, REPORT, WEIGHTS = "result.json", "checkpoint.json", "report.html", "weights.csv"
 SETTINGS, REPLICATION, OWN_UNITS, AUDIT = "settings.toml", "replication.json", "own-units.csv", "audit.json"
-ANNEXES = (SETTINGS, REPLICATION, OWN_UNITS, AUDIT)  # which a run holds as text
+TARGET = "target-history.csv"
+ANNEXES = (SETTINGS, REPLICATION, OWN_UNITS, TARGET, AUDIT)  # which a run holds as text
 DEFINITION = "index.toml"
 FILES = (
     RECORD,

@@ -246,6 +246,10 @@ class Store:
         return self.meta["content"] == "text"
 
     @property
+    def has_passages(self) -> bool:
+        return self.has_text and bool(json.loads(self.meta["passage"]))
+
+    @property
     def is_parquet(self) -> bool:
         """True for the folder of Parquet files that an ingest on Spark makes."""
         return self.meta.get("layout") == "parquet"

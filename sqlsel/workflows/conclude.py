@@ -17,7 +17,7 @@ from sqlsel.periods import period_of
 from sqlsel.query.given import GivenQuery
 from sqlsel.query.matrix import token_query
 from sqlsel.query.nodes import any_of, leaves
-from sqlsel.results.folder import OWN_UNITS
+from sqlsel.results.folder import OWN_UNITS, TARGET
 from sqlsel.results.own_units import own_units
 from sqlsel.results.record import CorpusStamp, LeftOut, Record
 from sqlsel.results.run import Run
@@ -67,7 +67,8 @@ def conclude(
         has_weights=lexicon is not None,
     )
     tables = assessment.tables(trial.series, trial.models)
-    annexes = {OWN_UNITS: frame_csv(own_units(design, tables[0]))}
+    history = design.target.rename_axis("date").reset_index(name="value")
+    annexes = {OWN_UNITS: frame_csv(own_units(design, tables[0])), TARGET: frame_csv(history)}
     sql, weights = index_sql(index, design.store), lexicon.weights if lexicon else None
     run = Run(record.with_search(), *tables, sql, weights, annexes, _is_new=True)
     return judged(with_nowcasts(run, design, index, assessment.counted))

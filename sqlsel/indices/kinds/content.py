@@ -43,6 +43,9 @@ class Content(Kind):
     def formula(self, selected: str) -> str:
         return f"{WEIGHT_SUM} / nullif({selected}, 0)"
 
+    def divisors(self, counted: "Tally") -> "Array":
+        return counted.selected
+
     def of(self, counted: "Tally") -> "Array":
         if empty := int((counted.selected == 0).sum()):
             warn(f"{empty} periods select no document, so their content index is missing.")

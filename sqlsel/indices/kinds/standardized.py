@@ -58,6 +58,10 @@ class Standardized(Kind):
         )
         return f"({selected}) / total / CASE coalesce(source, '') {' '.join(scales)} END"
 
+    def divisors(self, counted: "Tally") -> "Array":
+        scaled = counted.totals * [(self.scales or {}).get(name, float("nan")) for name in counted.sources]
+        return scaled * (scaled > 0).sum(axis=1, keepdims=True)
+
     @property
     def is_fitted(self) -> bool:
         return bool(self.scales)

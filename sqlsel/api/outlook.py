@@ -1,6 +1,7 @@
 """What a nowcast returns, and how it reads."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import pandas as pd
 from sqlsel.design.transform import Transform
 from sqlsel.inspection.display import Printable
 from sqlsel.nowcasting.estimates import briefed
+from sqlsel.periods import period_name
 from sqlsel.results.nowcasts import track_record
 from sqlsel.workflows.nowcast import Outlook
 
@@ -68,6 +70,29 @@ class Nowcast(Printable):
 
     def _heading(self) -> str:
         return " ".join([self.verdict, *self.warnings])
+
+    def _sentences(self) -> Iterator[str]:
+        """Put the last period's estimates in words."""
+        row, titles = self.table.iloc[-1], self._titles()
+        period = period_name(row["period"].date(), self._transform.frequency)
+        if self._outlook.is_probability:
+            yield (
+                f"For {period}, the probability that {self._name} is 1 is {row['estimate']:.0%}. Without the "
+                f"text it would be {row['without_text']:.0%}."
+            )
+            return
+        for column, table in zip(titles, self._sections().values(), strict=False):
+            shown = table.select_dtypes(float).iloc[-1].map(f"{{:z,.{self._decimals(table)}f}}".format)
+            what = f"The nowcast of {self._name} for {period} is"
+            if column != "estimate":
+                what = f"Its {titles[column].lower()}{',' if self._transform.is_logged else ''} is put at"
+            yield (
+                f"{what} {shown['estimate']}, with a {100 * self._levels[-1]:g}% interval from "
+                f"{shown['lower']} to {shown['upper']}. Without the text it would be {shown['without_text']}."
+            )
+            if column == "estimate" and self._outlook.past is not None:
+                known = period_name(self._outlook.past["period"].iloc[-1].date(), self._transform.frequency)
+                yield f"The last known value is {shown['last_published']}, for {known}."
 
     def _decimals(self, table: pd.DataFrame) -> int:
         if "rmse" in table:

@@ -1,0 +1,151 @@
+"""Publishing indices: `release`, and what it returns."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sqlsel.api.corpus import Corpus, opened
+from sqlsel.api.naming import by_name, is_several
+from sqlsel.api.queries import Selection, select
+from sqlsel.api.types import Controls, PathLike, QueryLike, Several
+from sqlsel.errors import SqlselError, SqlselWarning, option
+from sqlsel.indices.counting import fitted
+from sqlsel.indices.definition import Definition
+from sqlsel.inspection.display import Printable
+from sqlsel.publishing import vintages
+from sqlsel.publishing.entry import Tracking
+from sqlsel.publishing.reading import Reading
+from sqlsel.publishing.revisions import revisions_table
+from sqlsel.publishing.series import Series
+from sqlsel.query.presets import preset_named
+from sqlsel.store.store import Store
+from sqlsel.workflows.release import Outcome, publish
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Release(Printable):
+    """What `release` published. It prints as each index's latest reading."""
+
+    _outcome: Outcome
+
+    @property
+    def vintage(self) -> Path:
+        """The folder in which this release is kept for good."""
+        return self._outcome.path
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The rows of indices.csv: name, period, value and provisional."""
+        return self._outcome.vintage.table()
+
+    @property
+    def readings(self) -> pd.DataFrame:
+        """By name: period, value, change and year_change, each change with the bounds of its 90% band."""
+        return pd.DataFrame(_figures(one) for one in self._outcome.readings if one.series.rows)
+
+    @property
+    def revisions(self) -> pd.DataFrame:
+        """The published values that this release changed: name, period, published and revised."""
+        return revisions_table(self._outcome.revisions)
+
+    def _heading(self) -> str:
+        number = self._outcome.vintage.number
+        return (
+            f"This is release {number}."
+            if self._outcome.is_new
+            else f"Nothing is new since release {number}."
+        )
+
+    def _sections(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _paragraphs(self) -> list[str]:
+        wholes = [one for one in self._outcome.readings if "category" not in one.series.definition]
+        revised = [f"Revised: {one.sentence}" for one in self._outcome.revisions]
+        return [*(f"{one.series.name}: {one.headline()}" for one in wholes), *revised]
+
+
+def _figures(reading: Reading) -> dict[str, Any]:
+    row = {
+        "name": reading.series.name,
+        "period": pd.Timestamp(reading.period(reading.row)),
+        "value": reading.value,
+    }
+    for name, change in zip(("change", "year_change"), reading.changes, strict=True):
+        size = change.size if change else float("nan")
+        margin = change.margin if change and change.margin is not None else float("nan")
+        row |= {name: size, f"{name}_lower": size - margin, f"{name}_upper": size + margin}
+    return row
+
+
+def release(
+    corpus: Corpus | PathLike,
+    *indices: QueryLike | Several,
+    out: PathLike,
+    revise: bool = False,
+    text: bool | None = None,
+    targets: Controls = (),
+    controls: Controls = (),
+) -> Release:
+    """Publish saved indices and runs into the folder `out`: indices.csv, indices.xlsx and briefing.html.
+
+    If a value that the folder has published would change, nothing is written, unless you `revise` it. With
+    `text=False` the briefing quotes no document, and the folder remembers that. `targets` and `controls`
+    bring the series of the runs' nowcasts up to date. A dictionary of `indices` gives their names.
+
+    >>> sqlsel.release("news.duckdb", {"prices": "run"}, out="published").readings["name"].tolist()
+    ['prices']
+    """
+    folder = Path(out).expanduser()
+    last = vintages.latest(folder)
+    given = indices[0] if len(indices) == 1 and is_several(indices[0]) else indices
+    with opened(corpus) as store:
+        named = by_name(given, lambda one: _saved(store, one))
+        wholes = [_series(store, name, selection) for name, selection in named.items()]
+        if text is None:
+            records = [one.record for one in named.values() if one.record]
+            text = (not last or last.has_text) and all(record.has_text for record in records)
+        tracking = _tracking(store, named, targets, controls)
+        return Release(publish(store, wholes, tracking, folder, last, revise=revise, text=text))
+
+
+def _saved(store: Store, given: Any) -> Selection:
+    with warnings.catch_warnings():  # a store that grows is the point of a release
+        warnings.filterwarnings("ignore", ".* has changed since the run was made", SqlselWarning)
+        selection = select(store, given)
+    if not (selection.definition or preset_named(selection.name.partition("#")[0])):
+        raise SqlselError(
+            f"{selection.name} is a bare query, and a release takes saved indices, runs and presets. Save it "
+            f"with index and {option.save:NAME.toml}, and give that file."
+        )
+    return selection
+
+
+def _series(store: Store, name: str, selection: Selection) -> Series:
+    saved = selection.definition or Definition.of(selection.index)
+    definition = saved.model_dump(mode="json", exclude_none=True, exclude={"categories"})
+    if selection.part:
+        definition["part"] = (saved.categories or {}).get(selection.part, selection.part)
+    series = Series(name, selection.title, fitted(selection.index, store), definition, store)
+    if not series.rows:
+        raise SqlselError(f"{selection.name} has no value in any period, since it selects nothing. Widen it.")
+    return series
+
+
+def _tracking(
+    store: Store, named: Mapping[str, Selection], targets: Controls, controls: Controls
+) -> dict[str, Tracking]:
+    runs = {name: one for name, one in named.items() if one.record and not one.part}
+    if not runs and _is_none(targets) and _is_none(controls):
+        return {}
+    from sqlsel.api.tracking import tracking  # a nowcast needs slow libraries
+
+    return tracking(store, runs, targets, controls)
+
+
+def _is_none(given: Controls) -> bool:
+    return isinstance(given, tuple | list) and not given

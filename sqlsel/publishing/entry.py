@@ -1,0 +1,20 @@
+"""All that a briefing says of one index."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlsel.publishing.reading import Reading
+
+
+class Tracking(NamedTuple):
+    """What a run adds to its index."""
+
+    verdict: str
+    nowcast: Sequence[str]  # sentences
+    cautions: Sequence[str] = ()
+
+
+class Entry(NamedTuple):
+    reading: Reading
+    categories: dict[str, Reading]
+    tracking: Tracking | None

@@ -7,7 +7,7 @@ from sqlsel.indices.index import Index, in_words
 
 def formula(index: Index) -> str:
     terms = ((f"the share of #{part.name}", part.weight) for part in index.parts)
-    return f"The index is {in_words(terms)}."
+    return f"The index is {in_words(terms).replace(';', ',')}."
 
 
 def caveats(index: Index, *, has_regime: bool, has_passages: bool) -> Iterator[str]:

@@ -90,9 +90,9 @@ class Nowcast(Printable):
                 f"{what} {shown['estimate']}, with a {100 * self._levels[-1]:g}% interval from "
                 f"{shown['lower']} to {shown['upper']}. Without the text it would be {shown['without_text']}."
             )
-            if column == "estimate" and self._outlook.past is not None:
-                known = period_name(self._outlook.past["period"].iloc[-1].date(), self._transform.frequency)
-                yield f"The last known value is {shown['last_published']}, for {known}."
+        if self._outlook.past is not None:
+            known = period_name(self._outlook.past["period"].iloc[-1].date(), self._transform.frequency)
+            yield f"The last known value is {row['last_published']:z,.{self._decimals(self.table)}f}, for {known}."
 
     def _decimals(self, table: pd.DataFrame) -> int:
         if "rmse" in table:

@@ -114,8 +114,8 @@ def release(
 
 
 def _saved(store: Store, given: Any) -> Selection:
-    with warnings.catch_warnings():  # a store that grows is the point of a release
-        warnings.filterwarnings("ignore", ".* has changed since the run was made", SqlselWarning)
+    with warnings.catch_warnings():  # the store is meant to grow, and a name here is never a word
+        warnings.filterwarnings("ignore", ".* (since the run was made|read as a run's folder)", SqlselWarning)
         selection = select(store, given)
     if not (selection.definition or preset_named(selection.name.partition("#")[0])):
         raise SqlselError(

@@ -8,6 +8,8 @@ from sqlsel.evidence.section import Evidence, Section, Table, Trial
 from sqlsel.results.run import Run
 from sqlsel.results.wording import part_columns
 
+_PAGE = 3000  # characters of queries, which fill most of one
+
 
 def measure(trial: Trial) -> Ensemble | None:
     assessment, members = trial.assessment, trial.members
@@ -33,9 +35,9 @@ def section(run: Run) -> Section | None:
     members = enumerate(record.ensemble.parts, start=1)
     table = pd.DataFrame({"member": at, **part_columns(record, parts)} for at, parts in members)
     note = "The query of each search on resampled periods."
-    return Section(
-        "The ensemble", tables={"ensemble": Table("The ensemble's queries", table, note, is_detail=True)}
-    )
+    most = max(1, int(_PAGE / table.map(str).sum(axis=1).str.len().mean()))
+    queries = Table("The ensemble's queries", table, note, is_detail=True, most_rows=most)
+    return Section("The ensemble", tables={"ensemble": queries})
 
 
 EVIDENCE = Evidence("ensemble", section, measure)

@@ -17,7 +17,8 @@ def section(run: Run) -> Section:
     found = Section("Windows", cautions=list(_little_data(record)))
     for name, window in record.windows.items():
         span = range_name(window.start, window.end, unit)
-        found.paragraphs.append(f"{name.capitalize()}: {span}, {plural(window.periods, unit)}.")
+        name = "training" if name == "train" else name
+        found.paragraphs.append(f"The {name} window has {plural(window.periods, unit)}, from {span}.")
     if record.left_out:
         found.paragraphs.append(record.left_out.describe(unit))
     return found

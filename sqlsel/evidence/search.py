@@ -43,7 +43,9 @@ def section(run: Run) -> Section:
     if search.price:
         said.append(f"A token had to lower the log squared error by {search.price:.3f}.")
     floor = f", and had to select at least {search.min_selected:.2g}" if search.min_selected else ""
-    query = "The query" if len(record.parts) == 1 else f"The part #{record.parts[0].name}"
+    query = "The query"
+    if len(record.parts) > 1:
+        query = "The largest part" if record.definition.topic else f"The part #{record.parts[0].name}"
     documents = f"{record.model.selected_per_period:.1f} documents a {settings['frequency']}"
     said.append(f"{query} selects {documents} on average{floor}.")
     found.paragraphs.append(" ".join(said))

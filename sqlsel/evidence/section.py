@@ -36,7 +36,7 @@ class Table(NamedTuple):
     frame: pd.DataFrame
     note: str  # so that it can be read alone
     is_detail: bool = False  # which the summary leaves out, and the report folds
-    most_rows: int | None = None  # that the summary and a page of LaTeX show
+    most_rows: int | None = None  # that the summary, a page of LaTeX and the printed report show
 
 
 class Chart(NamedTuple):

@@ -90,7 +90,11 @@ def _draw(run: Run, width: float) -> "Figure":
     bars = []
     for row in rows:
         name, value = spelled(row.token, spellings), row.chosen if repeated else row.drop_cost
-        bars.append((value or 0, row.in_query, f"less {name}" if row.part in taken else name))
+        if row.part in taken:
+            name = f"less {name}"
+        elif row.part != rows[0].part:
+            name = f"{row.part}: {name}"
+        bars.append((value or 0, row.in_query, name))
     bars.sort()
     figure, axes = drawing.canvas(width, max(1.4, 0.65 + 0.2 * repeated + 0.135 * len(bars)))
     drawn = axes.barh(range(len(bars)), [value for value, *_ in bars], height=0.68)

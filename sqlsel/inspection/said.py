@@ -29,10 +29,13 @@ class Said(NamedTuple):
         moves = [(at, at) for at, letter in letters if letter in clauses.UP + clauses.DOWN]
         return sorted([(self.starts - 1, self.ends - 1), *moves])
 
-    def length(self) -> int:
-        """Count the words from the first that counted to the last."""
+    def reach(self) -> int:
+        """Count the words from the first that counted to the last, and three more unless the topic is first.
+
+        A word before the topic may belong to another noun, as in "higher price ranges".
+        """
         spans = self.spans()
-        return spans[-1][1] - spans[0][0] + 1
+        return spans[-1][1] - spans[0][0] + 1 + (0 if spans[0][0] == self.starts - 1 else 3)
 
     def moved(self, words: int) -> "Said":
         return self._replace(starts=self.starts + words, ends=self.ends + words)

@@ -31,6 +31,7 @@ from sqlsel.store.store import Store
 _ELLIPSIS = "…"
 _ASCII_WORD = re.compile("([A-Za-z0-9]++(?:&[A-Za-z0-9]++)*+)")
 _FRAGMENTS = 4  # of one snippet, however many dimensions the query has
+_HEDGE = re.compile(r"(?i)\b(no|not|few|little|expect\w*|anticipat\w*|plan\w*|if|will|would|could|might)\b")
 _SENTENCE_REACH = 40  # words on each side of a match, past which even a quotation is cut
 _USUAL_SENTENCE = 20  # words
 _LONGEST_PIECE = 2000  # characters; a script without spaces makes one word of a whole paragraph
@@ -47,12 +48,13 @@ class Quotation(NamedTuple):
     pieces: list[str]  # plain and matched text in turn
     sentences: int
     words: int
-    reach: int  # of its statement, in words
+    reach: int  # of its statement, by `Said.reach`
 
     @property
-    def oddness(self) -> tuple[int, float]:
-        """The least is the plainest: one sentence of a usual length, whose words that count stand close."""
-        return self.sentences, self.reach + abs(self.words - _USUAL_SENTENCE) / 4
+    def oddness(self) -> tuple[int, bool, float]:
+        """The least is the plainest: one sentence of fact and of a usual length, whose words stand close."""
+        is_hedged = bool(_HEDGE.search("".join(self.pieces)))
+        return self.sentences, is_hedged, self.reach + abs(self.words - _USUAL_SENTENCE) / 6
 
 
 class Marker:
@@ -96,7 +98,7 @@ class Marker:
         `starts` holds the position, from 1, of each sentence's first word, and one after the last word.
         """
         parts, statements = self._parts(text), [Said(**row) for row in said]
-        plainest = sorted((one for one in statements if one.sign), key=Said.length)[:1]
+        plainest = sorted((one for one in statements if one.sign), key=Said.reach)[:1]
         statements = plainest or statements
         hits = self._found(parts)
         hits += [Hit(one.spans()[0][0], one.spans()[-1][1], -1) for one in statements]
@@ -111,7 +113,7 @@ class Marker:
             if at:
                 pieces[-1] += " " if chosen[at - 1].stop == sentence.start else f" {_ELLIPSIS} "
             pieces[-1:] = [pieces[-1] + first, *rest]
-        reach = sum(one.length() for one in plainest)
+        reach = sum(one.reach() for one in plainest)
         return Quotation(pieces, len(chosen), sum(map(len, chosen)), reach)
 
     def _found(self, parts: list[str]) -> list[Hit]:

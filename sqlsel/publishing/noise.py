@@ -15,7 +15,8 @@ from sqlsel.publishing.series import Series
 LEVEL = 0.9
 _HALF_LIVES = 8  # after so many, a period adds nothing to a variance
 _PERIODS = 24  # the fewest that are read, to learn each source's usual level
-_REGULAR = 6  # periods, which a source needs for that, and it must stand in half of those that are read
+_REGULAR = 6  # periods, which a source needs for that
+_FEWEST = 5  # articles, which a period needs for those levels to be used
 _UNKNOWN = 0.1  # of a change's squared weights, which periods of one article may carry
 
 
@@ -52,26 +53,55 @@ def margin(table: pd.DataFrame, factors: Array) -> float | None:
     is_alone = table.groupby("row")["row"].transform("size") == 1
     if np.sum(factors[table["row"][is_alone]] ** 2) > _UNKNOWN * np.sum(factors**2):
         return None
-    table = table[~is_alone]
-    rows, weights = table["row"], table["weight"]
-    deviations = table["value"] - (weights * table["value"]).groupby(rows).transform("sum")
-    usual, own_share = _usual_deviations(table, deviations)
-    shares = factors[rows] * weights
-    squares = (shares * (deviations - usual)) ** 2 / ((1 - weights) * (1 - own_share))
+    fit = _residuals(table[~is_alone])
+    weights, free = fit["weight"], np.maximum(1 - fit["leverage"], 0.01)
+    squares = _pooled(factors, np.bincount(fit["row"], weights**2, len(factors)))[fit["row"]] * weights**2
     # A source's usual level drops out of a change, but for any shift in the mix of sources.
-    variance = squares.sum() + (shares * usual).sum() ** 2
-    if not squares.sum() > 0:
-        return float(variance**0.5 * t.ppf((1 + LEVEL) / 2, np.inf))
-    # Satterthwaite's degrees of freedom, from how unequal the articles' weights are.
-    expected = shares**2
-    freedom = expected.sum() ** 2 / (expected**2 / ((1 - weights) * (1 - own_share))).sum()
+    shift = (factors[fit["row"]] * weights * fit["usual"]).sum()
+    variance = (squares * fit["residual"] ** 2 / free).sum() + shift**2
+    freedom = squares.sum() ** 2 / (squares**2 / free).sum()  # Satterthwaite's
     return float(variance**0.5 * t.ppf((1 + LEVEL) / 2, max(freedom, 1)))
 
 
-def _usual_deviations(table: pd.DataFrame, deviations: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Return the mean deviation of each article's source, and the article's share in it, or else zeros."""
-    sources = table.groupby("source")
-    periods = sources["row"].transform("nunique")
-    is_regular = periods >= max(_REGULAR, table["row"].nunique() / 2)
-    shares = is_regular * table["weight"] / sources["weight"].transform("sum")
-    return (shares * deviations).groupby(table["source"]).transform("sum"), shares
+def _pooled(factors: Array, sizes: Array) -> Array:
+    """Return the weight of each period's variance. `sizes` are the sums of its articles' squared weights.
+
+    That is its squared factor, but half of the variance among articles is pooled over the periods. Otherwise a
+    period that happens to select few documents would seem to have little noise.
+    """
+    shares = np.abs(factors) * (sizes > 0)
+    pooled = (factors**2 @ sizes) * shares / shares.sum() / np.where(sizes > 0, sizes, 1)
+    return (factors**2 + pooled) / 2
+
+
+def _residuals(table: pd.DataFrame) -> pd.DataFrame:
+    """Regress each period's articles on their sources' usual levels, whose spread varies with the index.
+
+    Add each article's `residual`, its `leverage`, and the part of its value that is `usual` for its source.
+    """
+    rows, weights = table["row"], table["weight"]
+
+    def mean(values: pd.Series) -> pd.Series:
+        return (weights * values).groupby(rows).transform("sum")
+
+    deviations = table["value"] - mean(table["value"])
+    levels = _in_other_periods(table, deviations)
+    centred = levels - mean(levels)
+    spread = mean(centred**2)
+    is_fitted = (rows.groupby(rows).transform("size") >= _FEWEST) & (spread > 1e-12 * mean(levels**2))
+    spread = spread.where(is_fitted, np.inf)
+    slope = mean(centred * deviations) / spread
+    return table.assign(
+        residual=deviations - slope * centred,
+        leverage=weights * (1 + centred**2 / spread),
+        usual=slope * levels,
+    )
+
+
+def _in_other_periods(table: pd.DataFrame, deviations: pd.Series) -> pd.Series:
+    """Return the mean deviation of each article's source in other periods, or zero if it stands in few."""
+    sums = table[["source", "row", "weight"]].assign(deviation=table["weight"] * deviations)
+    others = sums.groupby("source")[["weight", "deviation"]].transform("sum")
+    others -= sums.groupby(["source", "row"]).transform("sum")
+    is_regular = table.groupby("source")["row"].transform("nunique") >= _REGULAR
+    return (others["deviation"] / others["weight"]).where(is_regular, 0)

@@ -12,7 +12,8 @@ import pandas as pd
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.indices.index import Index
 from sqlsel.indices.sentence import document_noun
-from sqlsel.inspection.hits import dimensions, hits_steps, hitting
+from sqlsel.inspection.explain import term_groups
+from sqlsel.inspection.hits import dimensions, hits_steps, hitting, term_name
 from sqlsel.inspection.said import said_sql
 from sqlsel.inspection.snippets import Marker, counting_query
 from sqlsel.periods import last_day, period_name, period_of, plural
@@ -130,9 +131,10 @@ def _counted(
     terms: dict[int, set[str]] = defaultdict(set)
     said: dict[int, list[Any]] = defaultdict(list)
     for at, part in enumerate(index.parts):
-        groups = [hitting(dimension) for dimension in dimensions(part.query)]
-        if part.topic:
-            groups = [hitting(part.topic)]
+        groups, names = [hitting(dimension) for dimension in dimensions(part.query)], dict[str, str]()
+        if part.topic:  # each of its terms, with what must be said of it
+            each, names = term_groups(part, part.topic)
+            groups = [[term for term in group if term_name(term) in names] for group in each]
         rows = store.connection.execute(
             f"""WITH chosen AS MATERIALIZED (SELECT unnest($docs::INTEGER[]) AS doc),
             {hits_steps(store, groups)}
@@ -142,7 +144,7 @@ def _counted(
             {"docs": chosen["doc"][chosen["part"] == at].tolist()},
         ).fetchall()
         for doc, hit, statements in rows:
-            terms[doc].update(hit)
+            terms[doc].update(names.get(term, term) for term in hit)
             said[doc] += statements
     return terms, said
 

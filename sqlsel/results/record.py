@@ -52,11 +52,11 @@ class LeftOut(Value):
                 f"{count:,} {place}" for count, place in zip(counts, places, strict=True) if count
             )
 
-        documents = listed((*self.documents, self.filtered), "that fail the filter") or "none"
-        periods = listed(self.periods) or "none"
-        return (
-            f"Documents left out: {documents}. {frequency.capitalize()}s of the target left out: {periods}."
-        )
+        def sentence(things: str, counts: str) -> str:
+            return f"The {things} that are left out are {counts}." if counts else f"No {things} are left out."
+
+        documents = sentence("documents", listed((*self.documents, self.filtered), "that fail the filter"))
+        return f"{documents} {sentence(f'{frequency}s of the target', listed(self.periods))}"
 
 
 class Heading(Value):

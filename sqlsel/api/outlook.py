@@ -92,7 +92,8 @@ class Nowcast(Printable):
             )
         if self._outlook.past is not None:
             known = period_name(self._outlook.past["period"].iloc[-1].date(), self._transform.frequency)
-            yield f"The last known value is {row['last_published']:z,.{self._decimals(self.table)}f}, for {known}."
+            value = f"{row['last_published']:z,.{self._decimals(self.table)}f}"
+            yield f"The last known value is {value}, for {known}."
 
     def _decimals(self, table: pd.DataFrame) -> int:
         if "rmse" in table:

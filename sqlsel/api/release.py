@@ -130,7 +130,8 @@ def _series(store: Store, name: str, selection: Selection) -> Series:
     definition = saved.model_dump(mode="json", exclude_none=True, exclude={"categories"})
     if selection.part:
         definition["part"] = (saved.categories or {}).get(selection.part, selection.part)
-    series = Series(name, selection.title, fitted(selection.index, store), definition, store)
+    title = name if selection.definition and not saved.title else selection.title
+    series = Series(name, title, fitted(selection.index, store), definition, store)
     if not series.rows:
         raise SqlselError(f"{selection.name} has no value in any period, since it selects nothing. Widen it.")
     return series

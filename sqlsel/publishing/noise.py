@@ -66,8 +66,8 @@ def margin(table: pd.DataFrame, factors: Array) -> float | None:
 def _pooled(factors: Array, sizes: Array) -> Array:
     """Return the weight of each period's variance. `sizes` are the sums of its articles' squared weights.
 
-    That is its squared factor, but half of the variance among articles is pooled over the periods. Otherwise a
-    period that happens to select few documents would seem to have little noise.
+    That is its squared factor, but half of the variance among articles is pooled over the periods. Otherwise
+    a period that happens to select few documents would seem to have little noise.
     """
     shares = np.abs(factors) * (sizes > 0)
     pooled = (factors**2 @ sizes) * shares / shares.sum() / np.where(sizes > 0, sizes, 1)

@@ -17,6 +17,7 @@ from sqlsel.publishing.quotations import sides
 from sqlsel.publishing.reading import Reading
 from sqlsel.publishing.revisions import Revision
 from sqlsel.publishing.vintages import Vintage
+from sqlsel.query.nodes import Says
 from sqlsel.report import excerpts, images, templating
 from sqlsel.report.excerpts import Point
 from sqlsel.report.tables import Shown
@@ -86,6 +87,7 @@ def _section(entry: Entry, text: bool) -> dict[str, Any]:
         "pictures": pictures,
         "drivers": _drivers(reading, change.since) if change else {},
         "sides": sides(series, change.since if change else None, reading.row, text=text),
+        "counts_statements": any(isinstance(part.move, Says) for part in index.parts),
         "categories": _categories(entry) if entry.categories else None,
         "tracking": entry.tracking,
         "selection": excerpts.selection_of(series.kept, index),

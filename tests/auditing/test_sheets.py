@@ -11,7 +11,7 @@ import sqlsel
 from sqlsel import SqlselError
 from sqlsel.cli import main
 from tests.auditing.labelled import QUERY, filled, measures
-from tests.report.test_browser import browser  # noqa: F401
+from tests.report.browsing import browser  # noqa: F401
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 

@@ -50,6 +50,7 @@ evaluate s 'inflation OR wage' target.csv --lexicon lexicon.csv --out run
 suggest s inflation target.csv
 nowcast s run target.csv --as-of 2005-06-15
 report run --corpus s
+release s run scored.toml blend --out published
 audit s inflation --sample 20 --out sheet.csv
 audit s inflation --labels labels.csv
 export s '"in the news" OR wage' --to factiva

@@ -4,6 +4,7 @@ import pytest
 
 import sqlsel
 from tests.inspection.news import ingest, news
+from tests.report.browsing import browser  # noqa: F401
 
 
 @pytest.fixture(scope="package")

@@ -14,7 +14,7 @@ from tests.inspection.news import THEMES, ingest
 
 
 def documents_in(html):
-    periods = json.loads(re.search(r'id="data">(.*?)</script>', html, re.S)[1])["periods"]
+    periods = json.loads(re.search(r'id="data">(.*?)</script>', html, re.S)[1])[0]["periods"]
     return [document for period in periods for document in period.get("documents", [])]
 
 
@@ -33,7 +33,7 @@ def test_no_text_leaves_out_titles_and_text_but_lists_the_documents(result, fold
     for word in ("Headline", *THEMES["farm"].split()):
         assert f"{word} " in full and f"{word} " not in bare
     assert [row[:5] for row in documents_in(bare)] == [row[:5] for row in documents_in(full)] != []
-    assert {value for row in documents_in(bare) for value in row[5:]} == {None}
+    assert {value for row in documents_in(bare) for value in row[5:7]} == {None}
 
 
 def test_a_failure_to_draw_does_not_lose_the_run(result, tmp_path, monkeypatch):
@@ -71,6 +71,15 @@ def test_figures_and_tables_are_written_as_files(result, folder, tmp_path):
         assert f"N = {fit.nobs:.0f} and R$^2$ = {fit.rsquared:.3f}" in page and first["note"][:20] in page
 
 
+def test_to_adds_a_systems_query_with_its_warnings(corpus, result, folder, tmp_path):
+    result.report(tmp_path, to="elasticsearch")
+    with pytest.warns(sqlsel.SqlselWarning) as caught:
+        query = corpus.export(result, "elasticsearch")
+    page = unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert query in page and str(caught[0].message) in page
+    assert query not in unescape((folder / "report.html").read_text(encoding="utf-8"))
+
+
 def test_latex_keeps_text_as_text():
     table = pd.DataFrame({"term": [r"[s&p_5% \x", "b"], "coefficient": [-2e-5, 1.5], "p_value": [1e-9, None]})
     assert latex(table, "").splitlines()[4:6] == [
@@ -80,7 +89,9 @@ def test_latex_keeps_text_as_text():
 
 
 def test_the_cap_is_the_largest_that_fits():
-    assert [cap_for(counts) for counts in ([900] * 10, [900] * 400, [0] * 300 + [900] * 100, [9] * 9000)] == [
+    assert [
+        cap_for(counts, 4000) for counts in ([900] * 10, [900] * 400, [0] * 300 + [900] * 100, [9] * 9000)
+    ] == [
         50,
         10,
         40,

@@ -30,43 +30,35 @@ from sqlsel.workflows.release import Outcome, publish
 class Release(Printable):
     """What `release` published. It prints as each index's latest reading."""
 
-    _outcome: Outcome
-
-    @property
-    def vintage(self) -> Path:
-        """The folder in which this release is kept for good."""
-        return self._outcome.path
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """The rows of indices.csv: name, period, value and provisional."""
-        return self._outcome.vintage.table()
-
-    @property
-    def readings(self) -> pd.DataFrame:
-        """By name: period, value, change and year_change, each change with the bounds of its 90% band."""
-        return pd.DataFrame(_figures(one) for one in self._outcome.readings if one.series.rows)
-
-    @property
-    def revisions(self) -> pd.DataFrame:
-        """The published values that this release changed: name, period, published and revised."""
-        return revisions_table(self._outcome.revisions)
+    vintage: Path  # the folder in which it is kept for good
+    table: pd.DataFrame  # the rows of indices.csv
+    readings: pd.DataFrame  # name, period, value, change and year_change, with the bounds of their bands
+    revisions: pd.DataFrame  # name, period, published and revised
+    _sentences: tuple[str, ...]
 
     def _heading(self) -> str:
-        number = self._outcome.vintage.number
-        return (
-            f"This is release {number}."
-            if self._outcome.is_new
-            else f"Nothing is new since release {number}."
-        )
+        return self._sentences[0]
 
     def _sections(self) -> dict[str, pd.DataFrame]:
         return {}
 
     def _paragraphs(self) -> list[str]:
-        wholes = [one for one in self._outcome.readings if "category" not in one.series.definition]
-        revised = [f"Revised: {one.sentence}" for one in self._outcome.revisions]
-        return [*(f"{one.series.name}: {one.headline()}" for one in wholes), *revised]
+        return list(self._sentences[1:])
+
+
+def _told(outcome: Outcome) -> Release:
+    number, readings = outcome.vintage.number, [one for one in outcome.readings if one.series.rows]
+    sentences = (
+        f"This is release {number}." if outcome.is_new else f"Nothing is new since release {number}.",
+        *(
+            f"{one.series.name}: {one.headline()}"
+            for one in readings
+            if "category" not in one.series.definition
+        ),
+        *(f"Revised: {one.sentence}" for one in outcome.revisions),
+    )
+    figures, revised = pd.DataFrame(map(_figures, readings)), revisions_table(outcome.revisions)
+    return Release(outcome.path, outcome.vintage.table(), figures, revised, sentences)
 
 
 def _figures(reading: Reading) -> dict[str, Any]:
@@ -110,7 +102,7 @@ def release(
             records = [one.record for one in named.values() if one.record]
             text = (not last or last.has_text) and all(record.has_text for record in records)
         tracking = _tracking(store, named, targets, controls)
-        return Release(publish(store, wholes, tracking, folder, last, revise=revise, text=text))
+        return _told(publish(store, wholes, tracking, folder, last, revise=revise, text=text))
 
 
 def _saved(store: Store, given: Any) -> Selection:

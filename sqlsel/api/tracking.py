@@ -83,7 +83,5 @@ def _of_run(
 def _held_target(run: Run) -> pd.Series:
     if TARGET not in run._annexes:
         raise SqlselError(f"The run does not hold its target's history. Give it as {option.targets}.")
-    table = pd.read_csv(
-        io.StringIO(run._annexes[TARGET]), index_col=0, parse_dates=True, float_precision="round_trip"
-    )
+    table = pd.read_csv(io.StringIO(run._annexes[TARGET]), index_col=0, parse_dates=True)
     return table["value"].rename(run._record.target.name)

@@ -67,7 +67,7 @@ def largest(table: pd.DataFrame) -> pd.DataFrame:
     table["change"] = table["now"] - table["before"]
     order = table["change"].abs().round(12).sort_values(ascending=False, kind="stable").index
     shown = order if len(order) <= _SHOWN + 1 else order[:_SHOWN]
-    rows = [table.loc[shown].sort_values("change", ascending=False, kind="stable")]
+    rows = [table.loc[shown].sort_values("change", ascending=table["change"].sum() < 0, kind="stable")]
     if len(others := table.drop(shown)):
         rows.append(others.sum().to_frame(f"{len(others):,} others").T)
     return pd.concat([*rows, table.sum().to_frame("Total").T])

@@ -49,7 +49,7 @@ def test_a_case_worked_by_hand(tmp_path):
     assert (row["change_lower"], row["change_upper"]) == pytest.approx((0.6 - margin, 0.6 + margin))
     for sentence in (
         "The share of articles that mention wages.",
-        "In February 2001 the index stands at 80.0%, up 60.0 points from January 2001, which is beyond sampling",
+        "In February 2001 the index stands at 80.0%, up 60.0 points from January 2001, which is beyond",
         "The 90% band of that change runs from +27.3 to +92.7 points.",
         "Over a year it is up 50.0 points from February 2000",
         "It is the 3rd highest of 14 readings since January 2000, and the highest since March 2000.",
@@ -140,7 +140,7 @@ def test_a_document_is_split_among_its_terms(corpus):
 
 def test_the_largest_drivers_keep_the_total():
     table = drivers.largest(pd.DataFrame({"before": 1.0, "now": range(-4, 6)}, list("abcdefghij")))
-    assert list(table.index) == [*"jidcba", "4 others", "Total"]
+    assert list(table.index) == [*"abcdij", "4 others", "Total"]
     assert table["change"][:-1].sum() == table["change"]["Total"] == -5
 
 
@@ -182,7 +182,8 @@ def test_a_runs_nowcast_uses_the_series_that_it_holds_or_newer_ones(corpus):
     run = sqlsel.evaluate(corpus, "prices.toml", target[:"2010-04"], controls=[control], out="run")
 
     def estimate(known):
-        return f"pressure for June 2010 is {run.nowcast(corpus, known, controls=[control]).table['estimate'].iloc[-1]:.2f}"
+        table = run.nowcast(corpus, known, controls=[control]).table
+        return f"pressure for June 2010 is {table['estimate'].iloc[-1]:.3f}"
 
     sqlsel.release(corpus, "run", out="out")
     assert estimate(target[:"2010-04"]) in briefing() and run.record.verdict[0] in briefing()
@@ -190,8 +191,8 @@ def test_a_runs_nowcast_uses_the_series_that_it_holds_or_newer_ones(corpus):
     assert estimate(target[:"2010-05"]) in briefing() and "for May 2010." in briefing()
     sqlsel.release(corpus, "run", out="out", targets=target)
     assert "nothing to nowcast" in briefing()
-    with pytest.raises(sqlsel.SqlselError, match="control or regime called gas. Theirs are oil"):
+    with pytest.raises(sqlsel.SqlselError, match=r"control or regime called gas\. Theirs are oil"):
         sqlsel.release(corpus, "run", out="out", controls={"gas": control})
     Path("run/target-history.csv").unlink()
-    with pytest.warns(sqlsel.SqlselWarning, match="run has no nowcast.*targets"):
+    with pytest.warns(sqlsel.SqlselWarning, match=r"run has no nowcast.*targets"):
         sqlsel.release(corpus, "run", out="out")

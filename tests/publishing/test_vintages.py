@@ -29,9 +29,7 @@ def files(folder="out"):
 
 
 def published(folder="out"):
-    return pd.read_csv(Path(folder, "indices.csv"), float_precision="round_trip").set_index(
-        ["name", "period"]
-    )
+    return pd.read_csv(Path(folder, "indices.csv"), converters={"value": float}).set_index(["name", "period"])
 
 
 def test_a_release_has_the_index_and_its_categories_as_a_table_and_a_workbook(corpus):

@@ -106,7 +106,7 @@ def printed(page):
 
 
 def unprinted_rows(page, texts):
-    """List the rows of short cells that the printed `texts` lack, though they are not for the screen alone."""
+    """List the short rows that the printed `texts` lack, though they are not for the screen alone."""
     rows = page.locator("tbody tr:not(.on-screen)").all_text_contents()
     rows = ["".join(row.split()) for row in rows]
     assert rows

@@ -45,8 +45,8 @@ def test_a_click_in_either_panel_of_any_chart_brings_its_documents_into_view(
     browser, corpus, briefings, width
 ):
     with opened(browser, briefings[1], width) as page:
-        click_month(page, "2006-02")
-        assert listed(page) == by_sql(corpus, "2006-02", "wage") != []
+        click_month(page, "2006-03")
+        assert listed(page) == by_sql(corpus, "2006-03", "wage") != []
         click_month(page, "2010-03", panel=1, chart=1)
         assert listed(page, 1) == by_sql(corpus, "2010-03", "inflation", "price")
         assert page.locator(".values").last.inner_text() == f"Index {len(listed(page, 1)) / 16:.1%}"

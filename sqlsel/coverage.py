@@ -57,6 +57,15 @@ def unfinished_period(counts: Mapping[date, float], frequency: Frequency) -> dat
     return period if is_due and all(left > last_day(p, frequency) - each[-1] for p, each in before) else None
 
 
+def without_stubs(counts: Mapping[date, float], frequency: Frequency) -> dict[date, float]:
+    """Leave out the last periods while they have far fewer documents than usual, as a mistyped date gives."""
+    days = list(_days_by_period(counts, frequency).values())
+    sizes = [sum(counts[day] for day in own) for own in days]
+    while _far_more(sizes, len(days) - 1, 0):
+        days.pop()
+    return {day: counts[day] for own in days for day in own}
+
+
 def looks_complete(counts: Mapping[date, float], frequency: Frequency) -> bool:
     """Tell whether the last period is surely as whole as those before it, and so is fit to be frozen.
 

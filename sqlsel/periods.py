@@ -132,3 +132,17 @@ def period_name(day: date, frequency: Frequency) -> str:
     month = f"{day:%B %Y}"
     names = {"year": str(day.year), "quarter": f"{day.year} Q{(day.month + 2) // 3}", "month": month}
     return (names | {"week": f"Week of {day.day} {month}", "day": f"{day.day} {month}"})[frequency]
+
+
+def spoken(day: date, frequency: Frequency) -> str:
+    """Name a period inside a sentence."""
+    return period_name(day, frequency).replace("Week", "the week")
+
+
+def during(day: date, frequency: Frequency) -> str:
+    """Open a sentence with a period.
+
+    >>> [during(date(2021, 12, 27), length) for length in ("day", "week", "year")]
+    ['On 27 December 2021', 'In the week of 27 December 2021', 'In 2021']
+    """
+    return f"{'On' if frequency == 'day' else 'In'} {spoken(day, frequency)}"

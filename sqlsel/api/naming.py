@@ -16,7 +16,7 @@ def is_several(given: Any) -> bool:
 def by_name(given: Any, read: Callable[[Any], Selection]) -> dict[str, Selection]:
     """Read a list of indices, each perhaps as `NAME=INDEX`, or a dictionary of them by name."""
     found: dict[str, Selection] = {}
-    for name, one in given.items() if isinstance(given, Mapping) else map(_split, given):
+    for name, one in _entries(given):
         selection = read(one)
         name = str(name or _usual_name(selection))
         if name in found:
@@ -27,11 +27,17 @@ def by_name(given: Any, read: Callable[[Any], Selection]) -> dict[str, Selection
     return found
 
 
-def _split(given: Any) -> tuple[str | None, Any]:
-    if not isinstance(given, str) or os.path.exists(given):
-        return None, given
-    named = re.fullmatch(r"(?s)([\w-]+)=(.+)", given)
-    return (named[1], named[2]) if named else (None, given)
+def _entries(given: Any) -> list[tuple[str | None, Any]]:
+    if isinstance(given, Mapping):
+        return list(given.items())
+    if is_several(given):
+        return [entry for one in given for entry in _entries(one)]
+    if isinstance(given, str) and not os.path.exists(given):
+        name, _, rest = given.partition("=")
+        # In a query, a word's exact form follows a space and an equals sign.
+        if rest and (re.fullmatch(r"[\w-]+", name) or (name[-1:].isalnum() and os.path.exists(rest))):
+            return [(name, rest)]
+    return [(None, given)]
 
 
 def _usual_name(selection: Selection) -> str:

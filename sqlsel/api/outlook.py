@@ -10,7 +10,7 @@ import pandas as pd
 from sqlsel.design.transform import Transform
 from sqlsel.inspection.display import Printable
 from sqlsel.nowcasting.estimates import briefed
-from sqlsel.periods import period_name
+from sqlsel.periods import ordinal, spoken
 from sqlsel.results.nowcasts import track_record
 from sqlsel.workflows.nowcast import Outlook
 
@@ -73,27 +73,33 @@ class Nowcast(Printable):
 
     def _sentences(self) -> Iterator[str]:
         """Put the last period's estimates in words."""
-        row, titles = self.table.iloc[-1], self._titles()
-        period = period_name(row["period"].date(), self._transform.frequency)
+        row, titles, frequency = self.table.iloc[-1], self._titles(), self._transform.frequency
+        period = spoken(row["period"].date(), frequency)
         if self._outlook.is_probability:
             yield (
-                f"For {period}, the probability that {self._name} is 1 is {row['estimate']:.0%}. Without the "
-                f"text it would be {row['without_text']:.0%}."
+                f"For {period}, the nowcast gives {self._name} a probability of {row['estimate']:.0%}, or "
+                f"{row['without_text']:.0%} without the text."
             )
             return
+
+        def number(value: float, table: pd.DataFrame) -> str:
+            return f"{value:z,.{self._decimals(table)}f}".replace("-", "−")
+
         for column, table in zip(titles, self._sections().values(), strict=False):
-            shown = table.select_dtypes(float).iloc[-1].map(f"{{:z,.{self._decimals(table)}f}}".format)
+            estimate, lower, upper, without = (
+                number(table[name].iloc[-1], table) for name in ("estimate", "lower", "upper", "without_text")
+            )
             what = f"The nowcast of {self._name} for {period} is"
             if column != "estimate":
-                what = f"Its {titles[column].lower()}{',' if self._transform.is_logged else ''} is put at"
-            yield (
-                f"{what} {shown['estimate']}, with a {100 * self._levels[-1]:g}% interval from "
-                f"{shown['lower']} to {shown['upper']}. Without the text it would be {shown['without_text']}."
-            )
+                what = f"The {titles[column].lower()}{',' if self._transform.is_logged else ''} is put at"
+            interval = f"a {100 * self._levels[-1]:g}% interval from {lower} to {upper}"
+            yield f"{what} {estimate}, with {interval}, or {without} without the text."
         if self._outlook.past is not None:
-            known = period_name(self._outlook.past["period"].iloc[-1].date(), self._transform.frequency)
-            value = f"{row['last_published']:z,.{self._decimals(self.table)}f}"
-            yield f"The last known value is {value}, for {known}."
+            known = self._outlook.past["period"].iloc[-1].date()
+            value = number(row["last_published"], self.table)
+            yield f"The last known value is {value}, for {spoken(known, frequency)}."
+            if ordinal(row["period"], frequency) - ordinal(known, frequency) > 1:
+                yield f"The {frequency}s in between are estimates too."
 
     def _decimals(self, table: pd.DataFrame) -> int:
         if "rmse" in table:

@@ -42,11 +42,12 @@ class Selection(GivenIndex):
     @property
     def title(self) -> str:
         """What a figure or a page calls it."""
-        preset = preset_named(self.name)
-        title = self.definition.title if self.definition else preset and preset.title
-        if not title:
+        name, _, category = self.name.partition("#")
+        if not self.definition and (preset := preset_named(name)):
+            return f"{preset.title}: {category}" if category else preset.title
+        if not (self.definition and self.definition.title):
             return self.name
-        return f"{title}: {self.part}" if self.part else title
+        return f"{self.definition.title}: {self.part}" if self.part else self.definition.title
 
 
 def select(store: Store, given: Any) -> Selection:

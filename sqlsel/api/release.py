@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sqlsel.api.corpus import Corpus, opened
-from sqlsel.api.naming import by_name, is_several
+from sqlsel.api.naming import by_name
 from sqlsel.api.queries import Selection, select
 from sqlsel.api.types import Controls, PathLike, QueryLike, Several
 from sqlsel.errors import SqlselError, SqlselWarning, option
@@ -51,7 +51,7 @@ def _told(outcome: Outcome) -> Release:
     sentences = (
         f"This is release {number}." if outcome.is_new else f"Nothing is new since release {number}.",
         *(
-            f"{one.series.name}: {one.headline()}"
+            " ".join([f"{one.series.name}: {one.headline()}", *one.cautions()])
             for one in readings
             if "category" not in one.series.definition
         ),
@@ -94,14 +94,13 @@ def release(
     """
     folder = Path(out).expanduser()
     last = vintages.latest(folder)
-    given = indices[0] if len(indices) == 1 and is_several(indices[0]) else indices
     with opened(corpus) as store:
-        named = by_name(given, lambda one: _saved(store, one))
+        named = by_name(indices, lambda one: _saved(store, one))
         wholes = [_series(store, name, selection) for name, selection in named.items()]
         if text is None:
             records = [one.record for one in named.values() if one.record]
             text = (not last or last.has_text) and all(record.has_text for record in records)
-        tracking = _tracking(store, named, targets, controls)
+        tracking = _tracking(store, named, targets, controls, last)
         return _told(publish(store, wholes, tracking, folder, last, revise=revise, text=text))
 
 
@@ -130,14 +129,18 @@ def _series(store: Store, name: str, selection: Selection) -> Series:
 
 
 def _tracking(
-    store: Store, named: Mapping[str, Selection], targets: Controls, controls: Controls
+    store: Store,
+    named: Mapping[str, Selection],
+    targets: Controls,
+    controls: Controls,
+    last: vintages.Vintage | None,
 ) -> dict[str, Tracking]:
     runs = {name: one for name, one in named.items() if one.record and not one.part}
     if not runs and _is_none(targets) and _is_none(controls):
         return {}
     from sqlsel.api.tracking import tracking  # a nowcast needs slow libraries
 
-    return tracking(store, runs, targets, controls)
+    return tracking(store, runs, targets, controls, last)
 
 
 def _is_none(given: Controls) -> bool:

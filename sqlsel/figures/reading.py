@@ -40,6 +40,6 @@ def reading_figure(reading: Reading, width: float) -> Figure:
     if first is not last:
         first.axvspan(*last.get_xlim(), color=PALE, linewidth=0, zorder=0)
         first.set_xlim(right=last.get_xlim()[1])
-        first.set_title("All readings")
+        first.set_title(f"All readings, with the latest {_RECENT} shaded")
         last.set_title(f"The latest {_RECENT}")
     return figure

@@ -56,7 +56,9 @@ def what_they_do(index: Index, store: Store, at: int, *, is_one: bool) -> str:
         doing = f"{mention} {names}"
     else:
         doing = f"{match} the query" if len(index.parts) == 1 else f"{match} the query #{part.name}"
-    return f"{doing} and {match} the fixed query" if index.within else doing
+    if not index.within:
+        return doing
+    return f"{doing} and {match} {index.within if _is_short(index.within) else 'its further condition'}"
 
 
 def particulars(index: Index, spellings: Mapping[str, str]) -> dict[str, str]:
@@ -72,7 +74,7 @@ def particulars(index: Index, spellings: Mapping[str, str]) -> dict[str, str]:
     more = {
         "Within": index.within,
         "Documents with": index.filter,
-        "Each counts as": index.kind.weight,
+        "Base window": vars(index.kind).get("base"),
         "Lexicon": lexicon and lexicon.name,
     }
     return found | {label: str(value) for label, value in more.items() if value and str(value)}
@@ -85,6 +87,8 @@ def outline(index: Index) -> str:
         text = f"The share of documents that {_moving(index, 'the topic', is_plural=False)}"
     elif len(index.parts) == 1 and index.parts[0].weight < 0:
         text = f"Minus {text[0].lower()}{text[1:]}"
+    if index.kind.weight:
+        text += f", where each counts as its value of {index.kind.weight}"
     return f"{text}{_memory(index)}."
 
 

@@ -1,6 +1,7 @@
 """All that a briefing says of one index."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
 from sqlsel.publishing.reading import Reading
@@ -11,6 +12,7 @@ class Tracking(NamedTuple):
 
     verdict: str
     nowcast: Sequence[str]  # sentences
+    target_until: date | None = None
     cautions: Sequence[str] = ()
 
 

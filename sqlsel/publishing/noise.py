@@ -17,6 +17,7 @@ _HALF_LIVES = 8  # after so many, a period adds nothing to a variance
 _PERIODS = 24  # the fewest that are read, to learn each source's usual level
 _REGULAR = 6  # periods, which a source needs for that
 _FEWEST = 5  # articles, which a period needs for those levels to be used
+_ROUNDING = 1e-12
 _UNKNOWN = 0.1  # of a change's squared weights, which periods of one article may carry
 
 
@@ -46,7 +47,7 @@ def articles(series: Series, earliest: int, latest: int) -> pd.DataFrame:
 def margin(table: pd.DataFrame, factors: Array) -> float | None:
     """Return half the band of a sum of periods' values, each times its factor, given their `articles`.
 
-    There is none if it rests on periods of one article, in which nothing shows how articles vary.
+    There is none if nothing shows how articles vary, as in periods of one article, or of none that counts.
     """
     from scipy.stats import t
 
@@ -59,6 +60,8 @@ def margin(table: pd.DataFrame, factors: Array) -> float | None:
     # A source's usual level drops out of a change, but for any shift in the mix of sources.
     shift = (factors[fit["row"]] * weights * fit["usual"]).sum()
     variance = (squares * fit["residual"] ** 2 / free).sum() + shift**2
+    if variance <= (_ROUNDING * table["value"].abs().max()) ** 2:
+        return None
     freedom = squares.sum() ** 2 / (squares**2 / free).sum()  # Satterthwaite's
     return float(variance**0.5 * t.ppf((1 + LEVEL) / 2, max(freedom, 1)))
 

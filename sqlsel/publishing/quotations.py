@@ -9,12 +9,13 @@ import pandas as pd
 from sqlsel.indices.sentence import document_noun, what_they_do
 from sqlsel.inspection.said import said_sql
 from sqlsel.inspection.snippets import Marker, Quotation, counting_query
-from sqlsel.periods import period_name, plural
+from sqlsel.periods import during, plural
 from sqlsel.publishing.series import Series
 from sqlsel.store.punctuation import punctuation_sql
 from sqlsel.text.punctuation import SENTENCE
 
 _QUOTED = 3
+_OPENING = 30  # characters: quotations that share so many say the same
 _READ = 60  # documents of each side, from which those are chosen
 
 
@@ -28,7 +29,7 @@ class Quote(NamedTuple):
 class Side(NamedTuple):
     """The documents of one part and one period that pull one way."""
 
-    sign: int
+    pull: str  # raises, lowers, or nothing if it has no documents or they are of the period before
     sentence: str
     quotes: list[Quote]
 
@@ -37,33 +38,34 @@ def sides(series: Series, before: int | None, now: int, *, text: bool) -> list[S
     """If documents can pull only one way, the other side is those of the period before."""
     found = list(_of_period(series, now, text))
     if len(found) == 1 and before is not None:
-        found += _of_period(series, before, text)
+        found += [side._replace(pull="") for side in _of_period(series, before, text)]
     return found
 
 
 def _of_period(series: Series, row: int, text: bool) -> Iterator[Side]:
     index, every = series.index, series.effects
-    is_scored = bool(index.kind.scoring or index.kind.weight)
     table, total = every[every["row"] == row], int(series.counted.totals[row].sum())
-    period = period_name(series.counted.periods[row], index.frequency)
+    when = during(series.counted.periods[row], index.frequency)
     for at, part in enumerate(index.parts):
         usual = 1 if part.weight > 0 else -1
         signs = [usual]
-        if is_scored and (every["effect"][every["part"] == at] * usual < 0).any():
+        if (every["effect"][every["part"] == at] * usual < 0).any():
             signs = [1, -1]
         for sign in signs:
             own = table[(table["part"] == at) & (table["effect"] * sign > 0)]
             doing = what_they_do(index, series.store, at, is_one=len(own) == 1)
-            if is_scored:
-                doing += f", with a score {'above' if sign == usual else 'below'} zero"
+            if index.kind.scoring or len(signs) > 1 or len(own) < (table["part"] == at).sum():
+                side = "above" if sign == usual else "below"
+                doing = f"both {doing} and {'has' if len(own) == 1 else 'have'} a score {side} zero"
             documents = plural(total, document_noun(series.store))
-            sentence = f"In {period}, {len(own):,} of {documents} {doing}."
+            sentence = f"{when}, {len(own):,} of {documents} {doing}."
             # Those that also pull the other way make poor examples.
             is_mixed = own["doc"].isin(table["doc"][table["effect"] * sign < 0])
             own = own.assign(is_mixed=is_mixed, weakness=-own["effect"].abs())
             own = own.sort_values(["is_mixed", "weakness"], kind="stable")[:_READ]
             is_quoted = text and series.store.has_text and len(own)
-            yield Side(sign, sentence, _quotes(series, at, sign, own) if is_quoted else [])
+            pull = "" if own.empty else "raises" if sign > 0 else "lowers"
+            yield Side(pull, sentence, _quotes(series, at, sign, own) if is_quoted else [])
 
 
 def _quotes(series: Series, at: int, sign: int, table: pd.DataFrame) -> list[Quote]:
@@ -95,5 +97,9 @@ def _quotes(series: Series, at: int, sign: int, table: pd.DataFrame) -> list[Quo
 
     while found and len(chosen) < _QUOTED:
         chosen.append(min(found, key=rank)[1])
-        found = [pair for pair in found if pair[0].pieces != chosen[-1].pieces]
+        found = [pair for pair in found if _opening(pair[1]) != _opening(chosen[-1])]
     return chosen
+
+
+def _opening(quote: Quote) -> str:
+    return "".join(quote.pieces)[:_OPENING]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sqlsel.coverage import thin_periods, unfinished_period
 from sqlsel.indices.sentence import document_noun
-from sqlsel.periods import A_YEAR, period_name, plural
+from sqlsel.periods import A_YEAR, during, period_name, period_of, plural, spoken
 from sqlsel.publishing import noise
 from sqlsel.publishing.series import Series
 from sqlsel.publishing.vintages import Published
@@ -36,12 +37,13 @@ class Reading:
 
     @cached_property
     def row(self) -> int:
-        """That of the latest period, unless it is provisional and has under half of the usual documents."""
-        *earlier, last = self.series.rows[-_RECENT - 1 :]
-        totals = self.series.counted.totals.sum(axis=1)
-        if earlier and self.is_provisional(last) and totals[last] < np.median(totals[earlier]) / 2:
-            return earlier[-1]
-        return last
+        """That of the latest period, but for provisional ones that have under half of the usual documents."""
+        rows, totals = list(self.series.rows), self.series.counted.totals.sum(axis=1)
+        while len(rows) > 1 and self.is_provisional(rows[-1]):
+            if totals[rows[-1]] >= np.median(totals[rows[-_RECENT - 1 : -1]]) / 2:
+                break
+            rows.pop()
+        return rows[-1]
 
     @property
     def value(self) -> float:
@@ -76,6 +78,9 @@ class Reading:
     def period_name(self, row: int) -> str:
         return period_name(self.period(row), self.series.index.frequency)
 
+    def spoken(self, row: int) -> str:
+        return spoken(self.period(row), self.series.index.frequency)
+
     def is_provisional(self, row: int) -> bool:
         return self.published.values[self.period(row)].is_provisional
 
@@ -99,11 +104,15 @@ class Reading:
         return self.number(value) + ("%" if self.is_share else "")
 
     def _amount(self, size: float) -> str:
-        return self.number(abs(size)) + (" points" if self.is_share else "")
+        number = self.number(abs(size))
+        if number == self.number(0):
+            number = f"less than {number[:-1]}1"
+        return f"{number} points" if self.is_share else number
 
     def headline(self) -> str:
         is_provisional = ", provisionally," if self.is_provisional(self.row) else ""
-        text = f"In {self.period_name(self.row)} the index{is_provisional} stands at {self.level(self.value)}"
+        when = during(self.period(self.row), self.series.index.frequency)
+        text = f"{when} the index{is_provisional} stands at {self.level(self.value)}"
         if not (change := self.changes[0]):
             return f"{text}."
         verdict = {
@@ -114,7 +123,7 @@ class Reading:
         return f"{text}, {self._moved(change)}{verdict[change.is_beyond_noise] if change.size else ''}."
 
     def _moved(self, change: Change) -> str:
-        since = self.period_name(change.since)
+        since = self.spoken(change.since)
         if not change.size:
             return f"the same as in {since}"
         return f"{'up' if change.size > 0 else 'down'} {self._amount(change.size)} from {since}"
@@ -128,7 +137,7 @@ class Reading:
         """Those that follow the headline."""
         last, year = self.changes
         if last and last.margin is None:
-            yield "Sampling noise cannot be measured, since a period with one article shows no variation."
+            yield "Sampling noise cannot be measured, since too few articles count to show how they vary."
         elif last:
             unit = " points" if self.is_share else ""
             yield f"The {noise.LEVEL:.0%} band of that change runs from {self.band(last)}{unit}."
@@ -140,7 +149,7 @@ class Reading:
             yield "There is no reading of a year earlier."
         if last:
             yield self._rank()
-        yield from self._later()
+        yield from self.cautions()
 
     def _rank(self) -> str:
         rows = [row for row in self.series.rows if row <= self.row]
@@ -149,29 +158,32 @@ class Reading:
         end, place = ("highest", higher + 1) if higher <= lower else ("lowest", lower + 1)
         text = (
             f"It is the {f'{_ordinal(place)} ' if place > 1 else ''}{end} of {len(rows):,} readings since "
-            f"{self.period_name(rows[0])}"
+            f"{self.spoken(rows[0])}"
         )
         if ties := len(gaps) - higher - lower:
             return f"{text}, level with {plural(ties, 'other')}."
         side, beyond = ("highest", gaps > 0) if gaps[-1] < 0 else ("lowest", gaps < 0)
         if beyond.any() and not beyond[-2:].any():
-            text += f", and the {side} since {self.period_name(rows[np.flatnonzero(beyond)[-1]])}"
+            text += f", and the {side} since {self.spoken(rows[np.flatnonzero(beyond)[-1]])}"
         return f"{text}."
 
-    def _later(self) -> Iterator[str]:
-        """Say why the reading is provisional, or is not of the last period."""
-        series = self.series
-        last = len(series.values) - 1
-        documents = plural(int(series.counted.totals[last].sum()), document_noun(series.store))
+    def cautions(self) -> Iterator[str]:
+        """Say why the reading is provisional or unreliable, or is not of the corpus's last period."""
+        series, frequency = self.series, self.series.index.frequency
+        noun, last = document_noun(series.store), len(series.values) - 1
+        own, latest = (plural(int(series.counted.totals[row].sum()), noun) for row in (self.row, last))
+        days, period = series.kept.documents_by_day(), self.period(self.row)
+        if self.is_provisional(self.row):
+            yield f"The value is provisional, since more may be due than the {own} so far."
+        elif period in thin_periods(days, frequency) or period == unfinished_period(days, frequency):
+            yield f"The value rests on only {own}, and its {frequency} may not be whole."
         if last not in series.rows:
-            yield f"The {documents} of {self.period_name(last)} give the index no value."
+            yield f"The {latest} of {self.spoken(last)} give the index no value."
         elif last != self.row:
-            yield (
-                f"{self.period_name(last)} has only {documents} so far. Its provisional value is "
-                f"{self.level(series.values[last])}."
-            )
-        elif self.is_provisional(last):
-            yield f"The value is provisional, since more may be due than the {documents} so far."
+            value = self.level(series.values[last])
+            yield f"So far, {self.spoken(last)} has only {latest}, and a provisional value of {value}."
+        if (end := period_of(max(series.store.documents_by_day()), frequency)) > self.period(last):
+            yield f"No later {noun} passes the index's filter, though the corpus goes on to {spoken(end, frequency)}."
 
 
 def _ordinal(number: int) -> str:

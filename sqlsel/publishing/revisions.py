@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sqlsel.periods import plural, range_name
+from sqlsel.periods import Frequency, plural, range_name
 from sqlsel.publishing.vintages import Published, Value, Vintage
 from sqlsel.tabletext import some
 
@@ -19,6 +19,7 @@ class Revision(NamedTuple):
     """Of one index. A value that is new or withdrawn has None beside it."""
 
     name: str
+    frequency: Frequency
     values: dict[date, tuple[float | None, float | None]]  # as published, and now
     sentence: str
 
@@ -51,9 +52,10 @@ def revisions(new: Vintage, old: Vintage) -> Iterator[Revision]:
             after = {day: one.value for day, one in new.indices[name].values.items() if day <= max(final)}
         pairs = {period: (before.get(period), after.get(period)) for period in sorted({*before, *after})}
         if changed := {period: pair for period, pair in pairs.items() if pair[0] != pair[1]}:
-            periods = _listed(list(changed), index)
-            cause = _cause(name, new, old)
-            yield Revision(name, changed, f"{name} differs in {periods}. {cause}")
+            sentence = f"{name} was in the last release, and is not in this one."
+            if name in new.indices:
+                sentence = f"{name} differs in {_listed(list(changed), index)}. {_cause(name, new, old)}"
+            yield Revision(name, index.frequency, changed, sentence)
 
 
 def edited_keys(new: Published, old: Published) -> list[str]:
@@ -69,8 +71,6 @@ def _listed(periods: list[date], index: Published) -> str:
 
 
 def _cause(name: str, new: Vintage, old: Vintage) -> str:
-    if name not in new.indices:
-        return "It was in the last release, and is not in this one."
     now, was = new.indices[name], old.indices[name]
     if keys := edited_keys(now, was):
         return f"Its definition was edited: {', '.join(keys)}."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.compiler.spelling import spellings
-from sqlsel.coverage import looks_complete
+from sqlsel.coverage import looks_complete, without_stubs
 from sqlsel.indices.counting import count
 from sqlsel.indices.effects import cells_of, effects
 from sqlsel.indices.formulas import Array
@@ -17,7 +17,7 @@ from sqlsel.indices.index import Index
 from sqlsel.indices.sentence import describe
 from sqlsel.indices.smoothing import smoothed, weights_at
 from sqlsel.indices.tally import Tally
-from sqlsel.periods import Frequency, last_day, period_of
+from sqlsel.periods import Frequency, last_day, ordinal, period_of
 from sqlsel.query.nodes import any_of, leaves
 from sqlsel.store.store import Store
 
@@ -78,20 +78,28 @@ class Series:
         """Return the weight of each period's own value in the index of one period."""
         return weights_at(row, self.raw, self.counted.numbers, self.index.kind.smooth)
 
+    def first_open(self, today: date) -> date:
+        """Return the first period for which more documents may be due.
 
-def first_open(store: Store, frequency: Frequency, today: date) -> date:
-    """Return the first period for which more documents may be due."""
-    days = store.documents_by_day()
-    last = period_of(max(days), frequency)
-    if looks_complete(days, frequency) and not _lacks_a_source(store, frequency):
-        last = last_day(last, frequency) + timedelta(days=1)
-    return min(last, period_of(today, frequency))
+        Those that pass a filter may lag behind the others, but if they ended long ago they are not waited for.
+        """
+        frequency = self.index.frequency
+        whole, own = (_first_incomplete(store, frequency) for store in (self.store, self.kept))
+        is_lagging = ordinal(whole, frequency) - ordinal(own, frequency) == 1
+        return min(own if is_lagging else whole, period_of(today, frequency))
 
 
-def _lacks_a_source(store: Store, frequency: Frequency) -> bool:
-    """Tell whether a source that each of the periods before the last one had is missing from it."""
+def _first_incomplete(store: Store, frequency: Frequency) -> date:
+    days = without_stubs(store.documents_by_day(), frequency)
+    if looks_complete(days, frequency) and not _lacks_a_source(store, frequency, max(days)):
+        return last_day(max(days), frequency) + timedelta(days=1)
+    return period_of(max(days), frequency)
+
+
+def _lacks_a_source(store: Store, frequency: Frequency, day: date) -> bool:
+    """Tell whether a day's period lacks a source that each of those before it had."""
     rows = store.connection.execute(
-        f"""SELECT list(DISTINCT source) FROM calendar
+        f"""SELECT list(DISTINCT source) FROM calendar WHERE date <= DATE '{day}'
         GROUP BY date_trunc('{frequency}', date) ORDER BY min(date) DESC LIMIT {_RECENT + 1}"""
     ).fetchall()
     last, *before = (set(sources) for (sources,) in rows)

@@ -35,6 +35,7 @@ class Published(BaseModel):
     frequency: Frequency
     definition: dict[str, Any]
     nowcast: list[str] = []  # the sentences that the briefing gave
+    target_until: date | None = None  # the date of the last value that its nowcast knew
     values: dict[date, Value]
 
 
@@ -52,8 +53,8 @@ class Vintage(BaseModel):
 
     @property
     def name(self) -> str:
-        """Its folder's, which tells its number and its last period."""
-        return f"{self.number:04}-{max(day for one in self.indices.values() for day in one.values):%Y-%m}"
+        """Its folder's."""
+        return f"{self.number:04}-{self.released}"
 
     def repeats(self, other: "Vintage") -> bool:
         """Tell whether it says nothing new."""

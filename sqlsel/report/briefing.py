@@ -1,12 +1,13 @@
 """briefing.html: what a release's indices read, and why they moved. It is made of counts and templates."""
 
+import re
 from typing import Any
 
 import pandas as pd
 
 from sqlsel.compiler.focus import focused
 from sqlsel.compiler.spelling import spelled
-from sqlsel.figures.drawing import COLUMN, SCREEN
+from sqlsel.figures.drawing import COLUMN, SCREEN, label
 from sqlsel.figures.indices import Line, lines_figure
 from sqlsel.figures.reading import reading_figure
 from sqlsel.indices.sentence import outline, particulars
@@ -29,7 +30,8 @@ _LATEST, _OF_LATEST, _OF_EARLIER = (
     1200,
 )  # periods; and documents, of those and of all the earlier ones
 _REVISIONS = 36  # that are listed for each index, the latest
-_LONGEST_NAME = 60
+_LONGEST_NAME = 100
+_LONG_LIST = re.compile(r"(\((?:[^()]+? OR ){2})[^()]+ OR [^()]+\)")  # of which two terms will do
 _PARTS = {
     "drivers": "What drove the change",
     "sides": "What the documents say",
@@ -43,6 +45,8 @@ def briefing_html(vintage: Vintage, entries: list[Entry], revised: list[Revision
     if len(readings) < len(entries):
         readings = {entry.reading.series.name: entry.reading for entry in entries}
     latest = max(readings.values(), key=lambda one: one.period(one.row))
+    every = (one for entry in entries for one in (entry.reading, *entry.categories.values()))
+    shares = {one.series.name for one in every if one.is_share}
     sections = [_section(entry, vintage.has_text) for entry in entries]
     return templating.render(
         "briefing.html",
@@ -54,7 +58,7 @@ def briefing_html(vintage: Vintage, entries: list[Entry], revised: list[Revision
         overview=_overview("Index", readings),
         sections=sections,
         anchors=_anchors(list(readings), sections[0], bool(revised)),
-        revisions=[(one, _revised(one, vintage)) for one in revised],
+        revisions=[(one, _revised(one, one.name in shares)) for one in revised],
         notes=notes,
         no_text=None if vintage.has_text else NO_TEXT,
         data=[section["data"] for section in sections],
@@ -145,13 +149,15 @@ def _drivers(reading: Reading, before: int) -> dict[str, Shown]:
     names = []
     for at, term in terms.index:
         part = index.parts[at]
-        name = spelled(term, series.spellings)
-        name = name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
-        names.append(name if part.topic or len(index.parts) == 1 else f"{name} (#{part.name})")
+        name = label(_LONG_LIST.sub(r"\1…)", spelled(term, series.spellings)), _LONGEST_NAME)
+        if not part.topic and len(index.parts) > 1:
+            name += " (raises)" if part.weight > 0 else " (lowers)"
+        names.append(name)
+    if not names:
+        return {}
     tables = {"Term": terms.set_axis(names)}
-    sources = drivers.by_source(series, before, reading.row)
-    if sources.index.difference([""]).size:
-        tables["Source"] = sources.rename({"": "(none)"})
+    if series.effects["source"].nunique() > 1:
+        tables["Source"] = drivers.by_source(series, before, reading.row).rename({"": "(none)"})
     periods, found = [reading.period_name(row) for row in (before, reading.row)], {}
     for heading, table in tables.items():
         rows = [
@@ -175,9 +181,14 @@ def _categories(entry: Entry) -> dict[str, Any]:
     }
 
 
-def _revised(revision: Revision, vintage: Vintage) -> Shown:
-    index, rows = vintage.indices.get(revision.name), []
-    for period, pair in list(revision.values.items())[-_REVISIONS:]:
-        cells = ["none" if value is None else f"{value:.6g}" for value in pair]
-        rows.append([period_name(period, index.frequency) if index else str(period), *cells])
+def _revised(revision: Revision, is_share: bool) -> Shown:
+    def cell(value: float | None) -> str:
+        if value is None:
+            return "none"
+        return f"{100 * value:.5g}%" if is_share else f"{value:.5g}"
+
+    rows = [
+        [period_name(period, revision.frequency), *map(cell, pair)]
+        for period, pair in list(revision.values.items())[-_REVISIONS:]
+    ]
     return Shown(["Period", "As published", "Revised"], [False, True, True], rows)

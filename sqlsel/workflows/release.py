@@ -12,7 +12,7 @@ from sqlsel.publishing import vintages
 from sqlsel.publishing.entry import Entry, Tracking
 from sqlsel.publishing.reading import Reading
 from sqlsel.publishing.revisions import Revision, carried_over, edited_keys, revisions, revisions_table
-from sqlsel.publishing.series import Series, first_open
+from sqlsel.publishing.series import Series
 from sqlsel.publishing.vintages import Published, Value, Vintage
 from sqlsel.store.store import Store
 from sqlsel.tabletext import frame_csv, some
@@ -44,7 +44,7 @@ def publish(
     families = {whole: _categories(whole) for whole in wholes}
     readings: dict[str, Reading] = {}
     for whole, categories in families.items():
-        open_from = first_open(store, whole.index.frequency, today)
+        open_from = whole.first_open(today)
         for series in (whole, *categories.values()):
             if series.name in readings:
                 raise SqlselError(f'An index and a category are both called "{series.name}". Rename one.')
@@ -62,7 +62,7 @@ def publish(
     )
     revised = list(revisions(vintage, last)) if last else []
     if revised and not revise:
-        raise SqlselError(_refusal(revised))
+        raise SqlselError(_refusal(revised, vintage))
     if last and last.repeats(vintage):
         return Outcome(last, vintages.show_latest(folder), False, list(readings.values()), [])
     if last and last.has_text and not text:
@@ -104,15 +104,18 @@ def _published(series: Series, open_from: date, tracking: Tracking | None) -> Pu
         frequency=series.index.frequency,
         definition=series.definition,
         nowcast=list(tracking.nowcast) if tracking else [],
+        target_until=tracking.target_until if tracking else None,
         values=values,
     )
 
 
-def _refusal(revised: list[Revision]) -> str:
+def _refusal(revised: list[Revision], vintage: Vintage) -> str:
     count = sum(len(one.values) for one in revised)
     lines = [one.sentence for one in revised[:_NAMED]]
     if others := [one.name for one in revised[_NAMED:]]:
-        lines.append(f"So do {some(others)}.")
+        lines.append(f"The same goes for {some(others)}.")
+    if missing := [one.name for one in revised if one.name not in vintage.indices]:
+        lines.append(f"If only its file's name has changed, write {missing[0]}= in front of that.")
     return "\n".join(
         [
             f"{count:,} published value{'' if count == 1 else 's'} would change, so nothing was written.",

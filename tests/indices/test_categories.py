@@ -52,6 +52,8 @@ def test_several_indices_stand_under_one_another_by_name(news, tmp_path):
     news.index("inflation", categories=PAY, save=tmp_path / "prices.toml")
     table = news.index([tmp_path / "prices.toml", f"{tmp_path}/prices.toml#pay", "jobs=layoff"])
     assert list(table["name"].unique()) == ["prices", "prices_pay", "jobs"]
+    mixed = news.index([f"All prices={tmp_path}/prices.toml", {"pay": "wage"}, "wage OR =wages"])
+    assert list(mixed["name"].unique()) == ["All prices", "pay", "wage OR =wages"]
     assert list(table.query("name == 'jobs'")["index"]) == list(news.index("layoff")["index"])
     with pytest.raises(SqlselError, match='Two indices are called "wage"'):
         news.index(["wage", "wage"])

@@ -61,7 +61,10 @@ def test_a_case_worked_by_hand(tmp_path):
 
 @pytest.mark.parametrize(
     ("counts", "sentence"),
-    [([4], "provisionally, stands at 40.0%."), ([0, 0, 0], "0.0%, the same as in February 2000.")],
+    [
+        ([4], "provisionally, stands at 40.0%."),
+        ([0, 0, 0], "the same as in February 2000. Sampling noise cannot"),
+    ],
 )
 def test_a_first_reading_and_an_empty_one_have_a_briefing(tmp_path, counts, sentence):
     corpus = of_counts(tmp_path, counts)
@@ -189,10 +192,18 @@ def test_a_runs_nowcast_uses_the_series_that_it_holds_or_newer_ones(corpus):
     assert estimate(target[:"2010-04"]) in briefing() and run.record.verdict[0] in briefing()
     sqlsel.release(corpus, {"run": run}, out="out", targets=target[:"2010-05"])
     assert estimate(target[:"2010-05"]) in briefing() and "for May 2010." in briefing()
+    with pytest.raises(sqlsel.SqlselError, match="knew pressure up to 2010-05-01"):
+        sqlsel.release(corpus, "run", out="out")
     sqlsel.release(corpus, "run", out="out", targets=target)
     assert "nothing to nowcast" in briefing()
     with pytest.raises(sqlsel.SqlselError, match=r"control or regime called gas\. Theirs are oil"):
         sqlsel.release(corpus, "run", out="out", controls={"gas": control})
     Path("run/target-history.csv").unlink()
     with pytest.warns(sqlsel.SqlselWarning, match=r"run has no nowcast.*targets"):
-        sqlsel.release(corpus, "run", out="out")
+        sqlsel.release(corpus, "run", out="other")
+
+
+def test_a_weighted_index_says_so_in_its_sentence(corpus):
+    assert (
+        "each counts as its value of length(text)" in corpus.define("wage", weight="length(text)").description
+    )

@@ -12,7 +12,7 @@ import pytest
 import sqlsel
 from sqlsel import SqlselError
 from sqlsel.cli import main
-from sqlsel.publishing.series import first_open
+from sqlsel.publishing.series import Series
 from tests.inspection.news import ingest, news
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
@@ -50,7 +50,7 @@ def test_next_month_adds_a_vintage_and_a_repeat_adds_none(corpus, no_briefing, c
     add("2010-07", "2010-08")
     assert main(COMMAND) == main(COMMAND) == 0
     assert "Nothing is new since release 2" in capsys.readouterr().out
-    assert sorted(os.listdir("out/vintages")) == ["0001-2010-06", "0002-2010-07"]
+    assert [name[:5] for name in sorted(os.listdir("out/vintages"))] == ["0001-", "0002-"]
     assert first.items() < files("out/vintages").items()
     assert published().index[-1] == ("prices_pay", "2010-07-01")
 
@@ -104,7 +104,8 @@ def test_the_briefing_lists_revisions_and_harmless_edits(corpus):
     main([*COMMAND, "--revise"])
     page = Path("out/briefing.html").read_text(encoding="utf-8")
     assert (
-        "Articles came late" in page and f">{published().loc[('prices', '2009-03-01'), 'value']:.6g}<" in page
+        "Articles came late" in page
+        and f">{100 * published().loc[('prices', '2009-03-01'), 'value']:.5g}%<" in page
     )
     corpus.define("inflation OR price OR zebra", categories={"pay": "wage"}).save(
         "prices.toml", overwrite=True
@@ -122,12 +123,33 @@ def test_a_period_under_way_is_provisional_and_free_to_change(corpus, no_briefin
         assert found.readings["period"][0] == pd.Timestamp(f"2010-{period}")
 
 
+def first_open(corpus, today=date(2020, 1, 1), **settings):
+    return Series("", "", corpus.define("price", **settings).build(), {}, corpus.store).first_open(today)
+
+
 def test_a_period_is_open_while_the_calendar_runs_or_a_source_is_missing(corpus):
-    assert first_open(corpus.store, "month", date(2010, 6, 30)) == date(2010, 6, 1)
-    assert first_open(corpus.store, "month", date(2010, 7, 1)) == date(2010, 7, 1)
-    assert first_open(corpus.store, "year", date(2020, 1, 1)) == date(2010, 1, 1)
+    assert first_open(corpus, date(2010, 6, 30)) == date(2010, 6, 1)
+    assert first_open(corpus, date(2010, 7, 1)) == date(2010, 7, 1)
+    assert first_open(corpus, frequency="year") == date(2010, 1, 1)
     ingest("news.duckdb", ARTICLES[ARTICLES["date"].between("2010-07", "2010-08")].assign(source="Post"))
-    assert first_open(corpus.store, "month", date(2020, 1, 1)) == date(2010, 7, 1)
+    assert first_open(corpus) == date(2010, 7, 1)
+
+
+def test_a_mistyped_date_does_not_close_the_period_under_way(corpus):
+    add("2010-07", "2010-07-09")
+    ingest("news.duckdb", LATE.assign(date="2012-07-03"))
+    assert first_open(corpus) == date(2010, 7, 1)
+    assert "So far, July 2012 has only 1 article" in " ".join(
+        str(sqlsel.release(corpus, "prices.toml", out="out")).split()
+    )
+
+
+def test_a_filter_that_lags_is_waited_for_and_one_that_has_ended_is_named(corpus):
+    assert first_open(corpus, where="date < '2010-06-09'") == date(2010, 6, 1)
+    ended = sqlsel.release(corpus, {"old": corpus.define("price", where="date < '2009-06-04'")}, out="out")
+    assert not ended.table["provisional"].any()
+    said = " ".join(str(ended).split())
+    assert "only 3 articles" in said and "the corpus goes on to June 2010" in said
 
 
 @pytest.mark.parametrize("moves", [2, 4, 5, 6])
@@ -151,7 +173,7 @@ main({COMMAND})"""
     kept = {path: content for path, content in before.items() if moves < 6 or "vintages" in path.parts}
     assert kept.items() <= files().items()
     assert main(COMMAND) == 0
-    assert published().equals(published("out/vintages/0002-2010-07"))
+    assert published().equals(published(*Path("out/vintages").glob("0002-*")))
 
 
 def test_files_of_the_users_and_vintages_of_a_later_format_are_never_replaced(corpus, no_briefing):
@@ -176,7 +198,7 @@ def test_files_of_the_users_and_vintages_of_a_later_format_are_never_replaced(co
 
 
 def test_a_vintage_of_format_1_still_guards_its_values(corpus, no_briefing, fixtures):
-    shutil.copytree(fixtures / "vintages/format-1", "out/vintages/0001-2010-06")
+    shutil.copytree(fixtures / "vintages/format-1", "out/vintages/0001-2027-01-01")
     ingest("news.duckdb", LATE)
     assert list(
         sqlsel.release(corpus, "prices.toml", out="out", revise=True).revisions["period"].unique()

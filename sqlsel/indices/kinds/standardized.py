@@ -26,7 +26,10 @@ def _window(text: str) -> str:
 @dataclass(frozen=True)
 class Standardized(Kind):
     title = "a standardized index"
-    description = "The mean over sources of the share of documents that the query selects, each on its scale."
+    description = (
+        "The share of documents that the query selects, scaled for each source and averaged to a mean of 100 "
+        "in the base window."
+    )
     by_source = True
 
     base: str | None = setting(

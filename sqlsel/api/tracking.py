@@ -84,8 +84,8 @@ def _of_run(
     until = None if target is None else target.index[-1].date()
     if not is_given and earlier and earlier.target_until and earlier.target_until > (until or date.min):
         raise SqlselError(
-            f"The last release knew {record.target.name} up to {earlier.target_until}, and the run {name} does "
-            f"not. Give the newer file again as {option.targets}, so that the nowcast does not go back in time."
+            f"The last release knew {record.target.name} up to {earlier.target_until}, and the run {name} "
+            f"does not. Give the newer file again as {option.targets}."
         )
     try:
         if target is None or until is None:

@@ -12,13 +12,13 @@ _SHOWN = 6
 _SUMS = "fsum(before * share) AS before, fsum(now * share) AS now"
 
 
-def by_source(series: Series, before: int, now: int) -> pd.DataFrame:
+def of_sources(series: Series, before: int, now: int) -> pd.DataFrame:
     """Return `before` and `now` by source. Each column adds up to the index."""
     table = _weighed(series, before, now)
     return table[["before", "now"]].mul(table["effect"], axis=0).groupby(table["source"]).sum()
 
 
-def by_term(series: Series, before: int, now: int) -> pd.DataFrame:
+def of_terms(series: Series, before: int, now: int) -> pd.DataFrame:
     """Return the same by part and term. The terms of a mean score are its lexicon's."""
     table, connection, found = _weighed(series, before, now), series.kept.connection, {}
     for at in range(len(series.index.parts)):

@@ -183,7 +183,8 @@ class Reading:
             value = self.level(series.values[last])
             yield f"So far, {self.spoken(last)} has only {latest}, and a provisional value of {value}."
         if (end := period_of(max(series.store.documents_by_day()), frequency)) > self.period(last):
-            yield f"No later {noun} passes the index's filter, though the corpus goes on to {spoken(end, frequency)}."
+            until = spoken(end, frequency)
+            yield f"No later {noun} passes the index's filter, though the corpus goes on to {until}."
 
 
 def _ordinal(number: int) -> str:

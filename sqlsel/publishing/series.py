@@ -81,7 +81,7 @@ class Series:
     def first_open(self, today: date) -> date:
         """Return the first period for which more documents may be due.
 
-        Those that pass a filter may lag behind the others, but if they ended long ago they are not waited for.
+        Those that pass a filter are waited for if they lag behind, but not if they ended long ago.
         """
         frequency = self.index.frequency
         whole, own = (_first_incomplete(store, frequency) for store in (self.store, self.kept))

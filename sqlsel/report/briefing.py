@@ -145,7 +145,7 @@ def _overview(heading: str, readings: dict[str, Reading]) -> Shown:
 
 def _drivers(reading: Reading, before: int) -> dict[str, Shown]:
     series = reading.series
-    terms, index = drivers.by_term(series, before, reading.row), series.index
+    terms, index = drivers.of_terms(series, before, reading.row), series.index
     names = []
     for at, term in terms.index:
         part = index.parts[at]
@@ -157,7 +157,7 @@ def _drivers(reading: Reading, before: int) -> dict[str, Shown]:
         return {}
     tables = {"Term": terms.set_axis(names)}
     if series.effects["source"].nunique() > 1:
-        tables["Source"] = drivers.by_source(series, before, reading.row).rename({"": "(none)"})
+        tables["Source"] = drivers.of_sources(series, before, reading.row).rename({"": "(none)"})
     periods, found = [reading.period_name(row) for row in (before, reading.row)], {}
     for heading, table in tables.items():
         rows = [

@@ -52,7 +52,7 @@ def test_each_side_is_a_query_of_its_own(corpus, folder, lists):
     slump, boom = lists
     for side, words in (("plus", slump), ("minus", boom)):
         assert corpus.index(f"{folder}#{side}")["index"].to_numpy() == pytest.approx(share(words).to_numpy())
-    with pytest.warns(SqlselWarning, match="share of #plus; less the share of #minus"):
+    with pytest.warns(SqlselWarning, match="share of #plus, less the share of #minus"):
         both = corpus.export(folder, "factiva")
     assert both.split("\n\n") == [corpus.export(" OR ".join(words), "factiva") for words in (slump, boom)]
     assert corpus.compare(folder, " OR ".join(slump + boom)).jaccard == 1
@@ -102,8 +102,9 @@ def test_the_report_shows_both_queries_and_both_counts(folder, lists):
     slump, boom = lists
     page = (folder / "report.html").read_text()
     assert all(f">{word}<" in page for word in slump + boom)
-    first = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', page, re.DOTALL)[1])["periods"][0]
-    assert first["sides"] == [round(first["total"] * share(words).iloc[0]) for words in (slump, boom)]
+    first = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', page, re.DOTALL)[1])[0]["periods"][0]
+    total, *counts = map(int, re.findall(r"(?:of|selects) (\d+)", first["count"]))
+    assert counts == [round(total * share(words).iloc[0]) for words in (slump, boom)]
 
 
 @pytest.mark.parametrize("method", ["guided", "paper"])

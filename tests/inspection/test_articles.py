@@ -3,6 +3,7 @@ import io
 import random
 import re
 import sys
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -11,13 +12,30 @@ import sqlsel
 from sqlsel.cli import main
 from sqlsel.inspection.hits import dimensions
 from sqlsel.query.matrix import query_token
-from sqlsel.query.nodes import leaves
+from sqlsel.query.nodes import And, Near, Or, leaves
 from tests.compiler.test_compile import many_phrases
 from tests.inspection.news import ingest
 from tests.query.corpora import DOCUMENTS, token_store
 from tests.reference import lemma_of, occurrences, random_query, selects
 
 pytestmark = pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+
+
+def counted_spans(query, words):
+    """Yield the places of the terms that are looked for, but in a NEAR only those that stand near."""
+
+    def spans(part):
+        return [list(span) for term in leaves(part) for span in occurrences(term, words, lemma_of)]
+
+    if isinstance(query, Near):
+        for one, other in product(spans(query.left), spans(query.right)):
+            if 0 <= max(one[0] - other[-1], other[0] - one[-1]) - 1 <= query.distance:
+                yield from (one, other)
+    elif isinstance(query, And | Or):
+        for part in query.parts:
+            yield from counted_spans(part, words)
+    else:
+        yield from spans(query)
 
 
 @pytest.mark.parametrize("seed", range(32))
@@ -32,7 +50,7 @@ def test_documents_terms_and_marks_match_brute_force(random_corpus, seed):
         words = DOCUMENTS[int(number)].words
         found = [{t: occurrences(t, words, lemma_of) for t in leaves(group)} for group in dimensions(query)]
         assert terms == [sorted(query_token(t) for t in group if group[t]) for group in found]
-        matched = {words[at] for group in found for spans in group.values() for span in spans for at in span}
+        matched = {words[at] for span in counted_spans(query, words) for at in span}
         marked = set(re.findall(r"\w[\w&]*", " ".join(re.findall("«(.*?)»", snippet.lower()))))
         assert marked == matched if "…" not in snippet else marked <= matched
 

@@ -129,7 +129,7 @@ def test_terms_and_sources_each_add_up_to_the_index(corpus, settings):
     query = "(inflation OR price OR tractor) AND NOT embargo"
     series, index = series_of(corpus, query, **settings), corpus.index(query, **settings)["index"]
     before, now = series.rows[-2:]
-    for table in (drivers.by_term(series, before, now), drivers.by_source(series, before, now)):
+    for table in (drivers.of_terms(series, before, now), drivers.of_sources(series, before, now)):
         assert len(table) > 1 and list(table.sum()) == pytest.approx(list(index[[before, now]]))
 
 
@@ -137,7 +137,7 @@ def test_a_document_is_split_among_its_terms(corpus):
     series = series_of(corpus, "inflation OR price")
     texts = news()[0].query("'2010-06' < date < '2010-07'")["text"].str.lower()
     has, has_other = texts.str.contains("inflation"), texts.str.contains("price")
-    found = drivers.by_term(series, *series.rows[-2:]).loc[0, "now"]
+    found = drivers.of_terms(series, *series.rows[-2:]).loc[0, "now"]
     assert found["inflation"] == pytest.approx((has / (1 + has_other)).mean())
 
 

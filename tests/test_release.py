@@ -121,3 +121,14 @@ def test_a_runs_own_settings_get_a_presets_present_name(tmp_path):
         "within": "preset:epu#trade",
         "benchmarks": ["preset:epu#trade"],
     }
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_stored_runs_can_be_published_from_their_store(unpacked, release, monkeypatch, tmp_path):
+    monkeypatch.chdir(unpacked / release)
+    names = [name for own, name in RUNS if own == release][:3]
+    table = sqlsel.release("news.duckdb", [Path(name) for name in names], out=tmp_path, text=True).table
+    with sqlsel.open("news.duckdb") as corpus:
+        wanted = pd.concat(corpus.index(Path(name))["index"].dropna() for name in names)
+    assert list(table["value"]) == pytest.approx(list(wanted))
+    assert "<blockquote>" in (tmp_path / "briefing.html").read_text(encoding="utf-8")

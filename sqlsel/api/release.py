@@ -22,6 +22,7 @@ from sqlsel.publishing.reading import Reading
 from sqlsel.publishing.revisions import revisions_table
 from sqlsel.publishing.series import Series
 from sqlsel.query.presets import preset_named
+from sqlsel.results.folder import quotes_text
 from sqlsel.store.store import Store
 from sqlsel.workflows.release import Outcome, publish
 
@@ -98,8 +99,7 @@ def release(
         named = by_name(indices, lambda one: _saved(store, one))
         wholes = [_series(store, name, selection) for name, selection in named.items()]
         if text is None:
-            records = [one.record for one in named.values() if one.record]
-            text = (not last or last.has_text) and all(record.has_text for record in records)
+            text = (not last or last.has_text) and all(map(_may_quote, named.values()))
         tracking = _tracking(store, named, targets, controls, last)
         return _told(publish(store, wholes, tracking, folder, last, revise=revise, text=text))
 
@@ -114,6 +114,13 @@ def _saved(store: Store, given: Any) -> Selection:
             f"with index and {option.save:NAME.toml}, and give that file."
         )
     return selection
+
+
+def _may_quote(selection: Selection) -> bool:
+    """Tell whether it is not a run that was told to quote no text."""
+    if selection.record is None:
+        return True
+    return selection.record.has_text and (selection.path is None or quotes_text(selection.path))
 
 
 def _series(store: Store, name: str, selection: Selection) -> Series:

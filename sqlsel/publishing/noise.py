@@ -16,7 +16,7 @@ LEVEL = 0.9
 _HALF_LIVES = 8  # after so many, a period adds nothing to a variance
 _PERIODS = 24  # the fewest that are read, to learn each source's usual level
 _REGULAR = 6  # periods, which a source needs for that
-_FEWEST = 5  # articles, which a period needs for those levels to be used
+_LEVERAGE = 0.5  # past which a fit to those levels would explain one article's noise away, and is not made
 _ROUNDING = 1e-12
 _UNKNOWN = 0.1  # of a change's squared weights, which periods of one article may carry
 
@@ -91,7 +91,10 @@ def _residuals(table: pd.DataFrame) -> pd.DataFrame:
     levels = _in_other_periods(table, deviations)
     centred = levels - mean(levels)
     spread = mean(centred**2)
-    is_fitted = (rows.groupby(rows).transform("size") >= _FEWEST) & (spread > 1e-12 * mean(levels**2))
+    leverages = weights * (1 + centred**2 / spread)
+    is_fitted = (leverages.groupby(rows).transform("max") <= _LEVERAGE) & (
+        spread > _ROUNDING * mean(levels**2)
+    )
     spread = spread.where(is_fitted, np.inf)
     slope = mean(centred * deviations) / spread
     return table.assign(

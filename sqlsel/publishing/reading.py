@@ -125,7 +125,7 @@ class Reading:
     def _moved(self, change: Change) -> str:
         since = self.spoken(change.since)
         if not change.size:
-            return f"the same as in {since}"
+            return f"unchanged from {since}"
         return f"{'up' if change.size > 0 else 'down'} {self._amount(change.size)} from {since}"
 
     def band(self, change: Change) -> str:

@@ -82,10 +82,12 @@ def _section(entry: Entry, text: bool) -> dict[str, Any]:
     pictures = list(map(images.image, figures))
     lines = particulars(index, series.spellings)
     description = series.definition.get("description", "")
+    # One that opens as sqlsel's own do adds nothing, and may have outlived an edit of the query.
+    is_own = description.split()[:3] == series.sentence.split()[:3]
     return {
         "reading": reading,
         "sentence": series.sentence,
-        "description": description if description not in (series.sentence, outline(index)) else "",
+        "description": "" if is_own else description,
         "is_outline": series.sentence == outline(index),
         "particulars": lines,
         "pictures": pictures,
@@ -120,10 +122,11 @@ def _periods(reading: Reading, text: bool) -> list[dict[str, Any]]:
     return found
 
 
-def _overview(heading: str, readings: dict[str, Reading]) -> Shown:
+def _overview(heading: str, readings: dict[str, Reading], whole: Reading | None = None) -> Shown:
+    """Categories are written with as many decimals as the `whole`."""
     rows = []
     for name, reading in readings.items():
-        last, year = reading.changes
+        (last, year), unit = reading.changes, whole or reading
         period = reading.period_name(reading.row) + (
             ", provisional" if reading.is_provisional(reading.row) else ""
         )
@@ -132,11 +135,11 @@ def _overview(heading: str, readings: dict[str, Reading]) -> Shown:
             [
                 name,
                 period,
-                reading.level(reading.value),
-                reading.number(last.size, "+") if last else "",
-                reading.band(last) if last else "",
+                unit.level(reading.value),
+                unit.number(last.size, "+") if last else "",
+                unit.band(last) if last else "",
                 "" if is_beyond is None else "yes" if is_beyond else "no",
-                reading.number(year.size, "+") if year else "",
+                unit.number(year.size, "+") if year else "",
             ]
         )
     headings = [heading, "Period", "Reading", "Change", "90% band", "Beyond noise", "Over a year"]
@@ -175,7 +178,7 @@ def _categories(entry: Entry) -> dict[str, Any]:
     ]
     title = f"{entry.reading.series.title}, by category"
     return {
-        "table": _overview("Category", entry.categories),
+        "table": _overview("Category", entry.categories, entry.reading),
         "pictures": [images.image(lines_figure(lines, title, width)) for width in (SCREEN, COLUMN)],
         "conditions": {name: one.series.definition["category"] for name, one in entry.categories.items()},
     }

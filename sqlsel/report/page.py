@@ -32,7 +32,7 @@ from sqlsel.report.tables import shown
 from sqlsel.results.folder import NO_TEXT
 from sqlsel.results.record import Record
 from sqlsel.results.run import Run
-from sqlsel.results.wording import describe_target
+from sqlsel.results.wording import describe_target, written
 from sqlsel.store.store import Store
 
 _WEIGHTS = 10  # shown at each end
@@ -102,7 +102,7 @@ def report_html(
         ),
         sections=shown_sections,
         titles=[(name, section.title) for name, section in shown_sections.items()],
-        exports={"sqlsel": ([part.query for part in record.parts], []), **found.exports},
+        exports={"sqlsel": ([written(record, part.query) for part in record.parts], []), **found.exports},
         no_text=None if text else NO_TEXT,
         corpus=path.name,
         figures=figures,

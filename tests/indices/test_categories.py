@@ -73,3 +73,9 @@ def test_indices_of_different_units_are_drawn_standardized(news):
         lines.append(Line(kind, saved.build(), news.index(saved).set_index("period")["index"]))
     [axes] = lines_figure(lines, "Both").axes
     assert [line.get_ydata().std(ddof=1) for line in axes.lines] == pytest.approx([1, 1])
+
+
+def test_a_search_does_not_take_the_categories_of_its_start(news, planted):
+    saved = news.define("inflation", categories=PAY)
+    found = sqlsel.optimize(news, planted, start_from=saved, placebos=0, ensemble=0)
+    assert found.definition.categories is None

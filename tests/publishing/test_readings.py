@@ -63,7 +63,7 @@ def test_a_case_worked_by_hand(tmp_path):
     ("counts", "sentence"),
     [
         ([4], "provisionally, stands at 40.0%."),
-        ([0, 0, 0], "the same as in February 2000. Sampling noise cannot"),
+        ([0, 0, 0], "unchanged from February 2000. Sampling noise cannot"),
     ],
 )
 def test_a_first_reading_and_an_empty_one_have_a_briefing(tmp_path, counts, sentence):
@@ -207,3 +207,14 @@ def test_a_weighted_index_says_so_in_its_sentence(corpus):
     assert (
         "each counts as its value of length(text)" in corpus.define("wage", weight="length(text)").description
     )
+
+
+def test_one_document_is_never_beyond_noise_even_from_the_only_source_that_has_any(tmp_path):
+    rows = [
+        {"date": month, "source": f"s{at}", "text": "Wages." if not at and number % 2 else "Crops."}
+        for number, month in enumerate(pd.date_range("2000-01", periods=24, freq="MS"))
+        for at in range(13)
+    ]
+    corpus = ingest(tmp_path / "r.duckdb", pd.DataFrame(rows).reset_index(names="id"))
+    row = sqlsel.release(corpus, {"wages": corpus.define("wage")}, out=tmp_path / "out").readings.iloc[0]
+    assert row["change_lower"] < 0 < row["change"]

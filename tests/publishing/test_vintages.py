@@ -232,3 +232,9 @@ def test_what_cannot_be_published_is_refused(corpus, indices, cause):
     with pytest.raises(SqlselError, match=cause):
         sqlsel.release(corpus, *indices, out="out")
     assert not Path("out").exists()
+
+
+def test_a_run_that_quotes_no_text_keeps_it_out_of_the_briefing(corpus):
+    sqlsel.evaluate(corpus, "prices.toml", news()[1], out="run").report("run", text=False)
+    sqlsel.release(corpus, "run", out="out")
+    assert b"soybean" not in Path("out/briefing.html").read_bytes()

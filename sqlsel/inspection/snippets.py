@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import compress, count, groupby, pairwise
+from itertools import compress, count, groupby
 from typing import Any, NamedTuple
 
 from sqlsel.compiler.matching import matching_words, word_conditions
@@ -28,12 +28,9 @@ from sqlsel.query.nodes import (
 )
 from sqlsel.store.store import Store
 
-_ELLIPSIS = "…"
+ELLIPSIS = "…"
 _ASCII_WORD = re.compile("([A-Za-z0-9]++(?:&[A-Za-z0-9]++)*+)")
 _FRAGMENTS = 4  # of one snippet, however many dimensions the query has
-_HEDGE = re.compile(r"(?i)\b(no|not|few|little|expect\w*|anticipat\w*|plan\w*|if|will|would|could|might)\b")
-_SENTENCE_REACH = 40  # words on each side of a match, past which even a quotation is cut
-_USUAL_SENTENCE = 20  # words
 _LONGEST_PIECE = 2000  # characters; a script without spaces makes one word of a whole paragraph
 Rows = Sequence[Mapping[str, Any]]  # each a `Said`, as DuckDB returns it
 
@@ -42,19 +39,6 @@ class Hit(NamedTuple):
     first: int  # positions of words
     last: int
     group: int
-
-
-class Quotation(NamedTuple):
-    pieces: list[str]  # plain and matched text in turn
-    sentences: int
-    words: int
-    reach: int  # of its statement, by `Said.reach`
-
-    @property
-    def oddness(self) -> tuple[int, bool, float]:
-        """The least is the plainest: one sentence of fact and of a usual length, whose words stand close."""
-        is_hedged = bool(_HEDGE.search("".join(self.pieces)))
-        return self.sentences, is_hedged, self.reach + abs(self.words - _USUAL_SENTENCE) / 6
 
 
 class Marker:
@@ -92,30 +76,6 @@ class Marker:
         """
         return self._pieces(self._parts(text), context, [Said(**row) for row in said])
 
-    def quotation(self, text: str, said: Rows, starts: Sequence[int]) -> "Quotation":
-        """Return the fewest whole sentences that show each dimension, and the closest of any statements.
-
-        `starts` holds the position, from 1, of each sentence's first word, and one after the last word.
-        """
-        parts, statements = self._parts(text), [Said(**row) for row in said]
-        plainest = sorted((one for one in statements if one.sign), key=Said.reach)[:1]
-        statements = plainest or statements
-        hits = self._found(parts)
-        hits += [Hit(one.spans()[0][0], one.spans()[-1][1], -1) for one in statements]
-        sentences = [range(first - 1, after - 1) for first, after in pairwise(starts)]
-        chosen = _covering(hits, sentences)
-        pieces = [""]
-        for at, sentence in enumerate(chosen):
-            own = parts[2 * sentence.start : 2 * sentence.stop + 1]
-            own[0], own[-1] = _opening(own[0], sentence.start), _closing(own[-1])
-            inside = [one.moved(-sentence.start) for one in statements if one.starts - 1 in sentence]
-            first, *rest = self._pieces(own, _SENTENCE_REACH, inside, with_signs=False)
-            if at:
-                pieces[-1] += " " if chosen[at - 1].stop == sentence.start else f" {_ELLIPSIS} "
-            pieces[-1:] = [pieces[-1] + first, *rest]
-        reach = sum(one.reach() for one in plainest)
-        return Quotation(pieces, len(chosen), sum(map(len, chosen)), reach)
-
     def _found(self, parts: list[str]) -> list[Hit]:
         return self._paired(list(self._hits(self._rules.lower(" ".join(parts[1::2])).split())))
 
@@ -134,7 +94,7 @@ class Marker:
         pieces = [""]
         for first, last in _fragments(sorted(hits), context, length):
             if first > 0:
-                pieces[-1] = pieces[-1].removesuffix(f" {_ELLIPSIS}") + f" {_ELLIPSIS} "
+                pieces[-1] = pieces[-1].removesuffix(f" {ELLIPSIS}") + f" {ELLIPSIS} "
             ends_text = last == length - 1
             places = range(2 * first + (first > 0), 2 * last + 2 + ends_text)
             for is_marked, run in groupby(places, marked.__contains__):
@@ -143,11 +103,11 @@ class Marker:
                 pieces[-1] += "".join(map(parts.__getitem__, run))
             if len(pieces) % 2 == 0:
                 pieces.append("")
-            pieces[-1] += "" if ends_text else f" {_ELLIPSIS}"
+            pieces[-1] += "" if ends_text else f" {ELLIPSIS}"
         pieces = [re.sub(r"\s+", " ", piece) for piece in pieces]
         pieces[0] = pieces[0].lstrip()
         pieces[-1] = pieces[-1].rstrip()
-        return [p if len(p) <= _LONGEST_PIECE else p[:_LONGEST_PIECE] + _ELLIPSIS for p in pieces]
+        return [p if len(p) <= _LONGEST_PIECE else p[:_LONGEST_PIECE] + ELLIPSIS for p in pieces]
 
     def _parts(self, text: str) -> list[str]:
         """Split a text into gap, word, ..., gap."""
@@ -241,27 +201,6 @@ def _split(text: str) -> list[str]:
 def _word_pattern(marks: str) -> re.Pattern[str]:
     letter = rf"(?:[^\W_]|[{marks}])" if marks else r"[^\W_]"  # \w leaves out combining marks
     return re.compile(f"({letter}+(?:&{letter}+)*)")
-
-
-def _covering(hits: list[Hit], sentences: list[range]) -> list[range]:
-    """Choose the sentence that holds most groups, and then others for the groups that are left."""
-    chosen: list[range] = []
-    while sentences and len(chosen) < _FRAGMENTS and (hits or not chosen):
-        held = {one: {hit.group for hit in hits if hit.first in one} for one in sentences}
-        best = min(sentences, key=lambda one: (-len(held[one]), abs(len(one) - _USUAL_SENTENCE)))
-        chosen.append(best)
-        hits = [hit for hit in hits if hit.group not in held[best]]
-    return sorted(set(chosen), key=lambda one: one.start)
-
-
-def _opening(gap: str, at: int) -> str:
-    """Return what belongs to a sentence of the gap before it, such as a quotation mark."""
-    *earlier, own = re.split(r"\s", gap)
-    return own if earlier or not at else ""
-
-
-def _closing(gap: str) -> str:
-    return re.split(r"\s", gap)[0]
 
 
 def _fragments(hits: list[Hit], context: int, length: int) -> list[tuple[int, int]]:

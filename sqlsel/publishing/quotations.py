@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from sqlsel.indices.sentence import document_noun, what_they_do
+from sqlsel.inspection.quoting import Quotation, Quoter
 from sqlsel.inspection.said import said_sql
-from sqlsel.inspection.snippets import Marker, Quotation, counting_query
+from sqlsel.inspection.snippets import counting_query
 from sqlsel.periods import during, plural
 from sqlsel.publishing.series import Series
 from sqlsel.store.punctuation import punctuation_sql
@@ -83,10 +84,10 @@ def _quotes(series: Series, at: int, sign: int, table: pd.DataFrame) -> list[Quo
         ORDER BY doc""",
         {"docs": table["doc"].tolist()},
     ).fetchall()
-    marker, ranks = Marker(store, query), table.set_index("doc")
+    quoter, ranks = Quoter(store, query), table.set_index("doc")
     found: list[tuple[Quotation, Quote]] = []
     for doc, day, source, text, said, starts in rows:
-        quotation = marker.quotation(text, said, starts)
+        quotation = quoter.quotation(text, said, starts)
         found.append((quotation, Quote(quotation.pieces, source, day, doc)))
     chosen: list[Quote] = []
 

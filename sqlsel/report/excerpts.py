@@ -68,23 +68,25 @@ def with_documents(
     """
     effects = effects[effects["period"].isin(pd.to_datetime([point.read for point in points]))]
     documents = effects.drop_duplicates("doc")
-    cap = cap_for(documents["period"].value_counts().tolist(), most)
+    selected, each = (
+        documents.value_counts("period").to_dict(),
+        effects.value_counts(["period", "part"]).to_dict(),
+    )
+    cap = cap_for(list(selected.values()), most)
     chosen = effects[effects["doc"].isin(documents.groupby("period").head(cap)["doc"])]
     listed, totals = _listed(store, index, chosen, text), Counter[date]()
     for day, count in store.documents_by_day().items():
         totals[period_of(day, index.frequency)] += count
-    days = effects["period"].dt.date
-    selected, each = Counter(documents["period"].dt.date), Counter(zip(days, effects["part"], strict=True))
     noun, found = document_noun(store), bare(index, points)
+    names = [f"#{part.name}" for part in index.parts] if index.parts[1:] else ["the query"]
     for point, (_, _, read) in zip(found, points, strict=True):
-        counts = [f"#{part.name} selects {each[read, at]:,}" for at, part in enumerate(index.parts)]
-        if len(counts) == 1:
-            counts = [f"the query selects {selected[read]:,}"]
+        day = pd.Timestamp(read)
+        counts = [f"{name} selects {each.get((day, at), 0):,}" for at, name in enumerate(names)]
         point["documents"] = listed[read]
         point["count"] = (
             f"{period_name(read, index.frequency)}: of {plural(totals[read], noun)}, {', '.join(counts)}."
         )
-        if selected[read] > cap:
+        if selected.get(day, 0) > cap:
             point["count"] += f" Here {'is one' if cap == 1 else f'are {cap}'}, drawn at random."
     return found
 

@@ -4,6 +4,7 @@ from .api.corpus import open as open
 from .api.counts import from_counts as from_counts
 from .api.horizons import horizons as horizons
 from .api.ingest import ingest as ingest
+from .api.learn import learn as learn
 from .api.preview import preview as preview
 from .api.release import release as release
 from .api.result import Result as Result
@@ -14,6 +15,8 @@ from .api.runs import suggest as suggest
 from .errors import SqlselError as SqlselError
 from .errors import SqlselWarning as SqlselWarning
 from .indices.definition import Definition as Definition
+from .learning.concept import Concept as Concept
 from .query.matrix import SelectionMatrix as SelectionMatrix
+from .workbench.server import serve as serve
 
 __version__: str

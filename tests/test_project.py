@@ -83,7 +83,13 @@ def test_a_message_names_an_option_through_the_one_helper_and_names_a_real_one()
         getattr(sqlsel, name) for name in ("optimize", "evaluate", "suggest", "ingest", "from_counts")
     ]
     functions += [getattr(sqlsel.Corpus, name) for name in ("index", "topics", "remove", "export")]
-    functions += [sqlsel.Result.nowcast, sqlsel.Result.report, sqlsel.Corpus.audit, sqlsel.release]
+    functions += [
+        sqlsel.Result.nowcast,
+        sqlsel.Result.report,
+        sqlsel.Corpus.audit,
+        sqlsel.release,
+        sqlsel.learn,
+    ]
     keywords = {name for function in functions for name in inspect.signature(function).parameters}
     for path in ROOT.glob("sqlsel/**/*.py"):
         source = path.read_text(encoding="utf-8")

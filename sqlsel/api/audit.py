@@ -1,7 +1,9 @@
 """Draw an audit's sheet, or read its labels back."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,14 +13,16 @@ from sqlsel.api.queries import Selection
 from sqlsel.api.types import PathLike
 from sqlsel.auditing.sheet import sheet
 from sqlsel.auditing.strata import SELECTED, Strata
-from sqlsel.errors import SqlselError, option, warn
+from sqlsel.auditing.tickets import scope_of
+from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import check_count
-from sqlsel.readers.tables.labels import read_labels
+from sqlsel.learning.concept import LOG, Concept
+from sqlsel.readers.tables.labels import Labels, read_labels
 from sqlsel.report.sheets import claim_sheet, write_sheet
 from sqlsel.results.audit import Audited
 from sqlsel.store.store import Store
-from sqlsel.workflows.audit import add_to_run
+from sqlsel.workflows.audit import add_to_run, keyed, with_earlier
 from sqlsel.workflows.audit import audit as judge
 
 if TYPE_CHECKING:
@@ -58,7 +62,7 @@ class Audit(Printable):
         for name in (name for name in names if name in tables):
             measures = [names[name].format(**row) for row in tables[name].to_dict("records")]
             parts.append(tables[name].assign(measure=measures))
-        years = [{"measure": f"index in {one.year}", "estimate": one.index} for one in self._found.years]
+        years = [{"measure": f"index in {one.name}", "estimate": one.index} for one in self._found.years]
         columns = ["measure", "estimate", "lower", "upper"]
         return pd.concat([*parts, pd.DataFrame(years)], ignore_index=True)[columns]
 
@@ -81,20 +85,58 @@ class Audit(Printable):
 def audit(
     store: Store, query: Any, labels: Any, drawing: Mapping[str, Any], settings: Mapping[str, Any]
 ) -> pd.DataFrame | Audit:
-    """`drawing` holds the keywords sample, seed and out."""
+    """`drawing` holds the keywords sample, seed, out and question."""
     if labels is None:
         return _draw(store, read_documents(store, query, settings), **drawing)
-    if drawing["out"] is not None:
-        raise SqlselError(f"{option.out} is for a new sheet. Leave it out where you give {option.labels}.")
+    for name in ("out", "question"):
+        if drawing[name] is not None:
+            raise SqlselError(
+                f"{Option(name)} is for a new sheet. Leave it out where you give {option.labels}."
+            )
     selection = read_documents(store, query, settings)
-    found = judge(store, selection.index, read_labels(labels))
-    if selection.record:
-        _keep_with_run(store, selection, found, any(value is not None for value in settings.values()))
+    index, is_changed = selection.index, any(value is not None for value in settings.values())
+    folder = selection.path if selection.record and not (selection.part or is_changed) else None
+    concept = _concept(labels)
+    given = _of_concept(concept) if concept else read_labels(labels)
+    if folder:
+        table, questions = with_earlier(store, index, folder, given)
+    else:
+        table, questions = keyed(store, index, given), given.questions
+    if len(questions) > 1:
+        raise SqlselError(
+            f"These labels answer different questions: {' and '.join(map(repr, sorted(questions)))}. Give those of "
+            "one. A run's earlier labels are in its audit.json, which you may move."
+        )
+    found = judge(store, index, table, min(questions, default=None), with_changes=not concept)
+    if folder:
+        add_to_run(folder, found, store.path)
+    elif selection.record:
+        warn("To have the audit in the run's report, give the run's folder alone as the query.")
     return Audit(found)
 
 
+def _concept(labels: Any) -> Concept | None:
+    [only, *others] = labels if isinstance(labels, list | tuple) and labels else [labels]
+    if isinstance(only, str | os.PathLike) and Path(only, LOG).expanduser().is_file():
+        only = Concept(only)
+    if isinstance(only, Concept) and others:
+        raise SqlselError(
+            f"Give a concept's folder alone as {option.labels}. `sqlsel learn` adds sheets to it."
+        )
+    return only if isinstance(only, Concept) else None
+
+
+def _of_concept(concept: Concept) -> Labels:
+    return Labels(concept._with_unasked(), set(), set(), {concept.question})
+
+
 def _draw(
-    store: Store, selection: Selection, sample: int | None, seed: int, out: PathLike | None
+    store: Store,
+    selection: Selection,
+    sample: int | None,
+    seed: int,
+    out: PathLike | None,
+    question: str | None,
 ) -> pd.DataFrame:
     sample = _SAMPLE if sample is None else sample
     check_count("sample", sample, 1)
@@ -113,14 +155,9 @@ def _draw(
         raise SqlselError(f"{selection.name} selects no document, so there is nothing to audit. Change it.")
     if sample > len(strata.documents):
         warn(f"There are only {len(strata.documents):,} documents, so the sheet holds them all.")
-    table = sheet(kept, strata, int(sample), int(seed))
+    docs = strata.draw(int(sample), int(seed))
+    tickets = strata.tickets(kept, docs, scope_of(store, selection.index.filter))
+    table = sheet(kept, docs, tickets, question and " ".join(question.split())).assign(sheet=strata.code)
     if out is not None:
         write_sheet(table, out)
     return table
-
-
-def _keep_with_run(store: Store, selection: Selection, found: Audited, is_changed: bool) -> None:
-    if selection.path and not selection.part and not is_changed:
-        add_to_run(selection.path, found, store.path)
-    else:
-        warn("To have the audit in the run's report, give the run's folder alone as the query.")

@@ -51,6 +51,7 @@ if TYPE_CHECKING:
     from sqlsel.inspection.compare import Overlap
     from sqlsel.inspection.explain import Explanation
     from sqlsel.inspection.topics import Topics
+    from sqlsel.learning.concept import Concept
 
 
 class Corpus:
@@ -246,12 +247,13 @@ class Corpus:
         sample: int | None = None,
         seed: int = 0,
         out: PathLike | None = None,
+        question: str | None = None,
         **settings: Unpack[keywords.ShareKeywords],
     ) -> pd.DataFrame: ...
 
     @overload
     def audit(
-        self, query: QueryLike, *, labels: Sheets, **settings: Unpack[keywords.ShareKeywords]
+        self, query: QueryLike, *, labels: Sheets | Concept, **settings: Unpack[keywords.ShareKeywords]
     ) -> Audit: ...
 
     @takes(INDEX_GROUPS, OF_SERIES)
@@ -262,12 +264,14 @@ class Corpus:
         sample: int | None = None,
         seed: int = 0,
         out: PathLike | None = None,
-        labels: Sheets | None = None,
+        question: str | None = None,
+        labels: Sheets | Concept | None = None,
         **settings: Unpack[keywords.ShareKeywords],
     ) -> pd.DataFrame | Audit:
         """Draw a blind `sample` for people to label, and write it to `out`; or say what their `labels` show.
 
-        The labels are filled sheets, as files or DataFrames. Given a run's folder, they join its report.
+        The sheet asks the `question`. The labels are filled sheets, as files or DataFrames, or a concept's folder,
+        and may have been drawn for another query. Given a run's folder, they join those in its report.
 
         >>> sheet = corpus.audit("wage", sample=50)
         >>> sheet["label"] = sheet["text"].str.contains("(?i)wage|rent")
@@ -276,7 +280,13 @@ class Corpus:
         """
         from sqlsel.api.audit import audit
 
-        return audit(self.store, query, labels, {"sample": sample, "seed": seed, "out": out}, settings)
+        return audit(
+            self.store,
+            query,
+            labels,
+            {"sample": sample, "seed": seed, "out": out, "question": question},
+            settings,
+        )
 
     def save_view(self, name: str, query: QueryLike, *, overwrite: bool = False) -> None:
         """Keep a selection in the store as a view, for any DuckDB client. It takes in later articles too.

@@ -1,12 +1,14 @@
-"""The sampling design. It follows from the corpus and the query alone, so a sheet need not reveal it."""
+"""The sampling design. That of an audit follows from the corpus and the query alone."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import md5, sha256
 
 import numpy as np
 import pandas as pd
 
+from sqlsel.auditing.tickets import Draw, Ticket, tickets_of
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.indices.formulas import Array
 from sqlsel.query.nodes import Query
@@ -16,7 +18,6 @@ from sqlsel.store.store import Store
 NAMES = ("selected", "near-miss", "related", "other")
 SELECTED = 0
 _RANKS = (0.1, 0.4)  # of the documents not selected, the most alike first: where the next two strata end
-_OF_SELECTED = 0.25  # of a sample, or their share of the corpus if that is more
 _OF_REST = (0.25, 0.35, 0.4)  # of what is left
 _CODE = re.compile(r"s(\d{1,10})x[0-9a-f]{8}")
 _EVERY_DOC = 2**31 - 1
@@ -25,6 +26,7 @@ _EVERY_DOC = 2**31 - 1
 @dataclass(frozen=True)
 class Strata:
     documents: pd.DataFrame  # date and stratum, by doc
+    of_selected: float = 0.25  # of a sample, or their share of the corpus if that is more
 
     @classmethod
     def of(cls, store: Store, query: Query, code: str = "") -> "Strata":
@@ -50,8 +52,8 @@ class Strata:
     def allocation(self, sample: int) -> Array:
         """Share a sample among the strata. What a small one cannot fill goes to the others."""
         sizes = self.sizes
-        first = max(_OF_SELECTED, sizes[SELECTED] / sizes.sum())
-        shares = np.append(first, max(1 - first, _OF_SELECTED) * np.array(_OF_REST))
+        first = max(self.of_selected, sizes[SELECTED] / sizes.sum())
+        shares = np.append(first, max(1 - first, self.of_selected) * np.array(_OF_REST))
         turns = [
             (np.arange(min(size, sample)) + 0.5) / share for size, share in zip(sizes, shares, strict=True)
         ]
@@ -69,6 +71,16 @@ class Strata:
             start = int(_digest(seed, f"stratum {stratum}"), 16) % max(len(docs), 1)
             drawn += docs[(start + len(docs) * np.arange(count)) // max(count, 1)].tolist()
         return sorted(drawn, key=lambda doc: _digest(seed, doc))
+
+    def tickets(
+        self, store: Store, docs: Sequence[int], scope: bytes, sizes: Array | None = None
+    ) -> list[Ticket]:
+        """Give drawn documents their tickets. Other `sizes` are those that the strata stand for."""
+        sizes = self.sizes if sizes is None else sizes
+        design, until = sha256(self.code.encode()).digest()[:3], self.documents["date"].max().date()
+        draws = [Draw(design, scope, until, at, int(size), int(sizes.sum())) for at, size in enumerate(sizes)]
+        strata = self.documents["stratum"][list(docs)]
+        return [one._replace(draw=draws[at]) for one, at in zip(tickets_of(store, docs), strata, strict=True)]
 
 
 def _digest(seed: int, name: object) -> str:

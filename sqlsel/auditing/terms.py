@@ -6,7 +6,6 @@ from typing import Literal
 import pandas as pd
 
 from sqlsel.auditing.estimates import share
-from sqlsel.auditing.strata import SELECTED
 from sqlsel.compiler.compile import selection_sql
 from sqlsel.compiler.focus import focused
 from sqlsel.indices.index import TOPIC, Index
@@ -33,7 +32,7 @@ class Terms:
             labelled,
         )
         self.within = [] if index.within is None else [index.within]
-        self.is_selected = labelled["stratum"] == SELECTED
+        self.is_selected = labelled["is_selected"]
         self.hits = labelled["weight"] @ (labelled["label"] * self.is_selected)
         self.sum = labelled["weight"] @ (labelled["label"] + self.is_selected)  # F1 is twice the hits over it
 

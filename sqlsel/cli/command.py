@@ -13,8 +13,8 @@ from sqlsel.errors import flag
 from sqlsel.periods import FREQUENCIES
 
 JOBS = {
-    "A project, from start to finish": "ingest index optimize evaluate audit nowcast release export",
-    "Try it out": "demo presets",
+    "A project, from start to finish": "ingest index optimize evaluate learn audit nowcast release export",
+    "Try it out": "demo serve presets",
     "Look at your files and your store": "preview info vocab query",
     "See why an index moves": "articles explain topics compare suggest",
     "Take results elsewhere": "report sql view from-counts import",

@@ -207,3 +207,16 @@ def _print_with_snippets(rows: list[tuple[Any, ...]]) -> None:
         for text in filter(None, row[4:]):
             filled = textwrap.fill(printable(text), max(width - 4, 20), max_lines=8, placeholder=" …")
             print(textwrap.indent(filled, "    "))
+
+
+@command(example="news.duckdb")
+@DB
+@option(
+    "--out", metavar="FOLDER", help="Where it keeps indices and labels. Default: DB's name with -workbench."
+)
+@option(
+    "--port", type=int, metavar="N", help="Its port on this machine, or 0 for any free one. Default: 8765."
+)
+def serve(db: str, **options: Any) -> None:
+    """Open a workbench in the browser, to try queries, read and label."""
+    sqlsel.serve(db, **options)

@@ -25,12 +25,13 @@ _TABLES = {
         "These changes were picked on the same labels, so check one on a new sample.",
     ),
     "years": (
-        "Every year",
-        f"The relevant share of each year's documents, beside the share selected. {_DESIGN}",
+        "Over the years",
+        f"The relevant share of each year's documents, beside the share selected. Years with few labels are "
+        f"taken together. {_DESIGN}",
     ),
     "strata": (
         "The sample",
-        "The audit's strata. Documents that are not selected are ranked by how like the selected ones their "
+        "The strata, as they were when the sample was drawn. Documents that are not selected are ranked by how like the selected ones their "
         "words are: the first tenth are near-misses, and the next three tenths are related.",
     ),
 }
@@ -40,6 +41,8 @@ def section(run: Run) -> Section | None:
     if not (audit := run._audit):
         return None
     found = Section("The audit", paragraphs=[audit.sentence])
+    if audit.question:
+        found.paragraphs.insert(0, f"The coders were asked this question. {audit.question}")
     for name, table in audit.tables().items():
         title, note = _TABLES[name]
         found.tables[f"audit_{name}"] = Table(title, table, note, is_detail=name != "measures")

@@ -94,14 +94,15 @@ def audit_figure(audit: Audited, width: float = PAGE) -> Figure:
     if not audit.years:
         raise SqlselError("Too few documents have labels for a figure. Label more.")
     table = audit.tables()["years"]
-    years = pd.to_datetime([date(year, 7, 1) for year in table["year"]])
+    spans = [(date(one.year, 1, 1), date(one.until or one.year, 12, 31)) for one in audit.years]
+    years = pd.to_datetime([first + (last - first) / 2 for first, last in spans])
     figure, axes = drawing.canvas(width, 2.7)
     bars = axes.vlines(
         years, table["lower"], table["upper"], color=drawing.tint(COLOURS[1], 0.65), linewidth=1.2
     )
     [dots] = axes.plot(years, table["estimate"], "o", color=COLOURS[1], markersize=3.5, mew=0)
-    line = drawing.plot_series(axes, years, table["selected"], "year", COLOURS[0])
-    drawing.time_axis(axes, [years[0] - pd.Timedelta(days=181), years[-1] + pd.Timedelta(days=183)], width)
+    [line] = axes.plot(years, table["selected"], ".-", color=COLOURS[0], markersize=3)
+    drawing.time_axis(axes, [spans[0][0], spans[-1][1]], width)
     drawing.share_axis(axes)
     axes.set_ylabel(_SHARE)
     entries = [(line, "Selected"), (dots, "Labelled relevant"), (bars, "95% interval")]

@@ -37,6 +37,11 @@ def document_noun(store: Store) -> str:
     return "passage" if store.has_passages else "article"
 
 
+def spoken_terms(store: Store, query: Query) -> str | None:
+    """Name the terms of a short list."""
+    return _spoken(store, query)[0] if _is_short(query) else None
+
+
 def _is_short(group: Query) -> bool:
     return is_group(group) and len(alternatives(group)) <= _MOST_TERMS
 

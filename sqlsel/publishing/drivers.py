@@ -20,14 +20,11 @@ def of_sources(series: Series, before: int, now: int) -> pd.DataFrame:
 
 def of_terms(series: Series, before: int, now: int) -> pd.DataFrame:
     """Return the same by part and term. The terms of a mean score are its lexicon's."""
-    table, connection, found = _weighed(series, before, now), series.kept.connection, {}
+    table, store, found = _weighed(series, before, now), series.kept, {}
     for at in range(len(series.index.parts)):
-        connection.register("weighed_documents", table[table["part"] == at])
-        try:
+        with store.registered("weighed_documents", table[table["part"] == at]):
             sql, names = _terms_sql(series, at)
-            found[at] = connection.execute(sql).df().set_index("term").rename(names)
-        finally:
-            connection.unregister("weighed_documents")
+            found[at] = store.connection.execute(sql).df().set_index("term").rename(names)
     return pd.concat(found, names=["part", "term"])
 
 

@@ -50,7 +50,7 @@ def briefing_html(vintage: Vintage, entries: list[Entry], revised: list[Revision
     sections = [_section(entry, vintage.has_text) for entry in entries]
     return templating.render(
         "briefing.html",
-        script="page.js",
+        scripts=["shared.js", "page.js"],
         vintage=vintage,
         period=latest.period_name(latest.row),
         corpus=latest.series.store.path.name,

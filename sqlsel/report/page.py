@@ -89,7 +89,7 @@ def report_html(
     }
     return templating.render(
         "report.html",
-        script="page.js",
+        scripts=["shared.js", "page.js"],
         record=record,
         target=describe_target(record),
         found=found,

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import warnings
 from collections.abc import Callable
 from datetime import datetime
@@ -17,7 +18,12 @@ from sqlsel.report.templating import render
 from sqlsel.tabletext import frame_csv, plain
 
 _CELL = 32_767  # the most UTF-16 units that a spreadsheet's cell holds
-_WIDTHS = {"date": 11, "source": 16, "title": 30, "text": 100, "sheet": 18}
+_WIDTHS = {"date": 11, "source": 16, "title": 30, "text": 100, "question": 24, "key": 12, "sheet": 18}
+_LINE, _LINES = (
+    re.compile(r".{0,90}\n|.{1,90}(?: |$)|.{1,90}"),
+    26,
+)  # in that column, and in Excel's tallest row
+_COLUMNS = {"item", "doc", "date", "source", "title", "text", "question", "label", "key", "sheet"}
 _PAGE_MARK = "<title>Label documents</title>"
 
 
@@ -29,15 +35,17 @@ def _csv(table: pd.DataFrame) -> bytes:
     return frame_csv(table).encode("utf-8-sig")  # without the mark, Excel takes it for a legacy encoding
 
 
+def _pieces(text: str) -> list[str]:
+    lines = _LINE.findall(text) or [""]
+    return ["".join(lines[at : at + _LINES]) for at in range(0, len(lines), _LINES)]
+
+
 def _workbook(table: pd.DataFrame) -> bytes:
-    """A text that no cell can hold goes on in further columns, after the others."""
+    """A text that is longer than a row can show goes on in further columns, after the others."""
     from xlsxwriter import Workbook
 
-    texts, piece = table["text"].fillna(""), _CELL // 2
-    more = range(1, -(-int(texts.str.len().max()) // piece))
-    table = table.assign(
-        text=texts.str[:piece], **{f"text {n + 1}": texts.str[n * piece :].str[:piece] for n in more}
-    )
+    pieces = pd.DataFrame(map(_pieces, table["text"].fillna("")), table.index)
+    table = table.assign(text=pieces[0], **{f"text {at + 1}": pieces[at] for at in pieces.columns[1:]})
     stream = io.BytesIO()
     with Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # one seed, one file
@@ -64,8 +72,12 @@ def _workbook(table: pd.DataFrame) -> bytes:
 
 def _page(table: pd.DataFrame) -> bytes:
     rows = [{name: plain(value) for name, value in row.items()} for row in table.to_dict("records")]
-    name = sha256(" ".join(row["sheet"] + row["doc"] for row in rows).encode()).hexdigest()[:16]
-    return render("sheet.html", script="sheet.js", data={"rows": rows, "key": f"sqlsel {name}"}).encode()
+    name = sha256(" ".join(row["key"] + row.get("question", "") for row in rows).encode()).hexdigest()[:16]
+    return render(
+        "sheet.html",
+        scripts=["shared.js", "labelling.js", "sheet.js"],
+        data={"rows": rows, "key": f"sqlsel {name}"},
+    ).encode()
 
 
 _WRITERS: dict[str, Callable[[pd.DataFrame], bytes]] = {".csv": _csv, ".xlsx": _workbook, ".html": _page}
@@ -86,8 +98,10 @@ def _is_blank_sheet(file: Path) -> bool:
     try:
         with warnings.catch_warnings(action="ignore", category=SqlselWarning):
             read_labels(file)
-    except SqlselError as error:
-        return isinstance(error, NoLabelsError)
+    except NoLabelsError as error:  # but a coder may have written in columns of their own
+        return {name.rstrip("0123456789 ") for name in error.columns} <= _COLUMNS
+    except SqlselError:
+        pass
     return False
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,8 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render(name: str, /, script: str = "", **values: Any) -> str:
-    """`script` names the page's own, whose hash its security policy then allows."""
-    code = (_TEMPLATES / script).read_text(encoding="utf-8") if script else ""
+def render(name: str, /, scripts: Sequence[str] = (), **values: Any) -> str:
+    """The `scripts` are joined into the page's own, whose hash its security policy then allows."""
+    code = "\n".join((_TEMPLATES / script).read_text(encoding="utf-8") for script in scripts)
     digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
     return _environment().get_template(name).render(**values, script=code, script_hash=digest)

@@ -3,11 +3,12 @@
 from typing import Literal
 
 import pandas as pd
+from pydantic import Field
 
 from sqlsel.compiler.spelling import spelled
 from sqlsel.evaluation.findings import Value
 
-AUDIT_FORMAT = 1
+AUDIT_FORMAT = 2
 
 
 class Interval(Value):
@@ -29,9 +30,14 @@ class Change(Value):
 
 class Year(Value):
     year: int
+    until: int | None = None  # the last, where years with few labels are taken together
     relevant: Interval  # the share of its documents
     selected: float  # the same by the query
     index: float | None
+
+    @property
+    def name(self) -> int | str:
+        return f"{self.year} to {self.until}" if self.until else self.year
 
 
 class Stratum(Value):
@@ -51,6 +57,11 @@ class Audited(Value):
     years: list[Year]
     spellings: dict[str, str]
     labels: dict[int, list[int | None]]  # by doc: each coder's
+    question: str | None = None
+    records: list[tuple[str, str, int | None]] = Field(
+        []
+    )  # each label's key and coder; the first format had none
+    selected: float | None = None  # the share of all documents
 
     @property
     def sentence(self) -> str:
@@ -61,7 +72,7 @@ class Audited(Value):
             return f"{name} is {one.estimate:.0%} ({one.lower:.0%} to {one.upper:.0%})"
 
         coders = f" by {len(self.coders)} coders" if len(self.coders) > 1 else ""
-        share = self.strata[0].documents / sum(one.documents for one in self.strata)
+        share = self.selected or 0
         text = (
             f"On {len(self.labels):,} documents labelled{coders}, {said('precision')} and {said('recall')}."
         )
@@ -82,7 +93,7 @@ class Audited(Value):
                 for one in self.changes
             ],
             "years": [
-                {"year": one.year, **one.relevant.model_dump(), "selected": one.selected, "index": one.index}
+                {"year": one.name, **one.relevant.model_dump(), "selected": one.selected, "index": one.index}
                 for one in self.years
             ],
         }

@@ -180,6 +180,15 @@ class Store:
             if self._memory_limit() != usual:
                 execute(f"SET memory_limit = {literal(usual)}")
 
+    @contextmanager
+    def registered(self, name: str, table: Any) -> Iterator[None]:
+        """Meanwhile SQL on this connection can read a DataFrame by that name."""
+        self.connection.register(name, table)
+        try:
+            yield
+        finally:
+            self.connection.unregister(name)
+
     def _memory_limit(self) -> str:
         return self._column("SELECT current_setting('memory_limit')")[0]
 
@@ -235,6 +244,10 @@ class Store:
               AND ingest > (SELECT max(ingest) FROM ingests WHERE first_doc = 1)"""
         )
         return doc
+
+    def was_renumbered(self) -> bool:
+        """Tell whether the documents were made afresh after the first ingest, as a rebuild does."""
+        return self.whole._column("SELECT count(*) > 1 FROM ingests WHERE first_doc = 1 AND documents > 0")[0]
 
     @property
     def language(self) -> str:

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, count
+from math import isnan, nan
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,28 +27,39 @@ _WORDS = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
 _UNSURE = ("?", "??", "unsure", "skip")
 _LABEL = re.compile(r"(?i)(^|[\W_])labels?($|[\W_\d])")
 
+_Row = tuple[int, str]  # its doc, and its key or nothing
+
 
 class Labels(NamedTuple):
-    table: pd.DataFrame  # by doc, with a column for each coder; NaN is no label
+    table: pd.DataFrame  # doc, key, coder and label, which is NaN where the coder was unsure
     codes: set[str]  # of the designs that the sheets name
+    unnamed: set[str]  # the coders who go by their file's name
+    questions: set[str]
 
 
 class NoLabelsError(SqlselError):
-    """A sheet is as it was drawn."""
+    """A sheet has no label."""
+
+    columns: Collection[str] = ()  # those that it has
 
 
 def read_labels(sources: Any) -> Labels:
-    coders: dict[str, dict[int, int]] = {}
-    codes, listed = set[str](), set[int]()
+    coders: dict[str, dict[_Row, float]] = {}
+    headings: list[str] = []
+    codes, unnamed, questions, listed = set[str](), set[str](), set[str](), set[_Row]()
     for grid in _tables(sources if isinstance(sources, list | tuple) else [sources]):
-        names, own = list(map(key, grid.header or [])), dict[str, dict[int, int]]()
+        names, own = list(map(key, grid.header or [])), dict[str, dict[_Row, float]]()
+        headings += [name.strip() for name in grid.header or []]
+        columns, is_named = _coders_columns(grid), False
         for number, doc, cells in _rows(grid, names.index("doc")):
-            listed.add(doc)
             named = {name: as_text(cell).strip() for name, cell in zip(names, cells, strict=True)}
+            listed.add(row := (doc, named.get("key", "").lower()))
             codes |= {named.get("sheet", "").lower()} - {""}
-            for column, label in _labels(grid, number, cells):
+            questions |= {named.get("question", "")} - {""}
+            is_named |= bool(named.get("coder"))
+            for column, label in _labels(grid, columns, number, cells):
                 coder = " ".join(filter(None, (named.get("coder"), column))) or _stem(grid)
-                if own.setdefault(coder, {}).setdefault(doc, label) != label:
+                if abs(own.setdefault(coder, {}).setdefault(row, label) - label) == 1:
                     raise SqlselError(
                         f"{grid.where(number)}: doc {doc} has both 0 and 1. If these are two coders' labels, "
                         'give each a file, or name them in a column "coder".'
@@ -55,14 +67,21 @@ def read_labels(sources: Any) -> Labels:
         if not own:
             warn(f"{grid.name} has no label yet.")
         for coder, labels in own.items():
+            if is_named and labels.keys().isdisjoint(coders.get(coder, ())):  # one coder's several sheets
+                coders.setdefault(coder, {}).update(labels)
+                continue
             free = (name for name in chain([coder], (f"{coder} {n}" for n in count(2))) if name not in coders)
-            coders[next(free)] = labels
+            coders[coder := next(free)] = labels
+            unnamed |= set() if is_named else {coder}
     if not coders:
-        raise NoLabelsError('No document has a label. Put 1 or 0 in the column "label", and save the file.')
-    table = pd.DataFrame(coders, dtype=float).sort_index()
-    if blank := len(listed) - len(table):
+        error = NoLabelsError('No document has a label. Put 1 or 0 in the column "label", and save the file.')
+        error.columns = headings
+        raise error
+    rows = [(*row, coder, label) for coder, labels in coders.items() for row, label in labels.items()]
+    table = pd.DataFrame(rows, columns=["doc", "key", "coder", "label"]).astype({"label": float})
+    if blank := len(listed) - len(table.drop_duplicates(["doc", "key"])):
         warn(f"{blank:,} of the {len(listed):,} documents have no label, and were left out.")
-    return Labels(table, codes)
+    return Labels(table, codes, unnamed, questions)
 
 
 def _tables(sources: Sequence[Any]) -> Iterator[Grid]:
@@ -105,7 +124,7 @@ def _rows(grid: Grid, column: int) -> Iterator[tuple[int, int, list[Any]]]:
     places = list(_label_columns(grid))
     rows = [row for row in grid.rows if _score(row[1]) < 2 or is_number(row[1][column])]
     is_note = [
-        not is_number(cells[column]) and all(_value(cells[at]) not in (0, 1) for at in places)
+        not is_number(cells[column]) and all(label_of(cells[at]) not in (0, 1) for at in places)
         for _, cells in rows
     ]
     grid.report_notes([row for row, note in zip(rows, is_note, strict=True) if note])
@@ -120,25 +139,40 @@ def _label_columns(grid: Grid) -> dict[int, str]:
     return {at: name for at, name in enumerate(grid.header or []) if _LABEL.search(name)}
 
 
-def _value(cell: object) -> float | None:
+def _coders_columns(grid: Grid) -> dict[int, str]:
+    """Beside labels in the sheet's own column, only a numbered one such as `label_2` is another coder's."""
+    columns = _label_columns(grid)
+    own = [at for at, name in columns.items() if key(name) == "label"]
+    if not any(label_of(cells[at]) in (0, 1) for at in own for _, cells in grid.rows):
+        return columns
+    others = [name for name in columns.values() if not re.fullmatch(r"(?i)\W*labels?[\W_]*\d*", name)]
+    if others:
+        warn(f"{grid.name}: {listing(others)} was left out. If it is another coder's, call it label_2.")
+    return {at: name for at, name in columns.items() if name not in others}
+
+
+def label_of(cell: object) -> float | None:
+    """Read a cell as a number, and a word for being unsure as NaN."""
     word = as_text(cell).strip().casefold()
-    return _WORDS.get(word, read_number(word.replace(",", "."), "."))
+    return nan if word in _UNSURE else _WORDS.get(word, read_number(word.replace(",", "."), "."))
 
 
-def _labels(grid: Grid, number: int, cells: list[Any]) -> Iterator[tuple[str, int]]:
+def _labels(
+    grid: Grid, columns: dict[int, str], number: int, cells: list[Any]
+) -> Iterator[tuple[str, float]]:
     """Give a row's labels, each with its column's name if there are several such columns."""
-    for at, name in (columns := _label_columns(grid)).items():
-        value = _value(cells[at])
-        if value is None and (is_missing(cells[at]) or as_text(cells[at]).strip().casefold() in _UNSURE):
+    for at, name in columns.items():
+        value = label_of(cells[at])
+        if value is None and is_missing(cells[at]):
             continue
-        if value not in (0, 1):
+        if value is None or (value not in (0, 1) and not isnan(value)):
             raise SqlselError(
                 f'{grid.where(number)}: "{shorten(cells[at])}" under "{name}" is no label. Write 1 or 0, or '
                 "leave the cell empty."
             )
         if list(columns.values()).count(name) > 1:
             name = f"{name} {at + 1}"
-        yield name if len(columns) > 1 else "", int(value or 0)
+        yield name if len(columns) > 1 else "", value
 
 
 def _stem(grid: Grid) -> str:

@@ -1,0 +1,164 @@
+"""Rounds of learning: ask for the labels that teach most, and then for a random sample that scores the query."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sqlsel.auditing.tickets import Ticket, find, scope_of, tickets_of
+from sqlsel.errors import SqlselError, warn
+from sqlsel.indices.formulas import Array
+from sqlsel.indices.index import Index
+from sqlsel.learning import teacher
+from sqlsel.learning.concept import Concept
+from sqlsel.learning.pool import Pool, is_apart
+from sqlsel.learning.pupil import Pupil, Terms
+from sqlsel.learning.scoring import draw_sample
+from sqlsel.query.matrix import query_token
+from sqlsel.query.nodes import Query, alternatives, any_of
+from sqlsel.store.store import Store
+
+ROUND = 25  # documents
+_TEACHING = 5 / 8  # of the budget; more labels add little to a query, and the rest score it
+_BETTER = 0.02  # in expected F1, by which a learned query must beat the user's own
+_LAST_POOL: dict[tuple[object, ...], Pool] = {}  # which is slow to make, and serves round after round
+
+
+@dataclass(frozen=True)
+class Task:
+    store: Store
+    index: Index  # the user's own, of one part
+    concept: Concept
+    budget: int
+    pinned: Sequence[Query]
+    banned: Sequence[Query]
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """All that follows from a concept's labels as they are now."""
+
+    task: Task
+
+    @cached_property
+    def store(self) -> Store:
+        return self.task.index.filter.apply(self.task.store)
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        return self.task.concept.labels
+
+    @cached_property
+    def drawn(self) -> pd.DataFrame:
+        """By key: doc, whether it `teaches`, whether it `is_answered`, and its coders' mean `label`."""
+        tickets = self.task.concept._tickets()
+        docs = find(self.store, tickets)
+        if gone := len({one.document for one in tickets}) - len(docs):
+            warn(
+                f"{gone:,} of the concept's documents are not in this store, or fail the filter. They play no part."
+            )
+        rows = [(one.key, docs[one.document], one.draw is None) for one in tickets if one.document in docs]
+        table = pd.DataFrame(rows, columns=["key", "doc", "teaches"]).set_index("key")
+        table = table.astype({"doc": int, "teaches": bool})
+        votes = self.labels.join(table, on="key", how="inner").drop_duplicates(["doc", "coder"], keep="last")
+        return table.assign(
+            teaches=table.groupby("doc")["teaches"].transform("all"),
+            is_answered=table["doc"].isin(votes["doc"]),
+            label=table["doc"].map(votes.groupby("doc")["label"].mean()).astype(float),
+        )
+
+    @property
+    def pending(self) -> pd.DataFrame:
+        return self.drawn[~self.drawn["is_answered"]].drop_duplicates("doc")
+
+    @cached_property
+    def taught(self) -> pd.Series:
+        """The labels that may choose the query, by doc."""
+        return self.drawn[self.drawn["teaches"]].set_index("doc")["label"].dropna().sort_index()
+
+    @cached_property
+    def pool(self) -> Pool:
+        index = self.task.index
+        key = (
+            self.store.file,
+            self.store.stamp(with_columns=bool(index.filter.where)),
+            str(index.filter),
+            index.query,
+        )
+        if key not in _LAST_POOL or not np.isin(self.taught.index, _LAST_POOL[key].docs).all():
+            _LAST_POOL.clear()
+            _LAST_POOL[key] = Pool.of(self.store, index.query, self.taught.index.tolist())
+        return _LAST_POOL[key]
+
+    @cached_property
+    def pinned(self) -> Terms:
+        return {term: self.pool.selects(self.store, term) for term in self.task.pinned}
+
+    @cached_property
+    def own(self) -> Terms:
+        """The user's query, with what they have pinned and without what they have banned."""
+        terms = (term for term in alternatives(self.task.index.query) if term not in self.task.banned)
+        own = {term: self.pool.selects(self.store, term) for term in terms} | self.pinned
+        if not any(mask.any() for mask in own.values()):
+            raise SqlselError("The query selects no document, so there is nothing to start from. Add a word.")
+        return own
+
+    @cached_property
+    def probabilities(self) -> Array:
+        return teacher.probabilities(self.pool, np.any(list(self.own.values()), axis=0), self.taught)
+
+    @cached_property
+    def pupil(self) -> Pupil:
+        beliefs = teacher.beliefs(self.pool, self.probabilities, self.taught)
+        return Pupil(self.pool, beliefs, list(map(query_token, self.task.banned)))
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The user's own stay, unless the classifier and the labels that taught it both favour others."""
+        if self.taught.empty:
+            return self.own
+        pupil, rows = self.pupil, np.searchsorted(self.pool.docs, self.taught.index)
+        learned, labels = pupil.terms(self.pinned, self.own), self.taught.to_numpy()
+
+        def on_labels(terms: Terms) -> float:
+            is_selected = pupil.covered(terms)[rows]
+            return float(labels @ is_selected / ((labels + is_selected).sum() or 1))
+
+        is_better = pupil.f1(learned) >= pupil.f1(self.own) + _BETTER and on_labels(learned) > on_labels(
+            self.own
+        )
+        return learned if is_better else self.own
+
+    @property
+    def query(self) -> Query:
+        return any_of(self.terms)
+
+    def next(self) -> "Round":
+        """Draw more documents, unless some still wait for a label or the budget is spent."""
+        if self.pending.empty and (tickets := self._to_teach() or self._to_score()):
+            self.task.concept._add_drawn(tickets)
+            return Round(self.task)
+        return self
+
+    def _to_teach(self) -> list[Ticket]:
+        left = round(_TEACHING * self.task.budget) - int(self.drawn["teaches"].sum())
+        if left <= 0:
+            return []
+        is_open = ~is_apart(self.pool.docs) & ~np.isin(self.pool.docs, self.drawn["doc"])
+        return tickets_of(
+            self.store, teacher.least_sure(self.pool, self.probabilities, is_open, min(left, ROUND))
+        )
+
+    def _to_score(self) -> list[Ticket]:
+        task, scoring = self.task, int((~self.drawn["teaches"]).sum())
+        left = task.budget - round(_TEACHING * task.budget) - scoring
+        if left <= 0:
+            return []
+        taught, scope = self.drawn["doc"][self.drawn["teaches"]], scope_of(task.store, task.index.filter)
+        drawn = draw_sample(
+            self.store, self.pool, self.probabilities, self.query, taught, left, scope, task.seed + scoring
+        )
+        return [ticket for ticket in drawn if ticket.key not in self.drawn.index]

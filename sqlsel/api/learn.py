@@ -93,7 +93,7 @@ def learn(
     labels: Sheets | None = None,
     pin: str | Iterable[str] | None = None,
     ban: str | Iterable[str] | None = None,
-    seed: int = 0,
+    seed: int | None = None,
 ) -> Learned:
     """Turn a few words into a query that agrees with a coder's answers to a `question`.
 
@@ -110,12 +110,13 @@ def learn(
         raise SqlselError(f"{option.label} is a function. Give filled sheets as {option.labels}.")
     if label is None and out is None:
         raise SqlselError(f"Give a function as {option.label}, or a folder for the rounds as {option.out}.")
-    check_count("seed", seed, 0)
     with opened(corpus) as store, _folder(out) as folder:
         if not store.has_text:
             raise SqlselError("This store was made from a table of tokens, so it has no text to label.")
         selection = select_one(store, query, "Learning starts from")
-        task = _task(store, selection, folder, question, {"budget": budget, "pin": pin, "ban": ban}, seed)
+        task = _task(
+            store, selection, folder, question, {"budget": budget, "pin": pin, "ban": ban, "seed": seed}
+        )
         if labels is not None:
             _add_sheets(task.concept, labels)
         now = Round(task).next()
@@ -144,13 +145,14 @@ def _folder(out: PathLike | None) -> Iterator[Path]:
 
 
 def _task(
-    store: Store, selection: Selection, folder: Path, question: str | None, given: dict[str, Any], seed: int
+    store: Store, selection: Selection, folder: Path, question: str | None, given: dict[str, Any]
 ) -> Task:
     """What is not `given` is as the folder remembers it."""
     is_new = not (folder / LOG).exists()
     earlier = {} if is_new else Concept(folder).settings
-    settings: dict[str, Any] = {"budget": _BUDGET, "pin": [], "ban": []} | earlier
+    settings: dict[str, Any] = {"budget": _BUDGET, "pin": [], "ban": [], "seed": 0} | earlier
     settings |= {name: value for name, value in given.items() if value is not None}
+    check_count("seed", settings["seed"], 0)
     check_count("budget", settings["budget"], 1)
     if settings["budget"] > _MOST:
         raise SqlselError(f"{option.budget} may be at most {_MOST:,}.")
@@ -159,15 +161,16 @@ def _task(
         raise SqlselError(f"{one.name} is both pinned and banned. Give it as only one of them.")
     if is_new and not question:
         question = f"Is it about {spoken_terms(store, selection.query) or selection.title}?"
-    concept, budget = Concept(folder, question), int(settings["budget"])
+    concept, budget, seed = Concept(folder, question), int(settings["budget"]), int(settings["seed"])
     concept._remember(
         query=str(selection.query),
         budget=budget,
+        seed=seed,
         pin=[one.name for one in pinned],
         ban=[one.name for one in banned],
     )
     pins, bans = ([one.query for one in tokens] for tokens in (pinned, banned))
-    return Task(store, selection.index, concept, budget, pins, bans, int(seed))
+    return Task(store, selection.index, concept, budget, pins, bans, seed)
 
 
 def _add_sheets(concept: Concept, sheets: Sheets) -> None:

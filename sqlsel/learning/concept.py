@@ -59,7 +59,7 @@ class Concept:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The query, pin, ban and budget that it was last learned with."""
+        """The query, pin, ban, budget and seed that it was last learned with."""
         return self._read().settings
 
     @property

@@ -27,6 +27,7 @@ _APART = 1 / 3  # of the documents, from which only the sample that scores a que
 class Pool:
     """Arrays have a row for each document, and a column for each token."""
 
+    seed: int
     docs: Array  # sorted
     weights: Array  # the documents of the corpus that each stands for
     is_random: Array  # whether it is in the random share
@@ -37,7 +38,7 @@ class Pool:
     vectors: Array  # of the documents, by their words' meaning
 
     @classmethod
-    def of(cls, store: Store, query: Query, labelled: Collection[int]) -> "Pool":
+    def of(cls, store: Store, query: Query, labelled: Collection[int], seed: int) -> "Pool":
         """The store is under the index's filter. The `labelled` documents are in the pool in any case."""
         every, selected = documents(store), selects(store, query)
         [(entries, stored)] = store.whole.connection.execute(
@@ -45,7 +46,7 @@ class Pool:
         ).fetchall()
         rate = min(1, max(_FEWEST, _ENTRIES * stored / entries) / len(every))
         rates = np.where(np.isin(every, selected), min(1, max(rate, _SELECTED / max(len(selected), 1))), rate)
-        chances = chance(every, "pool")
+        chances = chance(every, f"pool {seed}")
         is_in = (chances < rates) | np.isin(every, list(labelled))
         docs, weights = every[is_in], np.where(chances < rates, 1 / rates, 1)[is_in]
         vocabulary, counts = _counts(store, docs)
@@ -57,7 +58,15 @@ class Pool:
         tokens = tuple(vocabulary["token"])
         is_candidate = np.array([store.language != "en" or is_topical(token) for token in tokens], bool)
         vectors = unit(tf_idf @ _word_vectors(store, vocabulary, tf_idf).astype(np.float32))
-        return cls(docs, weights, (chances < rate)[is_in], tokens, is_candidate, holds, tf_idf, vectors)
+        return cls(seed, docs, weights, (chances < rate)[is_in], tokens, is_candidate, holds, tf_idf, vectors)
+
+    def is_apart(self, docs: Array) -> Array:
+        """Tell which of any documents never teach."""
+        return chance(docs, f"apart {self.seed}") < _APART
+
+    def shuffled(self) -> Array:
+        """Return the rows in a random order."""
+        return np.argsort(chance(self.docs, f"order {self.seed}"))
 
     def selects(self, store: Store, query: Query) -> Array:
         """Tell which of the documents a query selects."""
@@ -78,11 +87,6 @@ def chance(docs: Array, purpose: str) -> Array:
     """Give each document a number from 0 to 1 that is its own for good, but another for another purpose."""
     hashes = pd.util.hash_array(docs.astype(np.uint64) + pd.util.hash_array(np.array([purpose], object)))
     return hashes / 2.0**64
-
-
-def is_apart(docs: Array) -> Array:
-    """Tell which documents never teach."""
-    return chance(docs, "apart") < _APART
 
 
 def _counts(store: Store, docs: Array) -> tuple[pd.DataFrame, sparse.csr_array]:

@@ -8,7 +8,7 @@ import pandas as pd
 from sqlsel.auditing.strata import NAMES, SELECTED, Strata
 from sqlsel.auditing.tickets import Ticket
 from sqlsel.indices.formulas import Array
-from sqlsel.learning.pool import Pool, is_apart, selects
+from sqlsel.learning.pool import Pool, selects
 from sqlsel.query.nodes import Query
 from sqlsel.store.store import Store
 
@@ -32,11 +32,11 @@ def draw_sample(
     selected = selects(store, query)
     others = len(dates) - len(selected)
     likely = pd.Series(found, pool.docs)[pool.is_random & ~np.isin(pool.docs, selected)]
-    likely = likely[_is_open(likely.index.to_numpy(), taught)]
+    likely = likely[_is_open(pool, likely.index.to_numpy(), taught)]
     ends = np.minimum(np.array(_MULTIPLES) * len(selected) / max(others, 1), _SHARES)
     ranks = (likely.rank(method="first", ascending=False) - 1) / len(likely)
     of_others = pd.Series(1 + np.searchsorted(ends, ranks, side="right"), likely.index)
-    of_selected = pd.Series(SELECTED, selected[_is_open(selected, taught)], int)
+    of_selected = pd.Series(SELECTED, selected[_is_open(pool, selected, taught)], int)
     if (table := dates.join(pd.concat([of_selected, of_others]).rename("stratum"), how="inner")).empty:
         return []
     strata = Strata(table, _OF_SELECTED)
@@ -48,6 +48,6 @@ def draw_sample(
     return [one._replace(draw=one.draw and one.draw._replace(until=until)) for one in tickets]
 
 
-def _is_open(docs: Array, taught: Collection[int]) -> Array:
+def _is_open(pool: Pool, docs: Array, taught: Collection[int]) -> Array:
     """A rebuild may have given a document that taught the number of one that is kept apart."""
-    return is_apart(docs) & ~np.isin(docs, list(taught))
+    return pool.is_apart(docs) & ~np.isin(docs, list(taught))

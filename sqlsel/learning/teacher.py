@@ -11,6 +11,7 @@ from sqlsel.learning.pool import Pool, chance
 # Faint votes, which stand in for labels at first: so many documents, that together weigh as so many labels.
 _FOR_SELECTED, _AGAINST_REST = (150, 10), (600, 60)
 _MEANING = 1.5  # the length of a document's vector, beside a length of one for its words
+_OWN = 0.2  # and that of being selected by the user's query, whose words a long document would drown
 _INVERSE_PENALTY = 10
 _UNSURE = 0.4  # the probability at which a document is worth most: about where a word starts to raise F1
 _MOST_TYPICAL = 0.2
@@ -23,7 +24,7 @@ def probabilities(pool: Pool, is_selected: Array, labels: pd.Series) -> Array:
     rows = np.searchsorted(pool.docs, labels.index)
     # A document on which the coders differ counts on both sides.
     votes = [(rows, 1, labels.to_numpy()), (rows, 0, 1 - labels.to_numpy())]
-    order = np.argsort(chance(pool.docs, "votes"))
+    order = pool.shuffled()
     order = order[~np.isin(order, rows)]
     sides = ((1, is_selected, _FOR_SELECTED), (0, ~is_selected & pool.is_random, _AGAINST_REST))
     for label, is_among, (most, weight) in sides:
@@ -34,11 +35,13 @@ def probabilities(pool: Pool, is_selected: Array, labels: pd.Series) -> Array:
     rows, targets, weights = (one[weights > 0] for one in (rows, targets, weights))
     if len(set(targets)) < 2:
         return np.full(len(pool.docs), float(targets.any()))
-    features = sparse.hstack([pool.tf_idf[rows], sparse.csr_array(_MEANING * pool.vectors[rows])], "csr")
+    dense = np.column_stack([_MEANING * pool.vectors[rows], _OWN * is_selected[rows]])
+    features = sparse.hstack([pool.tf_idf[rows], sparse.csr_array(dense)], "csr")
     model = LogisticRegression(C=_INVERSE_PENALTY, solver="liblinear", intercept_scaling=10, random_state=0)
     slopes = model.fit(features, targets, weights).coef_[0].astype(np.float32)
-    of_words, of_meaning = np.split(slopes, [len(pool.tokens)])
-    return expit(pool.tf_idf @ of_words + _MEANING * (pool.vectors @ of_meaning) + model.intercept_[0])
+    of_words, of_meaning, of_own = np.split(slopes, [len(pool.tokens), -1])
+    scores = pool.tf_idf @ of_words + _MEANING * (pool.vectors @ of_meaning) + _OWN * of_own * is_selected
+    return expit(scores + model.intercept_[0])
 
 
 def beliefs(pool: Pool, found: Array, labels: pd.Series) -> Array:
@@ -56,4 +59,4 @@ def least_sure(pool: Pool, found: Array, is_open: Array, count: int) -> list[int
     """Pick documents among those that are open, in an order that tells nothing."""
     rows = np.flatnonzero(is_open)
     docs = pool.docs[rows[np.argsort(np.abs(found[rows] - _UNSURE), kind="stable")[:count]]]
-    return docs[np.argsort(chance(docs, "order"))].tolist()
+    return docs[np.argsort(chance(docs, "round"))].tolist()

@@ -7,7 +7,6 @@ from sqlsel.auditing.sheet import documents_table
 from sqlsel.compiler.spelling import as_written, spellings
 from sqlsel.indices.formulas import Array
 from sqlsel.inspection.snippets import Marker
-from sqlsel.learning.pool import is_apart
 from sqlsel.learning.pupil import Pupil, Terms
 from sqlsel.query.nodes import Query, leaves
 from sqlsel.store.store import Store
@@ -37,7 +36,7 @@ def words_tables(
 
 def _examples(store: Store, pupil: Pupil, term: Query, added: Array) -> list[str]:
     """Quote the documents at the upper and the lower quartile of belief, but none that is kept apart."""
-    rows = np.flatnonzero(added & ~is_apart(pupil.pool.docs))
+    rows = np.flatnonzero(added & ~pupil.pool.is_apart(pupil.pool.docs))
     if not len(rows):
         return ["", ""]
     rows = rows[np.argsort(-pupil.beliefs[rows], kind="stable")]

@@ -13,7 +13,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
 from sqlsel.learning import teacher
 from sqlsel.learning.concept import Concept
-from sqlsel.learning.pool import Pool, is_apart
+from sqlsel.learning.pool import Pool
 from sqlsel.learning.pupil import Pupil, Terms
 from sqlsel.learning.scoring import draw_sample
 from sqlsel.query.matrix import query_token
@@ -22,6 +22,7 @@ from sqlsel.store.store import Store
 
 ROUND = 25  # documents
 _TEACHING = 5 / 8  # of the budget; more labels add little to a query, and the rest score it
+_REFUTING = 3  # labels
 _BETTER = 0.02  # in expected F1, by which a learned query must beat the user's own
 _LAST_POOL: dict[tuple[object, ...], Pool] = {}  # which is slow to make, and serves round after round
 
@@ -87,10 +88,11 @@ class Round:
             self.store.stamp(with_columns=bool(index.filter.where)),
             str(index.filter),
             index.query,
+            self.task.seed,
         )
         if key not in _LAST_POOL or not np.isin(self.taught.index, _LAST_POOL[key].docs).all():
             _LAST_POOL.clear()
-            _LAST_POOL[key] = Pool.of(self.store, index.query, self.taught.index.tolist())
+            _LAST_POOL[key] = Pool.of(self.store, index.query, self.taught.index.tolist(), self.task.seed)
         return _LAST_POOL[key]
 
     @cached_property
@@ -121,7 +123,16 @@ class Round:
         if self.taught.empty:
             return self.own
         pupil, rows = self.pupil, np.searchsorted(self.pool.docs, self.taught.index)
-        learned, labels = pupil.terms(self.pinned, self.own), self.taught.to_numpy()
+        labels = self.taught.to_numpy()
+
+        def is_refuted(term: Query) -> bool:
+            """Only labels take a word of the user's out: those of documents that no other of theirs selects."""
+            others = {other: mask for other, mask in self.own.items() if other != term}
+            own = labels[(self.own[term] & ~pupil.covered(others))[rows]]
+            return len(own) >= _REFUTING and own.mean() < 0.5
+
+        kept = {term: mask for term, mask in self.own.items() if not is_refuted(term)}
+        learned = pupil.terms(kept | self.pinned, self.own)
 
         def on_labels(terms: Terms) -> float:
             is_selected = pupil.covered(terms)[rows]
@@ -147,7 +158,7 @@ class Round:
         left = round(_TEACHING * self.task.budget) - int(self.drawn["teaches"].sum())
         if left <= 0:
             return []
-        is_open = ~is_apart(self.pool.docs) & ~np.isin(self.pool.docs, self.drawn["doc"])
+        is_open = ~self.pool.is_apart(self.pool.docs) & ~np.isin(self.pool.docs, self.drawn["doc"])
         return tickets_of(
             self.store, teacher.least_sure(self.pool, self.probabilities, is_open, min(left, ROUND))
         )

@@ -37,6 +37,14 @@ def cases():
         yield reports, query, selection_sql(reports.store, reports.resolve(rule))
 
 
+def audited(strata, table, sample, seed):
+    """Draw a sample from a `table` of every document's stratum and label, and return its measures."""
+    drawn = table.loc[strata.draw(sample, seed)]
+    weights = strata.sizes[drawn["stratum"]] / drawn.groupby("stratum")["label"].transform("size")
+    labelled = drawn.assign(weight=weights, is_selected=drawn["stratum"] == SELECTED)
+    return accuracy(labelled, strata.sizes[SELECTED], len(table))
+
+
 def simple_width(table, seed):
     """Wilson's interval for recall, on the relevant documents of a simple random sample."""
     relevant = table.sample(SAMPLE, random_state=seed).query("label == 1")
@@ -53,7 +61,7 @@ def coverage():
         table = table.assign(label=table.index.isin(corpus.connection.execute(relevant).df()["doc"]) * 1.0)
         hits = table["label"][table["stratum"] == SELECTED]
         truth = {"precision": hits.mean(), "recall": hits.sum() / table["label"].sum()}
-        found = [accuracy(table.loc[strata.draw(SAMPLE, seed)], strata.sizes) for seed in range(AUDITS)]
+        found = [audited(strata, table, SAMPLE, seed) for seed in range(AUDITS)]
         inside = [np.mean([one[n].lower <= truth[n] <= one[n].upper for one in found]) for n in truth]
         ours = np.mean([one["recall"].upper - one["recall"].lower for one in found])
         theirs = np.mean([simple_width(table, seed) for seed in range(AUDITS)])

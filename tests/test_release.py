@@ -132,3 +132,13 @@ def test_stored_runs_can_be_published_from_their_store(unpacked, release, monkey
         wanted = pd.concat(corpus.index(Path(name))["index"].dropna() for name in names)
     assert list(table["value"]) == pytest.approx(list(wanted))
     assert "<blockquote>" in (tmp_path / "briefing.html").read_text(encoding="utf-8")
+
+
+def test_an_audit_of_format_1_and_its_sheet_take_a_further_coder(unpacked, tmp_path):
+    folder = unpacked / "release-0.3"
+    run = shutil.copytree(folder / "attention", tmp_path / "run")
+    before = sqlsel.load(run).tables["audit_measures"].set_index("measure")["estimate"]
+    with sqlsel.open(folder / "news.duckdb") as corpus:
+        found = corpus.audit(run, labels=shutil.copy(folder / "labels.csv", tmp_path / "second.csv"))
+    after = found.table.set_index("measure")["estimate"]
+    assert list(after[before.index]) == pytest.approx(list(before)) and after["agreement"] == 1

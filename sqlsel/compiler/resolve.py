@@ -58,7 +58,9 @@ def resolve(store: Store, query: Query, *, quiet: bool = False) -> Query:
 def _check_absent(store: Store, written: dict[Leaf, Query]) -> None:
     known = {leaf: _occurs(store, leaf) for leaf in written}
     phrases = [leaf for leaf in written if known[leaf] is None and isinstance(leaf, Term)]
-    known |= dict.fromkeys(occurring(store, phrases), True)
+    if (key := ("occurring", *phrases)) not in store.remembered:  # a saved index is resolved more than once
+        store.remembered[key] = dict.fromkeys(occurring(store, phrases), True)
+    known |= store.remembered[key]
     absent = [leaf for leaf in written if not known[leaf]]
     if len(absent) > _ADVISED:
         shown = some([_shown(written[leaf]) for leaf in absent], _ADVISED)

@@ -9,7 +9,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.learning.pool import Pool, chance
 
 # Faint votes, which stand in for labels at first: so many documents, that together weigh as so many labels.
-_FOR_SELECTED, _AGAINST_REST = (150, 10), (600, 60)
+_FOR_SELECTED, _AGAINST_REST = (150, 10), (600, 20)
 _MEANING = 1.5  # the length of a document's vector, beside a length of one for its words
 _OWN = 0.2  # and that of being selected by the user's query, whose words a long document would drown
 _INVERSE_PENALTY = 10

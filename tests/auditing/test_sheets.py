@@ -47,6 +47,7 @@ def test_text_stays_text_in_a_workbook_and_in_csv(hostile, tmp_path):
     assert ["".join(row[at].value or "" for at in pieces).strip() for row in rows] == drawn[
         "text"
     ].str.strip().tolist()
+    assert max(len(row[at].value or "") for row in rows for at in pieces) < 2500  # which a row can show
     hostile.audit("wage", out=tmp_path / "s.csv")
     table = pd.read_csv(tmp_path / "s.csv")
     assert table["text"].str.removeprefix("'").tolist() == drawn["text"].tolist()
@@ -118,7 +119,8 @@ def test_labels_are_read_as_people_save_them(corpus, sheet, tmp_path, name):
         (lambda table: table.assign(label=2), '"2" under "label" is no label'),
         (lambda table: table.assign(label=None), "No document has a label"),
         (lambda table: table.drop(columns="doc"), 'needs the columns "doc" and "label"'),
-        (lambda table: table.assign(doc=table["doc"] + 5000), "not among these documents"),
+        (lambda table: table.assign(doc=table["doc"] + 5000, key=None), "not among these documents"),
+        (lambda table: table.assign(key=table["key"].str[:-1]), "is not the key of a document"),
         (lambda table: table.assign(doc=None), "no document's number"),
         (lambda table: pd.concat([table, table.assign(label=1)]), 'name them in a column "coder"'),
     ],
@@ -133,7 +135,9 @@ def test_only_a_blank_sheet_is_replaced(corpus, sheet, tmp_path):
         corpus.audit(QUERY, sample=5, out=tmp_path / name)
     sheet.to_csv(tmp_path / "s.csv")
     (tmp_path / "s.html").write_text("mine")
-    for name, words in (("s.csv", "never replaced"), ("s.html", "never replaced"), ("s.pdf", "End it in")):
+    sheet.assign(label=None, notes="an hour of work").to_excel(tmp_path / "s.xlsx", index=False)
+    for name in ("s.csv", "s.html", "s.xlsx", "s.pdf"):
+        words = "End it in" if name == "s.pdf" else "never replaced"
         with pytest.raises(SqlselError, match=words):
             corpus.audit(QUERY, out=tmp_path / name)
     assert len(pd.read_csv(tmp_path / "s.csv")) == 60
@@ -158,3 +162,72 @@ def test_the_command_prints_one_table_and_a_runs_report_gets_the_audit(corpus, s
     assert len(json.loads((run.save(tmp_path / "copy") / "audit.json").read_text())["labels"]) == 60
     sqlsel.evaluate(corpus, "wage", target, out=tmp_path / "run", overwrite=True)
     assert not (tmp_path / "run/audit.json").exists()
+
+
+def test_a_column_of_notes_on_the_labels_is_no_coder(corpus, sheet):
+    with pytest.warns(sqlsel.SqlselWarning, match='"label_checked" was left out'):
+        noted = corpus.audit(QUERY, labels=sheet.assign(label_checked="yes"))
+    assert noted.table.equals(corpus.audit(QUERY, labels=sheet).table)
+
+
+def test_a_later_coder_joins_a_runs_audit_and_never_takes_anothers_place(corpus, sheet, tmp_path):
+    run, other = tmp_path / "run", sheet.assign(label=1 - sheet["label"])
+    sqlsel.evaluate(corpus, QUERY, corpus.index("wage").set_index("period")["index"], out=run)
+
+    def coders(table, name="labels.csv"):
+        table.to_csv(tmp_path / name)
+        corpus.audit(run, labels=tmp_path / name)
+        stored = json.loads((run / "audit.json").read_text())
+        return stored["coders"], len(stored["records"])
+
+    assert coders(sheet[:30]) == (["labels"], 30) and coders(sheet) == (["labels"], 60)
+    with pytest.raises(SqlselError, match="give their file another name"):
+        coders(other)
+    assert coders(other, "second.csv") == coders(sheet.assign(coder="second")) == (["labels", "second"], 120)
+    assert sqlsel.load(run).tables["audit_measures"].set_index("measure")["estimate"]["kappa"] == 1
+
+
+@pytest.fixture
+def page(corpus, browser, tmp_path):  # noqa: F811
+    corpus.audit(QUERY, sample=12, question="Is it about <b>pay</b>?", out=tmp_path / "s.html")
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto((tmp_path / "s.html").as_uri())
+        yield page
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        page.click("#download")
+    return pd.read_csv(download.value.path(), dtype=str)["label"].fillna("-").str.cat()
+
+
+def test_only_a_deliberate_key_or_click_labels_and_backspace_takes_it_back(page):
+    page.keyboard.type("coder 1\n1001?")
+    assert page.inner_text("#question") == "Is it about <b>pay</b>?"
+    page.click("#yes")
+    page.keyboard.press("Space")
+    for key in ("Enter", "0"):
+        for _ in range(3):
+            page.keyboard.down(key)
+        page.keyboard.up(key)
+    page.dblclick("#yes")
+    assert downloaded(page) == "1001?101----"
+    page.keyboard.press("Backspace")
+    page.keyboard.press("Backspace")
+    page.keyboard.press("1")
+    assert downloaded(page) == "1001?11-----"
+
+
+def test_a_second_coder_in_the_same_browser_neither_sees_nor_erases_the_firsts_labels(page):
+    page.keyboard.type("coder 1\n110")
+    second = page.context.new_page()
+    second.goto(page.url)
+    second.keyboard.type("coder 2\n0")
+    assert downloaded(second) == "0-----------"
+    second.once("dialog", lambda dialog: dialog.accept())
+    second.click("#clear")
+    assert downloaded(second) == "------------"
+    second.click("#leave")
+    second.keyboard.type("coder 1\n")
+    assert downloaded(second) == "110---------"

@@ -53,6 +53,7 @@ report run --corpus s
 release s run scored.toml blend --out published
 audit s inflation --sample 20 --out sheet.csv
 audit s inflation --labels labels.csv
+learn s inflation --out concept
 export s '"in the news" OR wage' --to factiva
 remove s --copies --boilerplate --stray-dates --partial-sources
 remove s --id a17 --start 2000
@@ -60,6 +61,7 @@ rebuild s --with-title
 index s wage
 """
 STORELESS = {"demo", "from-counts", "import", "presets"}
+ENDLESS = {"serve"}
 
 
 def known_names():

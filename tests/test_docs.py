@@ -51,6 +51,9 @@ def folder(examples, tmp_path, monkeypatch):
 def run_command(line, capsys):
     """Run a line of the manual in this process, and return its output and its messages."""
     program, *words = shlex.split(line)
+    if words[0] == "serve":  # which never ends, and has tests of its own
+        COMMANDS["serve"].make_context("serve", words[1:])
+        return "", ""
     if program == "cat":
         return Path(*words).read_text(encoding="utf-8"), ""
     words, target = (words[:-2], words[-1]) if ">" in words else (words, None)

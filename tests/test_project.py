@@ -89,6 +89,7 @@ def test_a_message_names_an_option_through_the_one_helper_and_names_a_real_one()
         sqlsel.Corpus.audit,
         sqlsel.release,
         sqlsel.learn,
+        sqlsel.serve,
     ]
     keywords = {name for function in functions for name in inspect.signature(function).parameters}
     for path in ROOT.glob("sqlsel/**/*.py"):

@@ -47,9 +47,10 @@ class Concept:
             if not question:
                 raise SqlselError(f"{self.folder} holds no concept. Start one with {option.question}.")
             self._add([{"format_version": FORMAT_VERSION, "question": question}])
-        if question and question != self.question:
+        own = self.question
+        if question and question != own:
             raise SqlselError(
-                f'The labels in {self.folder} answer another question: "{self.question}" Leave '
+                f'The labels in {self.folder} answer another question: "{own}" Leave '
                 f"{option.question} out, or choose another folder."
             )
 

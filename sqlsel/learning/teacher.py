@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.special import expit
 
 from sqlsel.indices.formulas import Array
-from sqlsel.learning.pool import Pool, chance
+from sqlsel.learning.pool import Pool
 
 # Faint votes, which stand in for labels at first: so many documents, that together weigh as so many labels.
 _FOR_SELECTED, _AGAINST_REST = (150, 10), (600, 20)
@@ -55,8 +55,7 @@ def beliefs(pool: Pool, found: Array, labels: pd.Series) -> Array:
     return believed
 
 
-def least_sure(pool: Pool, found: Array, is_open: Array, count: int) -> list[int]:
-    """Pick documents among those that are open, in an order that tells nothing."""
+def least_sure(found: Array, is_open: Array, count: int) -> Array:
+    """Pick rows among those that are open."""
     rows = np.flatnonzero(is_open)
-    docs = pool.docs[rows[np.argsort(np.abs(found[rows] - _UNSURE), kind="stable")[:count]]]
-    return docs[np.argsort(chance(docs, "round"))].tolist()
+    return rows[np.argsort(np.abs(found[rows] - _UNSURE), kind="stable")[:count]]

@@ -13,7 +13,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
 from sqlsel.learning import teacher
 from sqlsel.learning.concept import Concept
-from sqlsel.learning.pool import Pool
+from sqlsel.learning.pool import Pool, chance
 from sqlsel.learning.pupil import Pupil, Terms
 from sqlsel.learning.scoring import draw_sample
 from sqlsel.query.matrix import query_token
@@ -22,7 +22,7 @@ from sqlsel.store.store import Store
 
 ROUND = 25  # documents
 _TEACHING = 5 / 8  # of the budget; more labels add little to a query, and the rest score it
-_REFUTING = 3  # labels
+_CHECKS, _CHECKS_A_ROUND = 4, 10  # labels for each of the user's own terms, and for all of them
 _BETTER = 0.02  # in expected F1, by which a learned query must beat the user's own
 _LAST_POOL: dict[tuple[object, ...], Pool] = {}  # which is slow to make, and serves round after round
 
@@ -109,6 +109,12 @@ class Round:
         return own
 
     @cached_property
+    def alone(self) -> Terms:
+        """The same terms, each with the documents that no other of them selects."""
+        is_single = np.sum(list(self.own.values()), axis=0) == 1
+        return {term: mask & is_single for term, mask in self.own.items()}
+
+    @cached_property
     def probabilities(self) -> Array:
         return teacher.probabilities(self.pool, np.any(list(self.own.values()), axis=0), self.taught)
 
@@ -125,13 +131,11 @@ class Round:
         pupil, rows = self.pupil, np.searchsorted(self.pool.docs, self.taught.index)
         labels = self.taught.to_numpy()
 
-        def is_refuted(term: Query) -> bool:
-            """Only labels take a word of the user's out: those of documents that no other of theirs selects."""
-            others = {other: mask for other, mask in self.own.items() if other != term}
-            own = labels[(self.own[term] & ~pupil.covered(others))[rows]]
-            return len(own) >= _REFUTING and own.mean() < 0.5
-
-        kept = {term: mask for term, mask in self.own.items() if not is_refuted(term)}
+        # Only labels take a word of the user's out.
+        votes = {term: labels[alone[rows]] for term, alone in self.alone.items()}
+        kept = {
+            term: self.own[term] for term, own in votes.items() if len(own) < _CHECKS or own.mean() >= 0.5
+        }
         learned = pupil.terms(kept | self.pinned, self.own)
 
         def on_labels(terms: Terms) -> float:
@@ -158,10 +162,21 @@ class Round:
         left = round(_TEACHING * self.task.budget) - int(self.drawn["teaches"].sum())
         if left <= 0:
             return []
-        is_open = ~self.pool.is_apart(self.pool.docs) & ~np.isin(self.pool.docs, self.drawn["doc"])
+        pool, count = self.pool, min(left, ROUND)
+        is_drawn, order = np.isin(pool.docs, self.drawn["doc"]), pool.shuffled()
+        is_open = ~pool.is_apart(pool.docs) & ~is_drawn
+        # The classifier starts by trusting the user's terms, and so might never ask about a misleading one.
+        checks: list[int] = []
+        for alone in sorted(self.alone.values(), key=lambda mask: -pool.weights[mask].sum()):
+            wanted = max(_CHECKS - int(np.isin(pool.docs[alone], self.taught.index).sum()), 0)
+            checks += order[(alone & is_open)[order]][:wanted].tolist()
+        checks = checks[: min(_CHECKS_A_ROUND, count // 2)]
+        is_open[checks] = False
+        rows = np.append(checks, teacher.least_sure(self.probabilities, is_open, count - len(checks)))
+        docs = pool.docs[rows.astype(int)]
         return tickets_of(
-            self.store, teacher.least_sure(self.pool, self.probabilities, is_open, min(left, ROUND))
-        )
+            self.store, docs[np.argsort(chance(docs, "round"))].tolist()
+        )  # an order that tells nothing
 
     def _to_score(self) -> list[Ticket]:
         task, scoring = self.task, int((~self.drawn["teaches"]).sum())

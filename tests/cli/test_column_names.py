@@ -60,8 +60,7 @@ remove s --id a17 --start 2000
 rebuild s --with-title
 index s wage
 """
-STORELESS = {"demo", "from-counts", "import", "presets"}
-ENDLESS = {"serve"}
+UNTRIED = {"demo", "from-counts", "import", "presets", "serve"}  # the last only calls the others' functions
 
 
 def known_names():
@@ -96,7 +95,7 @@ def printed(folder, columns, capsys, monkeypatch):
 @pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
 def test_every_command_prints_the_same_with_columns_of_every_name(tmp_path_factory, capsys, monkeypatch):
     commands = every.commands
-    assert {line.split()[0] for line in COMMANDS.strip().splitlines()} | STORELESS == set(commands)
+    assert {line.split()[0] for line in COMMANDS.strip().splitlines()} | UNTRIED == set(commands)
     draw = random.Random(0)
     odd = ["".join(draw.choices("aZ9 _.\"'{}%$?;-é語*()", k=draw.randint(1, 6))) + "x" for _ in range(30)]
     names = [name for name in known_names() + odd if name not in ("title", "heading", *ARTICLES)]

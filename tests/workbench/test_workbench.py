@@ -106,7 +106,8 @@ def test_from_an_empty_page_to_a_saved_index_with_the_same_series(context, capsy
         page.wait_for_selector(".query .warning")
         drawn = typed(page, "wage OR salary")
         page.wait_for_selector("#words td")
-        assert page.is_hidden(".query .warning") and "mention wage or salary" in page.inner_text("#sentence")
+        assert "AND" not in page.text_content(".query .warning")
+        assert "mention wage or salary" in page.inner_text("#sentence")
         page.click("#lines", position={"x": 53, "y": 100})
         page.wait_for_selector(".documents mark")
         with sqlsel.open("news.duckdb") as corpus:

@@ -104,8 +104,8 @@ def audit(
         table, questions = keyed(store, index, given), given.questions
     if len(questions) > 1:
         raise SqlselError(
-            f"These labels answer different questions: {' and '.join(map(repr, sorted(questions)))}. Give those of "
-            "one. A run's earlier labels are in its audit.json, which you may move."
+            f"These labels answer different questions: {' and '.join(map(repr, sorted(questions)))}. Give "
+            "those of one. A run's earlier labels are in its audit.json, which you may move."
         )
     found = judge(store, index, table, min(questions, default=None), with_changes=not concept)
     if folder:

@@ -270,8 +270,8 @@ class Corpus:
     ) -> pd.DataFrame | Audit:
         """Draw a blind `sample` for people to label, and write it to `out`; or say what their `labels` show.
 
-        The sheet asks the `question`. The labels are filled sheets, as files or DataFrames, or a concept's folder,
-        and may have been drawn for another query. Given a run's folder, they join those in its report.
+        The sheet asks the `question`. The labels are filled sheets, as files or DataFrames, or a concept's
+        folder. They may have been drawn for another query. Given a run's folder, they join its report.
 
         >>> sheet = corpus.audit("wage", sample=50)
         >>> sheet["label"] = sheet["text"].str.contains("(?i)wage|rent")

@@ -67,7 +67,7 @@ class Learned(Printable):
     def _sections(self) -> dict[str, pd.DataFrame]:
         shown = ["term", "documents", "adds", "relevant", "example"]
         return {
-            "Its terms (adds: documents that no other term selects; relevant: the classifier's guess for those)": (
+            "Its terms (adds: documents that no other selects; relevant: a guess for those)": (
                 self.words[shown]
             ),
             "Words that it lacks": self.suggested[shown],
@@ -98,13 +98,14 @@ def learn(
     """Turn a few words into a query that agrees with a coder's answers to a `question`.
 
     `label` gets a DataFrame of documents, and returns or yields 1, 0 or None for each. It is asked about 200
-    documents, or another `budget`, and `coder` names it in the record. Without it, each call takes one round: it
-    reads any filled sheets in `labels`, and returns the next as `.sheet`. The folder `out` keeps the labels,
-    the saved index, and the words to `pin` and to `ban`. A later call goes on from there.
+    documents, or another `budget`, and `coder` names it in the record. Without it, each call takes one
+    round: it reads any filled sheets in `labels`, and returns the next as `.sheet`. The folder `out` keeps
+    the labels, the saved index, and the words to `pin` and to `ban`. A later call goes on from there.
 
-    >>> found = sqlsel.learn("news.duckdb", "wage", label=lambda table: table["text"].str.contains("wage|rent"))
-    >>> found.query
-    'wage OR rent'
+    >>> def is_of_pay(documents):
+    ...     return documents["text"].str.contains("wage|salary")
+    >>> sqlsel.learn("news.duckdb", "wage", label=is_of_pay).query
+    'wage OR salary'
     """
     if label is not None and not callable(label):
         raise SqlselError(f"{option.label} is a function. Give filled sheets as {option.labels}.")

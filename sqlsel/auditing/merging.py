@@ -8,7 +8,7 @@ from sqlsel.errors import SqlselError
 
 
 def news(earlier: pd.DataFrame, given: pd.DataFrame, unnamed: Collection[str]) -> pd.DataFrame:
-    """Return the `given` labels that add to the `earlier` ones or correct them. Both have key, coder and label.
+    """Return the `given` rows of key, coder and label that add to the `earlier` ones or correct them.
 
     Only a coder with a name can correct a label, since two who go by their files' names may share one.
     """
@@ -18,7 +18,8 @@ def news(earlier: pd.DataFrame, given: pd.DataFrame, unnamed: Collection[str]) -
     for coder in both["coder"][is_known & ~is_same & both["coder"].isin(list(unnamed))]:
         raise SqlselError(
             f'Labels under the name "{coder}" were given before, and these differ. If they are another '
-            f'coder\'s, give their file another name. If they are corrections, add a column "coder" that says {coder}.'
+            'coder\'s, give their file another name. If they are corrections, add a column "coder" that '
+            f"says {coder}."
         )
     return both.loc[~(is_known & is_same), ["key", "coder", "label"]]
 

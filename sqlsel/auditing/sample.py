@@ -17,8 +17,8 @@ from sqlsel.store.store import Store
 class Sample:
     """`labelled` has a row for each document of each design, by doc.
 
-    It holds the `date`, the `stratum` as its `Draw`, the `weight`, which is the number of documents that the row
-    stands for, and as `label` the share of its coders who gave it 1.
+    It holds the `date`, the `stratum` as its `Draw`, the `weight`, which is the number of documents that
+    the row stands for, and as `label` the share of its coders who gave it 1.
     """
 
     store: Store  # under the index's filter
@@ -37,7 +37,8 @@ class Sample:
         drawn = sorted(one for one in tickets.values() if one.draw and one.document in answered)
         if not drawn:
             raise SqlselError(
-                "No label is of a random sample yet, and those that chose a query cannot score it. Label more."
+                "No label is of a random sample yet, and those that chose a query cannot score it. Label "
+                "more."
             )
         scopes = {scope_of(store, kept), scope_of(store, Filter())}
         drawn = [one for one in drawn if one.draw and one.draw.scope in scopes]
@@ -45,8 +46,9 @@ class Sample:
         docs = find(store, drawn)
         if not docs:
             raise SqlselError(
-                "The labels are of other documents: of another corpus, of passages that were cut otherwise, or "
-                "under another filter. Give the store and the filter that they were drawn with, or draw anew."
+                "The labels are of other documents: of another corpus, of passages that were cut otherwise, "
+                "or under another filter. Give the store and the filter that they were drawn with, or draw "
+                "anew."
             )
         if not str(kept) and (gone := len({one.document for one in drawn}) - len(docs)):
             warn(f"{gone:,} of the labelled documents are no longer in the store, and were left out.")

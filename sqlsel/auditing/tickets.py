@@ -1,4 +1,4 @@
-"""What a label needs to outlast its sheet: which document it is of, and that document's chance of being drawn.
+"""What a label needs to outlast its sheet: which document it is of, and its chance of being drawn.
 
 A ticket is written as a key that tells a coder nothing, and that no spreadsheet takes for a number.
 """
@@ -45,7 +45,8 @@ class Ticket(NamedTuple):
     def key(self) -> str:
         draw = bytes(_DRAW.size)
         if self.draw:
-            draw = _DRAW.pack(*self.draw._replace(until=self.draw.until.toordinal()))  # type: ignore[arg-type]
+            design, scope, until, *sizes = self.draw
+            draw = _DRAW.pack(design, scope, until.toordinal(), *sizes)
         body = _CONTENT.pack(self.day.toordinal(), self.digest) + _masked(draw, self.digest)
         checked = body + zlib.crc32(body).to_bytes(4)
         return _VERSION + base64.b32encode(checked).decode().rstrip("=").lower()
@@ -67,7 +68,8 @@ class Ticket(NamedTuple):
             design, scope, until, *sizes = _DRAW.unpack(_masked(body[_CONTENT.size :], digest))
         except (ValueError, struct.error):
             raise SqlselError(
-                f'"{key[:60]}" is not the key of a document as this sqlsel writes it. Put back the one that the '
+                f'"{key[:60]}" is not the key of a document as this sqlsel writes it. Put back the one that '
+                "the "
                 "sheet had, or upgrade sqlsel."
             ) from None
         draw = Draw(design, scope, date.fromordinal(until), *sizes) if until else None
@@ -91,7 +93,7 @@ def tickets_of(store: Store, docs: Sequence[int]) -> list[Ticket]:
 
 
 def find(store: Store, tickets: Iterable[Ticket]) -> dict[tuple[date, bytes], int]:
-    """Return the present number of each ticket's `document`, if the store holds it and it passes any filter."""
+    """Return the present number of each ticket's `document`, if it is stored and passes any filter."""
     wanted = {ticket.document for ticket in tickets}
     named = _digests(store, "SELECT unnest($values::DATE[])", list({day for day, _ in wanted}))
     rows = zip(named["day"], named["digest"], named["doc"].tolist(), strict=True)

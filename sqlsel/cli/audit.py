@@ -28,7 +28,7 @@ from sqlsel.errors import SqlselError
     "--labels",
     metavar="FILE",
     multiple=True,
-    help="Filled sheets of one coder or several, or a concept's folder. A file or a pipe gets the results as CSV.",
+    help="Filled sheets, or a concept's folder. A file or a pipe gets the results as CSV.",
 )
 def audit(db: str, sheets: tuple[str, ...] = (), **options: Any) -> None:
     """Draw a blind sample for people to label, or give precision and recall from their labels."""
@@ -47,8 +47,8 @@ def audit(db: str, sheets: tuple[str, ...] = (), **options: Any) -> None:
             "" if "question" in options else " It names no subject, so tell your coders, or add --question."
         )
         print(
-            f"Wrote {len(found):,} documents to {options['out']}.{advice} Have each labelled 1 for yes and 0 for no. "
-            "Then give the same store and query with --labels FILE.",
+            f"Wrote {len(found):,} documents to {options['out']}.{advice} Have each labelled 1 for yes and 0 "
+            "for no. Then give the same store and query with --labels FILE.",
             file=sys.stderr,
         )
 
@@ -85,8 +85,8 @@ def learn(db: str, query: str, out: str, sheets: tuple[str, ...] = (), **options
     for file in (file for file in files if not file.exists()):
         write_sheet(found.sheet, file)
     print(
-        f"\nLabel {files[0]} in a browser, or fill in {files[1]}. Then repeat the command with --labels FILE. "
-        f"The index so far is {saved}.",
+        f"\nLabel {files[0]} in a browser, or fill in {files[1]}. Then repeat the command with --labels "
+        f"FILE. The index so far is {saved}.",
         file=sys.stderr,
     )
 

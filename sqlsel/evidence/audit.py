@@ -31,8 +31,9 @@ _TABLES = {
     ),
     "strata": (
         "The sample",
-        "The strata, as they were when the sample was drawn. Documents that are not selected are ranked by how like the selected ones their "
-        "words are: the first tenth are near-misses, and the next three tenths are related.",
+        "The strata, as they were when the sample was drawn. Documents that are not selected are ranked by "
+        "how like the selected ones their words are: the first tenth are near-misses, and the next three "
+        "tenths are related.",
     ),
 }
 

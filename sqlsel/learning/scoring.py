@@ -13,7 +13,7 @@ from sqlsel.query.nodes import Query
 from sqlsel.store.store import Store
 
 _OF_SELECTED = 0.4  # of the sample
-# Where the two strata of the likeliest other documents end: at so many for each selected one, or such a share.
+# The two strata of the likeliest other documents end at so many for each selected one, or such a share.
 _MULTIPLES, _SHARES = (1, 5), (0.1, 0.4)
 
 

@@ -18,7 +18,7 @@ _COLUMNS = ["term", "documents", "adds", "relevant", "gain", "example", "doubtfu
 def words_tables(
     store: Store, pupil: Pupil, terms: Terms
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
-    """Return a row for each term, the same for the best tokens that it lacks, and how the corpus spells them."""
+    """Return a row for each term, the same for the best other tokens, and how the corpus spells them."""
     others = {term: mask for term, mask, _ in pupil.additions(terms, _SUGGESTED)}
     known = spellings(store, (leaf for term in terms | others for leaf in leaves(term)))
 

@@ -124,8 +124,8 @@ def _of_first_format(store: Store, index: Index, earlier: Audited, folder: Path)
     strata = Strata.of(kept, index.any_part, f"s{last}x00000000")
     if [size for size in strata.sizes if size] != sizes:
         raise SqlselError(
-            f"The labels in {folder / AUDIT} no longer fit the store, so none can be added. Move that file, and "
-            "give all the sheets again."
+            f"The labels in {folder / AUDIT} no longer fit the store, so none can be added. Move that file, "
+            "and give all the sheets again."
         )
     wide = pd.DataFrame.from_dict(earlier.labels, "index", float, earlier.coders)
     wide.index = _keys(store, index, strata, wide.index.to_series())

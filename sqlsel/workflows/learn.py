@@ -59,7 +59,8 @@ class Round:
         docs = find(self.store, tickets)
         if gone := len({one.document for one in tickets}) - len(docs):
             warn(
-                f"{gone:,} of the concept's documents are not in this store, or fail the filter. They play no part."
+                f"{gone:,} of the concept's documents are not in this store, or fail the filter. They play "
+                "no part."
             )
         rows = [(one.key, docs[one.document], one.draw is None) for one in tickets if one.document in docs]
         table = pd.DataFrame(rows, columns=["key", "doc", "teaches"]).set_index("key")

@@ -1,4 +1,4 @@
-"""Rounds of learning: ask for the labels that teach most, and then for a random sample that scores the query."""
+"""Rounds of learning: ask for the labels that teach most, and then for a sample that scores the query."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -147,7 +147,7 @@ def timings(store):
 
     rounds = []
     for _ in range(6):
-        how = {"name": "war", "query": "army", "question": "", "pin": [], "ban": [], "budget": 200}
+        how = {"name": "war", "query": "army", "question": "", "budget": 200}
         rounds.append(timed(lambda bench, how=how: ACTIONS["learn"](bench, **how)))
         with sqlsel.open(store) as corpus:
             sheet = ACTIONS["sheet"](Bench(corpus, folder), name="war", coder="a rule")

@@ -17,10 +17,11 @@ from sqlsel.auditing.tickets import scope_of
 from sqlsel.errors import Option, SqlselError, option, warn
 from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import check_count
-from sqlsel.learning.concept import LOG, Concept
+from sqlsel.learning.concept import Concept
 from sqlsel.readers.tables.labels import Labels, read_labels
 from sqlsel.report.sheets import claim_sheet, write_sheet
 from sqlsel.results.audit import Audited
+from sqlsel.results.folder import LABELS
 from sqlsel.store.store import Store
 from sqlsel.workflows.audit import add_to_run, keyed, with_earlier
 from sqlsel.workflows.audit import audit as judge
@@ -117,7 +118,7 @@ def audit(
 
 def _concept(labels: Any) -> Concept | None:
     [only, *others] = labels if isinstance(labels, list | tuple) and labels else [labels]
-    if isinstance(only, str | os.PathLike) and Path(only, LOG).expanduser().is_file():
+    if isinstance(only, str | os.PathLike) and Path(only, LABELS).expanduser().is_file():
         only = Concept(only)
     if isinstance(only, Concept) and others:
         raise SqlselError(

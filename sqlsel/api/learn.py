@@ -28,11 +28,14 @@ from sqlsel.indices.definition import Definition
 from sqlsel.indices.sentence import spoken_terms
 from sqlsel.inspection.display import Printable
 from sqlsel.inspection.hits import check_count
-from sqlsel.learning.concept import LOG, Concept, coder_name
+from sqlsel.learning.concept import Concept, coder_name
+from sqlsel.learning.pool import selects
 from sqlsel.learning.words import words_tables
 from sqlsel.periods import plural
+from sqlsel.query.given import GivenQuery
 from sqlsel.query.nodes import Query
 from sqlsel.readers.tables.labels import label_of, read_labels
+from sqlsel.results.folder import LABELS
 from sqlsel.store.store import Store
 from sqlsel.workflows.learn import Round, Task
 
@@ -53,16 +56,19 @@ class Learned(Printable):
     measures: pd.DataFrame  # precision, recall and F1 on the sample that was kept apart, once it has labels
     labels: pd.DataFrame  # key, coder, label, time, doc, and whether it teaches
     sheet: pd.DataFrame  # the documents that wait for a label
-    budget: int
+    _notes: tuple[str, ...]
 
     def _decimals(self, table: pd.DataFrame) -> int:
         return 2
 
     def _heading(self) -> str:
-        taught = plural(self.labels["doc"][self.labels["teaches"]].nunique(), "label")
+        taught = self.labels["doc"][self.labels["teaches"] & self.labels["label"].notna()].nunique()
+        if not taught:
+            return f"No label has taught it yet, so the query is yours: {self.query}"
+        labels = f"the {plural(taught, 'label')} that may choose words"
         if self.is_changed:
-            return f"From {taught}, the query is: {self.query}"
-        return f"With {taught} to go by, no query is clearly better than yours: {self.query}"
+            return f"From {labels}, the query is: {self.query}"
+        return f"On {labels}, no query is clearly better than yours: {self.query}"
 
     def _sections(self) -> dict[str, pd.DataFrame]:
         shown = ["term", "documents", "adds", "relevant", "example"]
@@ -75,10 +81,7 @@ class Learned(Printable):
         }
 
     def _paragraphs(self) -> list[str]:
-        done = self.labels["doc"].nunique()
-        if self.sheet.empty:
-            return []
-        return [f"{done:,} of {self.budget:,} documents have a label, and {len(self.sheet):,} wait for one."]
+        return [" ".join(self._notes)]
 
 
 def learn(
@@ -93,6 +96,7 @@ def learn(
     labels: Sheets | None = None,
     pin: str | Iterable[str] | None = None,
     ban: str | Iterable[str] | None = None,
+    free: str | Iterable[str] | None = None,
     seed: int | None = None,
 ) -> Learned:
     """Turn a few words into a query that agrees with a coder's answers to a `question`.
@@ -100,7 +104,8 @@ def learn(
     `label` gets a DataFrame of documents, and returns or yields 1, 0 or None for each. It is asked about 200
     documents, or another `budget`, and `coder` names it in the record. Without it, each call takes one
     round: it reads any filled sheets in `labels`, and returns the next as `.sheet`. The folder `out` keeps
-    the labels, the saved index, and the words to `pin` and to `ban`. A later call goes on from there.
+    the labels, the saved index, and the words to `pin` and to `ban` until you `free` them. A later call goes
+    on from there.
 
     >>> def is_of_pay(documents):
     ...     return documents["text"].str.contains("wage|salary")
@@ -115,15 +120,19 @@ def learn(
         if not store.has_text:
             raise SqlselError("This store was made from a table of tokens, so it has no text to label.")
         selection = select_one(store, query, "Learning starts from")
-        task = _task(
-            store, selection, folder, question, {"budget": budget, "pin": pin, "ban": ban, "seed": seed}
-        )
+        concept = _concept(store, selection, folder, question)
         if labels is not None:
-            _add_sheets(task.concept, labels)
+            _add_sheets(concept, labels, coder)
+        settings = _settings(store, concept.settings, budget, seed, {"pin": pin, "ban": ban, "free": free})
+        pinned, banned = ([one.query for one in _tokens(store, settings[name])] for name in ("pin", "ban"))
+        task = Task(store, selection.index, concept, settings["budget"], pinned, banned, settings["seed"])
         now = Round(task).next()
+        concept._remember(query=str(selection.query), **settings)
         while label and not now.pending.empty:
             _ask(now, label, coder or f"function {getattr(label, '__name__', type(label).__name__)}")
             now = Round(task).next()
+        if label and now.drawn["label"].isna().mean() > 0.5:
+            warn(f"{option.label} gave None for most documents. Check that it reads its answers rightly.")
         return _learned(now, selection, is_kept=out is not None)
 
 
@@ -137,7 +146,7 @@ def _folder(out: PathLike | None) -> Iterator[Path]:
     try:
         yield folder
     except BaseException as error:
-        if (folder / LOG).exists() and len(Concept(folder).labels):
+        if (folder / LABELS).exists() and len(Concept(folder).labels):
             error.add_note(f"The labels so far are kept. To go on with them, add {option.out:{folder}}.")
         else:
             shutil.rmtree(folder)
@@ -145,36 +154,57 @@ def _folder(out: PathLike | None) -> Iterator[Path]:
     shutil.rmtree(folder)
 
 
-def _task(
-    store: Store, selection: Selection, folder: Path, question: str | None, given: dict[str, Any]
-) -> Task:
-    """What is not `given` is as the folder remembers it."""
-    is_new = not (folder / LOG).exists()
-    earlier = {} if is_new else Concept(folder).settings
-    settings: dict[str, Any] = {"budget": _BUDGET, "pin": [], "ban": [], "seed": 0} | earlier
-    settings |= {name: value for name, value in given.items() if value is not None}
-    check_count("seed", settings["seed"], 0)
-    check_count("budget", settings["budget"], 1)
-    if settings["budget"] > _MOST:
-        raise SqlselError(f"{option.budget} may be at most {_MOST:,}.")
-    pinned, banned = (read_tokens(store, settings[name]) if settings[name] else () for name in ("pin", "ban"))
-    for one in (one for one in pinned if one.query in [other.query for other in banned]):
-        raise SqlselError(f"{one.name} is both pinned and banned. Give it as only one of them.")
-    if is_new and not question:
+def _concept(store: Store, selection: Selection, folder: Path, question: str | None) -> Concept:
+    if not len(selects(selection.index.filter.apply(store), selection.query)):
+        raise SqlselError(
+            f"{selection.name} selects no document, so there is nothing to start from. Add a word."
+        )
+    if not question and not (folder / LABELS).exists():
         question = f"Is it about {spoken_terms(store, selection.query) or selection.title}?"
-    concept, budget, seed = Concept(folder, question), int(settings["budget"]), int(settings["seed"])
-    concept._remember(
-        query=str(selection.query),
-        budget=budget,
-        seed=seed,
-        pin=[one.name for one in pinned],
-        ban=[one.name for one in banned],
-    )
-    pins, bans = ([one.query for one in tokens] for tokens in (pinned, banned))
-    return Task(store, selection.index, concept, budget, pins, bans, seed)
+    return Concept(folder, question)
 
 
-def _add_sheets(concept: Concept, sheets: Sheets) -> None:
+def _tokens(store: Store, words: Any) -> tuple[GivenQuery, ...]:
+    return read_tokens(store, words) if words else ()
+
+
+def _settings(
+    store: Store, earlier: dict[str, Any], budget: int | None, seed: int | None, steering: dict[str, Any]
+) -> dict[str, Any]:
+    """What is not given is as the folder remembers it. A word that is named anew leaves its earlier list."""
+    budget = earlier.get("budget", _BUDGET) if budget is None else budget
+    seed = earlier.get("seed", 0) if seed is None else seed
+    check_count("budget", budget, 1)
+    check_count("seed", seed, 0)
+    if budget > _MOST:
+        raise SqlselError(f"{option.budget} may be at most {_MOST:,}.")
+    given = {name: {one.query: one.name for one in _tokens(store, words)} for name, words in steering.items()}
+    for term in given["pin"].keys() & given["ban"].keys():
+        raise SqlselError(f"{given['pin'][term]} is both pinned and banned. Give it as only one of them.")
+    named, settings = set().union(*given.values()), dict[str, Any](budget=int(budget), seed=int(seed))
+    for name in ("pin", "ban"):
+        kept = [one.name for one in _tokens(store, earlier.get(name)) if one.query not in named]
+        settings[name] = [*kept, *given[name].values()]
+    return settings
+
+
+def _notes(now: Round) -> Iterator[str]:
+    settings, answers = now.task.concept.settings, now.labels[now.labels["key"].isin(now.drawn.index)]
+    for name, title in (("pin", "Pinned"), ("ban", "Banned")):
+        if settings[name]:
+            yield f"{title}: {', '.join(settings[name])}."
+    if len(answers):
+        counts = (f"{count:,} from {name}" for name, count in answers["coder"].value_counts().items())
+        yield f"The answers are {', '.join(counts)}."
+    if unsure := int(answers["label"].isna().sum()):
+        yield f"Of those, {unsure:,} said neither yes nor no, and count for nothing."
+    if len(now.pending):
+        most = max(now.task.budget, now.drawn["doc"].nunique())
+        yield f"A round of {len(now.pending):,} is waiting for labels, out of {most:,} in all."
+
+
+def _add_sheets(concept: Concept, sheets: Sheets, coder: str | None) -> None:
+    """Sheets that name no coder are the `coder`'s, or else go by their files' names."""
     given = read_labels(sheets)
     if (given.table["key"] == "").any():
         raise SqlselError('A concept knows its documents by the column "key" of their sheet. Put that back.')
@@ -184,7 +214,10 @@ def _add_sheets(concept: Concept, sheets: Sheets) -> None:
         )
     for key in given.table["key"]:
         Ticket.read(key)
-    added = news(concept.labels.drop(columns="time"), given.table.drop(columns="doc"), given.unnamed)
+    table, unnamed = given.table.drop(columns="doc"), given.unnamed
+    if coder is not None:
+        table, unnamed = table.replace({"coder": dict.fromkeys(unnamed, coder_name(coder))}), set()
+    added = news(concept.labels.drop(columns="time"), table, unnamed)
     concept._add_labels(added.itertuples(index=False, name=None))
 
 
@@ -197,7 +230,10 @@ def _ask(now: Round, label: Coder, coder: str) -> None:
         answers = answers.sort_index()
     is_listed = isinstance(answers, Iterable) and not isinstance(answers, str | dict | pd.DataFrame)
     if not is_listed or (not isinstance(answers, Iterator) and len(answers := list(answers)) != len(keys)):
-        raise SqlselError(f"{option.label} got {len(keys)} documents, and must give 1, 0 or None for each.")
+        given = plural(len(answers), "answer") if is_listed else f"a {type(answers).__name__}"
+        raise SqlselError(
+            f"{option.label} got {len(keys)} documents, and must give 1, 0 or None for each. It gave {given}."
+        )
     for answer in answers:
         if not keys:
             raise SqlselError(f"{option.label} gave more answers than it got documents. Give one for each.")
@@ -237,7 +273,7 @@ def _learned(now: Round, selection: Selection, is_kept: bool) -> Learned:
         sheet=sheet(
             store, pending["doc"].tolist(), list(map(Ticket.read, pending.index)), task.concept.question
         ),
-        budget=task.budget,
+        _notes=tuple(_notes(now)),
     )
 
 
@@ -256,13 +292,9 @@ def _measures(now: Round, queries: dict[str, Query]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_MEASURES).astype(dict.fromkeys(_MEASURES[2:5], float))
 
 
-def index_file(concept: Concept) -> Path:
-    return concept.folder / f"{concept.folder.absolute().name}.toml"
-
-
 def _save(definition: Definition, concept: Concept) -> None:
     """Write the index into the concept's folder, unless the user has edited the one that is there."""
-    file = index_file(concept)
+    file = concept.index_file
     with suppress(FileNotFoundError):
         if (
             sha256(file.read_bytes()).hexdigest() != concept.settings.get("saved")

@@ -20,7 +20,7 @@ from sqlsel.query.nodes import Query
 from sqlsel.query.parser import FIELDS, parse
 from sqlsel.query.presets import preset_named
 from sqlsel.query.words import split_words
-from sqlsel.results.folder import RECORD, find_run
+from sqlsel.results.folder import LABELS, RECORD, concept_index, find_run
 from sqlsel.store.store import Store
 
 if TYPE_CHECKING:
@@ -85,6 +85,9 @@ def _of_text(store: Store, given: str | os.PathLike[str]) -> Selection:
     if (match := re.fullmatch(r"(.+)#(\w+)", name)) and not os.path.exists(name):
         name, part = match.groups()
     path = Path(os.path.expanduser(name))
+    # A concept's folder is often named after its first word, which must stay a word.
+    if (os.path.dirname(name) or not isinstance(given, str)) and os.path.isfile(path / LABELS):
+        name = str(path := concept_index(path))
     is_file = looks_like_file(name) and not os.path.isdir(path) and path.name != RECORD
     if is_file and path.suffix.lower() == ".toml":
         from sqlsel.indices.definition import Definition

@@ -1,5 +1,6 @@
 """Publishing indices: `release`, and what it returns."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -105,9 +106,10 @@ def release(
 
 
 def _saved(store: Store, given: Any) -> Selection:
-    with warnings.catch_warnings():  # the store is meant to grow, and a name here is never a word
-        warnings.filterwarnings("ignore", ".* (since the run was made|read as a run's folder)", SqlselWarning)
-        selection = select(store, given)
+    with warnings.catch_warnings():  # the store is meant to grow
+        warnings.filterwarnings("ignore", ".* since the run was made", SqlselWarning)
+        is_folder = isinstance(given, str) and os.path.isdir(given)
+        selection = select(store, Path(given) if is_folder else given)
     if not (selection.definition or preset_named(selection.name.partition("#")[0])):
         raise SqlselError(
             f"{selection.name} is a bare query, and a release takes saved indices, runs and presets. Save it "

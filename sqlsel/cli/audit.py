@@ -67,16 +67,21 @@ def audit(db: str, sheets: tuple[str, ...] = (), **options: Any) -> None:
 @option("--budget", type=int, metavar="N", help="The documents to label in all. Default: 200.")
 @option("--pin", metavar="A,B", multiple=True, callback=joined, help="Words that the query must have.")
 @option("--ban", metavar="A,B", multiple=True, callback=joined, help="Words that it must not have.")
+@option("--free", metavar="A,B", multiple=True, callback=joined, help="Words to pin or ban no longer.")
+@option(
+    "--coder",
+    metavar="NAME",
+    help="Whose the labels are, if their sheet does not say. Default: its file's name.",
+)
 @SEED
 def learn(db: str, query: str, out: str, sheets: tuple[str, ...] = (), **options: Any) -> None:
     """Turn a few words into a query for a concept, from rounds of your labels."""
-    from sqlsel.api.learn import index_file
     from sqlsel.report.sheets import write_sheet
 
     _add_sheets(options, sheets)
     found = sqlsel.learn(db, query, out=out, **options)
     print(found)
-    saved = index_file(sqlsel.Concept(out))
+    saved = sqlsel.Concept(out).index_file
     if found.sheet.empty:
         print(f"\nThe index is saved as {saved}. For more rounds, raise --budget.", file=sys.stderr)
         return

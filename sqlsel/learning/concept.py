@@ -16,9 +16,9 @@ from filelock import FileLock
 
 from sqlsel.auditing.tickets import Ticket
 from sqlsel.errors import SqlselError, option
+from sqlsel.results.folder import LABELS, concept_index
 
 FORMAT_VERSION = 1
-LOG = "labels.jsonl"
 _LONGEST_NAME = 200
 
 
@@ -32,18 +32,13 @@ class _State(NamedTuple):
 
 
 class Concept:
-    """What is to be counted, as a question that people or a model answer for some documents.
-
-    >>> concept = sqlsel.Concept("rents", "Is it about rents?")
-    >>> concept.question, len(concept.labels)
-    ('Is it about rents?', 0)
-    """
+    """What is to be counted, as a question that people or a model answer for some documents."""
 
     def __init__(self, folder: str | os.PathLike[str], question: str | None = None) -> None:
         """Open a concept's folder, or with a `question` start one."""
         self.folder = Path(folder).expanduser()
         question = " ".join(question.split()) if question else None
-        if not (self.folder / LOG).exists():
+        if not (self.folder / LABELS).exists():
             if not question:
                 raise SqlselError(f"{self.folder} holds no concept. Start one with {option.question}.")
             self._add([{"format_version": FORMAT_VERSION, "question": question}])
@@ -53,6 +48,11 @@ class Concept:
                 f'The labels in {self.folder} answer another question: "{own}" Leave '
                 f"{option.question} out, or choose another folder."
             )
+
+    @property
+    def index_file(self) -> Path:
+        """Where its learned index is saved."""
+        return concept_index(self.folder)
 
     @property
     def question(self) -> str:
@@ -108,7 +108,7 @@ class Concept:
         lines = "".join(json.dumps(event) + "\n" for event in events).encode()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / f".{LOG}.lock"), (self.folder / LOG).open("a+b") as file:
+            with FileLock(self.folder / f".{LABELS}.lock"), (self.folder / LABELS).open("a+b") as file:
                 file.seek(0)
                 file.truncate(file.read().rfind(b"\n") + 1)  # a line that a stop cut short
                 file.write(lines)
@@ -120,7 +120,7 @@ class Concept:
             ) from None
 
     def _read(self) -> _State:
-        path = self.folder / LOG
+        path = self.folder / LABELS
         try:
             first, *events = map(json.loads, path.read_bytes().split(b"\n")[:-1])
             if first["format_version"] > FORMAT_VERSION:

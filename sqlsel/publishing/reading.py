@@ -131,7 +131,9 @@ class Reading:
     def band(self, change: Change) -> str:
         if change.margin is None:
             return ""
-        return " to ".join(self.number(change.size + sign * change.margin, "+") for sign in (-1, 1))
+        bounds = (change.size - change.margin, change.size + change.margin)
+        # A bound that rounds to zero keeps its sign, on which the judgment rests.
+        return " to ".join(("−" if bound < 0 else "+") + self.number(abs(bound)) for bound in bounds)
 
     def sentences(self) -> Iterator[str]:
         """Those that follow the headline."""
@@ -144,7 +146,9 @@ class Reading:
         if year and year != last:
             side = "beyond" if year.is_beyond_noise else "within"
             judged = f", which is {side} sampling noise ({self.band(year)})" if year.margin else ""
-            yield f"Over a year it is {self._moved(year)}{judged}."
+            numbers, a_year = self.series.counted.numbers, A_YEAR[self.series.index.frequency]
+            span = "a year" if numbers[self.row] - numbers[year.since] == round(a_year) else "about a year"
+            yield f"Over {span} it is {self._moved(year)}{judged}."
         elif last and not year:
             yield "There is no reading of a year earlier."
         if last:

@@ -29,6 +29,7 @@ FILES = (
     DEFINITION,
     *ANNEXES,
 )
+LABELS = "labels.jsonl"  # in a concept's folder, which is no run's
 REPORT_MARK = "<title>A keyword index for"
 NO_TEXT = "Titles and text were left out."
 _PATH = re.compile(r"(?!(?i:near)/)[\w.~-]+(/[\w.~-]*)+")  # no query looks like runs/first
@@ -42,6 +43,11 @@ def find_run(text: str | os.PathLike[str]) -> Path | None:
     holds_run = name and any(os.path.isfile(os.path.join(name, one)) for one in (RECORD, CHECKPOINT))
     is_path = _PATH.fullmatch(name) or (os.path.dirname(name) and os.path.isdir(name))
     return Path(name) if holds_run or is_path or not isinstance(text, str) else None
+
+
+def concept_index(folder: Path) -> Path:
+    """It is named after the folder, since a release names an index after its file."""
+    return folder / f"{folder.resolve().name}.toml"
 
 
 def read_versioned(path: Path, latest: int = FORMAT_VERSION) -> dict[str, Any]:

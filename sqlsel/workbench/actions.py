@@ -14,7 +14,6 @@ import sqlsel
 from sqlsel.api import reading
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import System
-from sqlsel.api.learn import index_file
 from sqlsel.errors import SqlselError
 from sqlsel.periods import Frequency, period_name
 
@@ -123,22 +122,23 @@ def save(bench: Bench, typed: Typed, name: str, overwrite: bool = False) -> Answ
 
 @action
 def learn(
-    bench: Bench, name: str, query: str, question: str, pin: list[str], ban: list[str], budget: int
+    bench: Bench,
+    name: str,
+    query: str,
+    question: str,
+    budget: int,
+    pin: list[str] | None = None,
+    ban: list[str] | None = None,
+    free: list[str] | None = None,
 ) -> Answer:
-    out = bench.path(name)
+    out, asked = bench.path(name), question.strip() or None
     found = sqlsel.learn(
-        bench.corpus,
-        bench.query(query),
-        out=out,
-        question=question.strip() or None,
-        pin=pin,
-        ban=ban,
-        budget=budget,
+        bench.corpus, bench.query(query), out=out, question=asked, pin=pin, ban=ban, free=free, budget=budget
     )
     return {
         "query": found.query,
-        "sentences": [found._heading(), *found._paragraphs()],
-        "file": index_file(sqlsel.Concept(out)).relative_to(bench.folder).as_posix(),
+        "sentence": found._heading(),
+        "file": sqlsel.Concept(out).index_file.relative_to(bench.folder).as_posix(),
         "is_done": found.sheet.empty,
         **{key: _rows(getattr(found, key)) for key in ("words", "suggested", "measures")},
     }

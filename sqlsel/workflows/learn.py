@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.auditing.tickets import Ticket, find, scope_of, tickets_of
-from sqlsel.errors import SqlselError, warn
+from sqlsel.errors import SqlselError, option, warn
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
 from sqlsel.learning import teacher
@@ -104,10 +104,7 @@ class Round:
     def own(self) -> Terms:
         """The user's query, with what they have pinned and without what they have banned."""
         terms = (term for term in alternatives(self.task.index.query) if term not in self.task.banned)
-        own = {term: self.pool.selects(self.store, term) for term in terms} | self.pinned
-        if not any(mask.any() for mask in own.values()):
-            raise SqlselError("The query selects no document, so there is nothing to start from. Add a word.")
-        return own
+        return {term: self.pool.selects(self.store, term) for term in terms} | self.pinned
 
     @cached_property
     def alone(self) -> Terms:
@@ -154,6 +151,10 @@ class Round:
 
     def next(self) -> "Round":
         """Draw more documents, unless some still wait for a label or the budget is spent."""
+        if not any(mask.any() for mask in self.own.values()):
+            raise SqlselError(
+                f"Without its banned words the query selects no document. Add a word, or give one as {option.free}."
+            )
         if self.pending.empty and (tickets := self._to_teach() or self._to_score()):
             self.task.concept._add_drawn(tickets)
             return Round(self.task)

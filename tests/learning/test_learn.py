@@ -75,9 +75,14 @@ def test_pins_and_bans_hold_and_are_remembered(corpus, tmp_path):
     sqlsel.learn(corpus, "wage", label=is_relevant, out=tmp_path, pin="bonuses", ban=["salaries"])
     again = sqlsel.learn(corpus, "wage", out=tmp_path)
     assert "bonus" in terms(again) and "salary" not in {*terms(again), *again.suggested["term"]}
-    assert "salary" in terms(sqlsel.learn(corpus, "wage", out=tmp_path, ban=[]))
-    with pytest.raises(SqlselError, match="both pinned and banned"):
-        sqlsel.learn(corpus, "wage", out=tmp_path, ban="bonus")
+    assert "Banned: salaries, union." in str(sqlsel.learn(corpus, "wage", out=tmp_path, ban="union"))
+    for how, cause in (
+        ({"ban": "river", "pin": "river"}, "both pinned"),
+        ({"ban": "wage,bonus"}, "banned words"),
+    ):
+        with pytest.raises(SqlselError, match=cause):
+            sqlsel.learn(corpus, "wage", out=tmp_path, **how)
+    assert terms(sqlsel.learn(corpus, "wage", out=tmp_path, free="salary,bonus")) == {"wage", "salary"}
 
 
 def test_a_stopped_run_loses_no_label_and_never_asks_twice(corpus, tmp_path):
@@ -142,10 +147,12 @@ def test_the_command_goes_from_a_word_to_a_saved_index_in_rounds(corpus, tmp_pat
         sheet = pd.read_csv(f"pay/sheet-{name}.csv")
         assert set(sheet["question"]) == {"Is it about pay?"}
         sheet.assign(label=is_relevant(sheet)).to_csv("labels.csv", sep=";")
-        assert main([*command, "--labels", "labels.csv"]) == 0
+        assert main([*command, "--labels", "labels.csv", "--coder", "coder 1"]) == 0
+    assert set(sqlsel.Concept("pay").labels["coder"]) == {"coder 1"}
     assert "is saved as pay/pay.toml" in capsys.readouterr().err.replace("\\", "/")
     by_function = sqlsel.learn(corpus, "wage", label=is_relevant, budget=80)
-    assert corpus.index("pay/pay.toml").equals(corpus.index(by_function.query))
+    assert corpus.index("./pay").equals(corpus.index(by_function.query))
+    assert list(sqlsel.release(corpus, "pay", out="published").readings["name"]) == ["pay"]
     Path("pay/pay.toml").write_text(edited := Path("pay/pay.toml").read_text() + "# mine\n")
     assert main(command) == 0 and Path("pay/pay.toml").read_text() == edited
     assert main([*command, "--question", "Is it about rent?"]) == 2
@@ -191,3 +198,9 @@ def test_real_concepts_gain_on_sentences_that_were_not_in_the_store(real_data, t
         )
         gains.append(learned - first)
     assert np.mean(gains) >= 0.08
+
+
+def test_unsure_answers_are_not_called_labels(corpus):
+    with pytest.warns(sqlsel.SqlselWarning, match="None for most documents"):
+        found = sqlsel.learn(corpus, "wage", label=lambda table: [None] * len(table), budget=40)
+    assert str(found).startswith("No label has taught it yet")

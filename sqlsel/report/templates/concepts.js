@@ -4,17 +4,19 @@ let concept, known = {}, sent = Promise.resolve();
 const labeller = labelling({
   load: (coder) => call("sheet", { name: concept.name, coder, with_others: byId("others").checked }),
   // One after another, so that a label and its taking back arrive in order.
-  keep: (coder, key, label) => {
+  keep: (coder, key, label, before) => {
     const values = { name: concept.name, coder, key, label };
     sent = sent.then(() => call("label", values)).catch((error) => {
-      if (labeller.state.coder === coder) delete labeller.state.labels[key];
+      if (labeller.state.coder === coder) labeller.state.labels[key] = before;
       say(byId("fault"), `A label was not kept. ${error.message}`);
       labeller.show();
     });
   },
   notice: ({ rows }, done) => {
+    byId("round").hidden = done < rows.length || concept?.isDone;
     if (done < rows.length) return "";
-    return concept?.isDone ? "All rounds are done. For more, raise the number of labels, and press Learn." : "This round is done. Press Enter for the next.";
+    if (!concept?.isDone) return "This round is done. Press Enter, or Next round.";
+    return "All rounds are done, and the result is below. For more, raise the number of labels and press Learn, or tick the box above.";
   },
 });
 
@@ -24,26 +26,19 @@ function snippet(text) {
   return element("p", { dir: "auto" }, ...pieces);
 }
 
-function steer(list, word) {
-  const bare = word.replaceAll('"', "");
-  const had = concept[list].includes(bare);
-  for (const name of ["pin", "ban"]) concept[name] = concept[name].filter((one) => one !== bare);
-  if (!had) concept[list].push(bare);
-  learn();
-}
-
 function button(text, onclick) {
   return element("button", { type: "button", onclick }, text);
 }
 
 function termsTable(rows) {
+  const bare = (term) => term.replaceAll('"', "");
   const isWord = (term) => /^("[^"]+"|[^\s"=/]+)$/.test(term);
   const columns = {
     Term: (row) => row.term,
     Adds: (row) => whole(row.adds),
     Relevant: (row) => percent(row.relevant),
     Examples: (row) => element("div", { className: "quiet" }, snippet(row.example), snippet(row.doubtful_example)),
-    "": ({ term }) => (isWord(term) ? element("span", { className: "steps" }, button("Pin", () => steer("pin", term)), button("Ban", () => steer("ban", term))) : ""),
+    "": ({ term }) => (isWord(term) ? element("span", { className: "steps" }, button("Pin", () => learn({ pin: [bare(term)] })), button("Ban", () => learn({ ban: [bare(term)] }))) : ""),
   };
   return table(rows, columns, ["Adds", "Relevant"], "wide");
 }
@@ -51,9 +46,9 @@ function termsTable(rows) {
 function showLearned(found) {
   const range = (row) => (row.estimate === null ? "" : `${percent(row.lower)} to ${percent(row.upper)}`);
   const measures = { Query: (row) => row.query, "On the random sample": (row) => row.measure, Estimate: (row) => percent(row.estimate), "95% interval": range };
-  const undo = (list, done) => concept[list].map((word) => button(`${done}: ${word} ×`, () => steer(list, word)));
-  byId("learned").textContent = found.sentences[0];
-  byId("learned-file").textContent = `It is saved as ${known.folder}/${found.file}. ${found.sentences.slice(1).join(" ")}`;
+  const undo = (list, done) => known.concepts[concept.name][list].map((word) => button(`${done}: ${word} ×`, () => learn({ free: [word] })));
+  byId("learned").textContent = found.sentence;
+  byId("learned-file").textContent = `To publish it: sqlsel release DB ${known.folder}/${found.file} --out published`;
   byId("draw").onclick = () => addQuery({ query: found.query }).text.focus();
   byId("steering").replaceChildren(...undo("pin", "Pinned"), ...undo("ban", "Banned"));
   byId("measures").replaceChildren(table(found.measures, measures, ["Estimate", "95% interval"]));
@@ -61,16 +56,20 @@ function showLearned(found) {
   byId("suggested").replaceChildren(termsTable(found.suggested));
 }
 
-const learn = latest(async (isLatest) => {
+// `steering` may pin, ban or free a word of the concept that is shown.
+const learn = latest(async (isLatest, steering) => {
+  if (steering) {
+    byId("concept-name").value = concept.name;
+    fillIn();
+  }
   const [name, query, question, budget] = ["concept-name", "concept-query", "concept-question", "budget"].map((id) => byId(id).value.trim());
-  const { pin = [], ban = [] } = (name === concept?.name ? concept : known.concepts?.[name]) ?? {};
   Object.assign(byId("learn"), { disabled: true, textContent: "Learning…" });
   try {
     await sent;
-    const found = await call("learn", { name, query, question, budget, pin, ban });
+    const found = await call("learn", { name, query, question, budget, ...steering });
     known = await overview();
     if (!isLatest()) return;
-    concept = { name, pin, ban, isDone: found.is_done };
+    concept = { name, isDone: found.is_done };
     memory.write("concept", name);
     fillIn();
     say(byId("fault"), found.warnings.join(" "));
@@ -79,7 +78,6 @@ const learn = latest(async (isLatest) => {
     await labeller.reload();
   } catch (error) {
     say(byId("fault"), error.message);
-    if (concept) Object.assign(concept, structuredClone(known.concepts[concept.name]));
   } finally {
     Object.assign(byId("learn"), { disabled: false, textContent: "Learn" });
   }
@@ -95,7 +93,7 @@ function fillIn() {
   return own;
 }
 
-byId("concept-name").oninput = () => {
+byId("concept-name").oninput = byId("concept-name").onfocus = () => {
   if (!fillIn()) byId("concept-query").value ||= active.text.value;
 };
 byId("concept").onsubmit = async (event) => {
@@ -103,10 +101,11 @@ byId("concept").onsubmit = async (event) => {
   await learn();
   if (concept) byId("concept").scrollIntoView();
 };
+byId("round").onclick = () => learn({});
 byId("others").onchange = () => sent.then(labeller.reload);
 byId("labeller").onkeydown = (event) => {
   const isDue = event.target === byId("labeller") && !byId("notice").hidden && !byId("learn").disabled;
-  if (event.key === "Enter" && isDue) learn();
+  if (event.key === "Enter" && isDue) learn({});
 };
 
 overview().then((found) => {

@@ -4,7 +4,7 @@ function isInView(node) {
 }
 
 // One coder's labels of some documents. `load(coder)` gives `{ rows, labels, question }`, with the labels by key,
-// and `keep(coder, key, label)` stores one: 1, 0, "?", or undefined if it is taken back.
+// and `keep(coder, key, label, before)` stores one: 1, 0, "?", or undefined if it is taken back.
 function labelling({ load, keep, notice }) {
   const state = { coder: "", rows: [], labels: {}, at: 0, given: [] };
   const labelOf = (row) => state.labels[row?.key];
@@ -36,8 +36,9 @@ function labelling({ load, keep, notice }) {
 
   function set(at, label) {
     const { key } = state.rows[at];
+    const before = state.labels[key];
     state.labels[key] = label;
-    keep(state.coder, key, label);
+    keep(state.coder, key, label, before);
   }
 
   function give(label) {
@@ -68,7 +69,8 @@ function labelling({ load, keep, notice }) {
     byId("gate").hidden = Boolean(coder);
     byId("labeller").hidden = !coder;
     byId("coder").value = "";
-    state.at = Math.max(firstOpen(), 0);
+    state.at = firstOpen() < 0 ? Math.max(found.rows.length - 1, 0) : firstOpen();
+    if (firstOpen() < 0) state.given.push(state.at);
     show();
     byId(coder ? "labeller" : "coder").focus({ preventScroll: true });
   }

@@ -25,7 +25,7 @@ function standardized(values) {
 
 // Return the function from a period's first day to its place across the chart. `chosen` is such a day.
 function drawLines(svg, lines, chosen) {
-  const { width, height } = svg.getBoundingClientRect();
+  const [width, height] = [svg.getBoundingClientRect().width, 260];
   const isShare = lines.every((line) => line.is_share);
   const scaled = (values) => (isShare ? values.map((value) => 100 * value) : lines.length > 1 ? standardized(values) : values);
   const drawn = lines.map((line) => ({ ...line, values: scaled(line.values) }));

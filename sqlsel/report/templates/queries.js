@@ -132,3 +132,4 @@ addEventListener("resize", draw);
 const earlier = memory.read("queries") ?? [];
 for (const id of ["frequency", "smooth"]) byId(id).value = earlier[0]?.[id] ?? "";
 (earlier.length ? earlier : [{}]).forEach((one) => addQuery(one));
+if (!active.text.value) active.text.focus();

@@ -230,7 +230,7 @@ def _ask(now: Round, label: Coder, coder: str) -> None:
         answers = answers.sort_index()
     is_listed = isinstance(answers, Iterable) and not isinstance(answers, str | dict | pd.DataFrame)
     if not is_listed or (not isinstance(answers, Iterator) and len(answers := list(answers)) != len(keys)):
-        given = plural(len(answers), "answer") if is_listed else f"a {type(answers).__name__}"
+        given = plural(len(answers), "answer") if isinstance(answers, list) else f"a {type(answers).__name__}"
         raise SqlselError(
             f"{option.label} got {len(keys)} documents, and must give 1, 0 or None for each. It gave {given}."
         )
@@ -253,7 +253,7 @@ def _label(answer: Any) -> float | None:
 
 def _learned(now: Round, selection: Selection, is_kept: bool) -> Learned:
     task, store = now.task, now.task.store
-    words, suggested, known = words_tables(now.store, now.pupil, now.terms)
+    words, suggested, known = words_tables(now.store, now.pupil, now.terms, now.taught)
     is_changed = now.terms.keys() != now.own.keys()
     index = selection.index.rival(resolve(store, now.query, quiet=True))
     about = Saving(title=task.concept.folder.absolute().name if is_kept else None)

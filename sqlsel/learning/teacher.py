@@ -11,7 +11,6 @@ from sqlsel.learning.pool import Pool
 # Faint votes, which stand in for labels at first: so many documents, that together weigh as so many labels.
 _FOR_SELECTED, _AGAINST_REST = (150, 10), (600, 20)
 _MEANING = 1.5  # the length of a document's vector, beside a length of one for its words
-_OWN = 0.2  # and that of being selected by the user's query, whose words a long document would drown
 _INVERSE_PENALTY = 10
 _UNSURE = 0.4  # the probability at which a document is worth most: about where a word starts to raise F1
 _MOST_TYPICAL = 0.2
@@ -35,13 +34,11 @@ def probabilities(pool: Pool, is_selected: Array, labels: pd.Series) -> Array:
     rows, targets, weights = (one[weights > 0] for one in (rows, targets, weights))
     if len(set(targets)) < 2:
         return np.full(len(pool.docs), float(targets.any()))
-    dense = np.column_stack([_MEANING * pool.vectors[rows], _OWN * is_selected[rows]])
-    features = sparse.hstack([pool.tf_idf[rows], sparse.csr_array(dense)], "csr")
+    features = sparse.hstack([pool.tf_idf[rows], sparse.csr_array(_MEANING * pool.vectors[rows])], "csr")
     model = LogisticRegression(C=_INVERSE_PENALTY, solver="liblinear", intercept_scaling=10, random_state=0)
     slopes = model.fit(features, targets, weights).coef_[0].astype(np.float32)
-    of_words, of_meaning, of_own = np.split(slopes, [len(pool.tokens), -1])
-    scores = pool.tf_idf @ of_words + _MEANING * (pool.vectors @ of_meaning) + _OWN * of_own * is_selected
-    return expit(scores + model.intercept_[0])
+    of_words, of_meaning = np.split(slopes, [len(pool.tokens)])
+    return expit(pool.tf_idf @ of_words + _MEANING * (pool.vectors @ of_meaning) + model.intercept_[0])
 
 
 def beliefs(pool: Pool, found: Array, labels: pd.Series) -> Array:

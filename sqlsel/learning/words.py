@@ -12,11 +12,12 @@ from sqlsel.query.nodes import Query, leaves
 from sqlsel.store.store import Store
 
 _SUGGESTED = 8
+_BELIEF = 4  # labels, as which the classifier's guess at a term's documents counts beside their own
 _COLUMNS = ["term", "documents", "adds", "relevant", "gain", "example", "doubtful_example"]
 
 
 def words_tables(
-    store: Store, pupil: Pupil, terms: Terms
+    store: Store, pupil: Pupil, terms: Terms, taught: pd.Series
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """Return a row for each term, the same for the best other tokens, and how the corpus spells them."""
     others = {term: mask for term, mask, _ in pupil.additions(terms, _SUGGESTED)}
@@ -25,7 +26,9 @@ def words_tables(
     def row(term: Query, mask: Array) -> list[object]:
         rest = {other: own for other, own in terms.items() if other != term}
         added, weights = mask & ~pupil.covered(rest), pupil.pool.weights
-        relevant = np.average(pupil.beliefs[added], weights=weights[added]) if added.any() else np.nan
+        believed = np.average(pupil.beliefs[added], weights=weights[added]) if added.any() else np.nan
+        labels = taught[taught.index.isin(pupil.pool.docs[added])]
+        relevant = (_BELIEF * believed + labels.sum()) / (_BELIEF + len(labels))
         gain = pupil.f1(rest | {term: mask}) - pupil.f1(rest)
         counts = round(weights[mask].sum()), round(weights[added].sum())
         return [str(as_written(term, known)), *counts, relevant, gain, *_examples(store, pupil, term, added)]

@@ -22,7 +22,9 @@ from sqlsel.store.store import Store
 
 ROUND = 25  # documents
 _TEACHING = 5 / 8  # of the budget; more labels add little to a query, and the rest score it
-_CHECKS, _CHECKS_A_ROUND = 4, 10  # labels for each of the user's own terms, and for all of them
+_CHECKS, _TRIES = 4, 2  # labels for each of the user's own terms, and for each word that might join them
+_CANDIDATES = 40  # such words
+_A_ROUND = 10  # the most labels of either sort
 _BETTER = 0.02  # in expected F1, by which a learned query must beat the user's own
 _LAST_POOL: dict[tuple[object, ...], Pool] = {}  # which is slow to make, and serves round after round
 
@@ -153,7 +155,8 @@ class Round:
         """Draw more documents, unless some still wait for a label or the budget is spent."""
         if not any(mask.any() for mask in self.own.values()):
             raise SqlselError(
-                f"Without its banned words the query selects no document. Add a word, or give one as {option.free}."
+                f"Without its banned words the query selects no document. Add a word, or give one as "
+                f"{option.free}."
             )
         if self.pending.empty and (tickets := self._to_teach() or self._to_score()):
             self.task.concept._add_drawn(tickets)
@@ -165,20 +168,29 @@ class Round:
         if left <= 0:
             return []
         pool, count = self.pool, min(left, ROUND)
-        is_drawn, order = np.isin(pool.docs, self.drawn["doc"]), pool.shuffled()
-        is_open = ~pool.is_apart(pool.docs) & ~is_drawn
-        # The classifier starts by trusting the user's terms, and so might never ask about a misleading one.
-        checks: list[int] = []
-        for alone in sorted(self.alone.values(), key=lambda mask: -pool.weights[mask].sum()):
-            wanted = max(_CHECKS - int(np.isin(pool.docs[alone], self.taught.index).sum()), 0)
-            checks += order[(alone & is_open)[order]][:wanted].tolist()
-        checks = checks[: min(_CHECKS_A_ROUND, count // 2)]
-        is_open[checks] = False
-        rows = np.append(checks, teacher.least_sure(self.probabilities, is_open, count - len(checks)))
-        docs = pool.docs[rows.astype(int)]
-        return tickets_of(
-            self.store, docs[np.argsort(chance(docs, "round"))].tolist()
-        )  # an order that tells nothing
+        is_open = ~pool.is_apart(pool.docs) & ~np.isin(pool.docs, self.drawn["doc"])
+        # The classifier reads whole documents, and alone might never ask what one word is worth.
+        own = sorted(self.alone.values(), key=lambda mask: -pool.weights[mask].sum())
+        is_selected = self.pupil.covered(self.own)
+        others = [mask & ~is_selected for _, mask, _ in self.pupil.additions(self.own, _CANDIDATES)]
+        rows: list[int] = []
+        for masks, each in ((own, _CHECKS), (others, _TRIES)):
+            found = self._of_each(masks, each, is_open)[: min(_A_ROUND, (count - len(rows)) * 2 // 3)]
+            is_open[found] = False
+            rows += found
+        rows += teacher.least_sure(self.probabilities, is_open, count - len(rows)).tolist()
+        docs = pool.docs[rows]
+        return tickets_of(self.store, docs[np.argsort(chance(docs, "round"))].tolist())  # in no telling order
+
+    def _of_each(self, masks: list[Array], each: int, is_open: Array) -> list[int]:
+        """Draw open rows at random, until every set of documents would have so many labels."""
+        order, has_label = self.pool.shuffled(), np.isin(self.pool.docs, self.taught.index)
+        rows: list[int] = []
+        for mask in masks:
+            found = order[(mask & is_open & ~has_label)[order]][: max(each - (mask & has_label).sum(), 0)]
+            has_label[found] = True
+            rows += found.tolist()
+        return rows
 
     def _to_score(self) -> list[Ticket]:
         task, scoring = self.task, int((~self.drawn["teaches"]).sum())

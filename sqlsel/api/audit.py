@@ -11,6 +11,7 @@ import pandas as pd
 from sqlsel.api.indices import read_documents
 from sqlsel.api.queries import Selection
 from sqlsel.api.types import PathLike
+from sqlsel.auditing.merging import distinct
 from sqlsel.auditing.sheet import sheet
 from sqlsel.auditing.strata import SELECTED, Strata
 from sqlsel.auditing.tickets import scope_of
@@ -103,7 +104,7 @@ def audit(
         table, questions = with_earlier(store, index, folder, given)
     else:
         table, questions = keyed(store, index, given), given.questions
-    if len(questions) > 1:
+    if len(distinct(questions)) > 1:
         raise SqlselError(
             f"These labels answer different questions: {' and '.join(map(repr, sorted(questions)))}. Give "
             "those of one. A run's earlier labels are in its audit.json, which you may move."

@@ -1,5 +1,6 @@
 """From a few words and some labels to a query: `learn`, and what it returns."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +18,7 @@ from sqlsel.api.indices import Saving, define
 from sqlsel.api.queries import Selection, read_tokens, select_one
 from sqlsel.api.types import PathLike, QueryLike, Sheets
 from sqlsel.auditing import estimates
-from sqlsel.auditing.merging import news
+from sqlsel.auditing.merging import distinct, news
 from sqlsel.auditing.sample import Sample
 from sqlsel.auditing.sheet import documents_table, sheet
 from sqlsel.auditing.tickets import Ticket
@@ -127,7 +128,8 @@ def learn(
         pinned, banned = ([one.query for one in _tokens(store, settings[name])] for name in ("pin", "ban"))
         task = Task(store, selection.index, concept, settings["budget"], pinned, banned, settings["seed"])
         now = Round(task).next()
-        concept._remember(query=str(selection.query), **settings)
+        is_text = isinstance(query, str | os.PathLike)  # a file's name brings its filter along
+        concept._remember(query=selection.name if is_text else str(selection.query), **settings)
         while label and not now.pending.empty:
             _ask(now, label, coder or f"function {getattr(label, '__name__', type(label).__name__)}")
             now = Round(task).next()
@@ -208,7 +210,7 @@ def _add_sheets(concept: Concept, sheets: Sheets, coder: str | None) -> None:
     given = read_labels(sheets)
     if (given.table["key"] == "").any():
         raise SqlselError('A concept knows its documents by the column "key" of their sheet. Put that back.')
-    for other in given.questions - {concept.question}:
+    for other in distinct([concept.question, *given.questions])[1:]:
         raise SqlselError(
             f'The sheet asks "{other}", and not "{concept.question}" Give it to its own concept.'
         )
@@ -296,10 +298,9 @@ def _save(definition: Definition, concept: Concept) -> None:
     """Write the index into the concept's folder, unless the user has edited the one that is there."""
     file = concept.index_file
     with suppress(FileNotFoundError):
-        if (
-            sha256(file.read_bytes()).hexdigest() != concept.settings.get("saved")
-            and file.read_bytes() != str(definition).encode()
-        ):
+        content = file.read_bytes()
+        is_ours = sha256(content).hexdigest() == concept.settings.get("saved")
+        if not is_ours and content != str(definition).encode():
             warn(f"{file} was edited, so it is left as it is. Delete it to have the learned index there.")
             return
     definition.save(file, overwrite=True)

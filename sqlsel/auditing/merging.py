@@ -1,6 +1,7 @@
 """New labels beside earlier ones. No coder's take the place of another's."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
@@ -27,3 +28,15 @@ def news(earlier: pd.DataFrame, given: pd.DataFrame, unnamed: Collection[str]) -
 def merged(earlier: pd.DataFrame, given: pd.DataFrame, unnamed: Collection[str]) -> pd.DataFrame:
     every = pd.concat([earlier, news(earlier, given, unnamed)], ignore_index=True)
     return every.drop_duplicates(["key", "coder"], keep="last")
+
+
+def distinct(questions: Iterable[str]) -> list[str]:
+    """Keep the first of those that are the same, but for what a spreadsheet may do to accents and signs.
+
+    >>> distinct(["Geht es um Löhne?", "'Geht es um L?hne?", "Geht es um Mieten?"])
+    ['Geht es um Löhne?', 'Geht es um Mieten?']
+    """
+    found: dict[str, str] = {}
+    for question in questions:
+        found.setdefault(re.sub("[^a-z0-9]", "", question.lower()), question)
+    return list(found.values())

@@ -81,12 +81,12 @@ def learn(db: str, query: str, out: str, sheets: tuple[str, ...] = (), **options
     _add_sheets(options, sheets)
     found = sqlsel.learn(db, query, out=out, **options)
     print(found)
-    saved = sqlsel.Concept(out).index_file
+    concept = sqlsel.Concept(out)
+    saved, last = concept.index_file, len(concept._tickets())
     if found.sheet.empty:
         print(f"\nThe index is saved as {saved}. For more rounds, raise --budget.", file=sys.stderr)
         return
-    first = found.labels["doc"].nunique() + 1
-    files = [Path(out, f"sheet-{first}-{first + len(found.sheet) - 1}.{kind}") for kind in ("html", "csv")]
+    files = [Path(out, f"sheet-{last - len(found.sheet) + 1}-{last}.{kind}") for kind in ("html", "csv")]
     for file in (file for file in files if not file.exists()):
         write_sheet(found.sheet, file)
     print(

@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 
 import openpyxl
 import pandas as pd
@@ -231,3 +232,10 @@ def test_a_second_coder_in_the_same_browser_neither_sees_nor_erases_the_firsts_l
     second.click("#leave")
     second.keyboard.type("coder 1\n")
     assert downloaded(second) == "110---------"
+
+
+def test_an_audit_of_format_2_takes_a_further_coder(corpus, sheet, fixtures, tmp_path):
+    sqlsel.evaluate(corpus, QUERY, corpus.index("wage").set_index("period")["index"], out=tmp_path)
+    shutil.copy(fixtures / "audits/format-2.json", tmp_path / "audit.json")
+    found = corpus.audit(tmp_path, labels=sheet.assign(coder="second")).tables["measures"]
+    assert found.set_index("measure")["documents"]["recall"] > 60

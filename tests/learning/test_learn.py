@@ -204,3 +204,10 @@ def test_unsure_answers_are_not_called_labels(corpus):
     with pytest.warns(sqlsel.SqlselWarning, match="None for most documents"):
         found = sqlsel.learn(corpus, "wage", label=lambda table: [None] * len(table), budget=40)
     assert str(found).startswith("No label has taught it yet")
+
+
+def test_a_saved_index_keeps_its_filter_through_the_rounds(corpus, tmp_path):
+    start = corpus.define("wage", where="year(date) < 2013", smooth=2).save(tmp_path / "start.toml")
+    sqlsel.learn(corpus, start, label=is_relevant, out=tmp_path / "pay", budget=60)
+    again = sqlsel.learn(corpus, sqlsel.Concept(tmp_path / "pay").settings["query"], out=tmp_path / "pay")
+    assert (again.definition.where, again.definition.half_life) == ("year(date) < 2013", "2 months")

@@ -44,7 +44,7 @@ def _workbook(table: pd.DataFrame) -> bytes:
     """A text that is longer than a row can show goes on in further columns, after the others."""
     from xlsxwriter import Workbook
 
-    pieces = pd.DataFrame(map(_pieces, table["text"].fillna("")), table.index)
+    pieces = pd.DataFrame([dict(enumerate(_pieces(text))) for text in table["text"].fillna("")], table.index)
     table = table.assign(text=pieces[0], **{f"text {at + 1}": pieces[at] for at in pieces.columns[1:]})
     stream = io.BytesIO()
     with Workbook(stream, {"in_memory": True}) as book:

@@ -85,10 +85,11 @@ class Round:
 
     @cached_property
     def pool(self) -> Pool:
-        index = self.task.index
+        index, file = self.task.index, self.store.file
         key = (
-            self.store.file,
-            self.store.stamp(with_columns=bool(index.filter.where)),
+            file,
+            file.stat().st_mtime_ns,
+            self.store.fingerprint,
             str(index.filter),
             index.query,
             self.task.seed,
@@ -142,10 +143,8 @@ class Round:
             is_selected = pupil.covered(terms)[rows]
             return float(labels @ is_selected / ((labels + is_selected).sum() or 1))
 
-        is_better = pupil.f1(learned) >= pupil.f1(self.own) + _BETTER and on_labels(learned) > on_labels(
-            self.own
-        )
-        return learned if is_better else self.own
+        gain = pupil.f1(learned) - pupil.f1(self.own)
+        return learned if gain >= _BETTER and on_labels(learned) > on_labels(self.own) else self.own
 
     @property
     def query(self) -> Query:
@@ -155,7 +154,7 @@ class Round:
         """Draw more documents, unless some still wait for a label or the budget is spent."""
         if not any(mask.any() for mask in self.own.values()):
             raise SqlselError(
-                f"Without its banned words the query selects no document. Add a word, or give one as "
+                "Without its banned words the query selects no document. Add a word, or give one as "
                 f"{option.free}."
             )
         if self.pending.empty and (tickets := self._to_teach() or self._to_score()):

@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -28,6 +30,15 @@ class SqlselWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, SqlselWarning, stacklevel=3)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Show no warning meanwhile. Afterwards the list holds each of sqlsel's own, once."""
+    said: list[str] = []
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield said
+    said += dict.fromkeys(str(one.message) for one in caught if one.category is SqlselWarning)
 
 
 def flag(name: str) -> str:

@@ -8,7 +8,7 @@ from sqlsel.api.queries import select
 from sqlsel.auditing.sheet import documents_table
 from sqlsel.auditing.tickets import find
 from sqlsel.indices.definition import Definition
-from sqlsel.indices.effects import effects
+from sqlsel.inspection.effects import effects
 from sqlsel.learning.concept import Concept
 from sqlsel.report.excerpts import PER_PERIOD, Point, with_documents
 from sqlsel.tabletext import plain

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from hashlib import md5, sha256
 
 import numpy as np
@@ -73,11 +74,16 @@ class Strata:
         return sorted(drawn, key=lambda doc: _digest(seed, doc))
 
     def tickets(
-        self, store: Store, docs: Sequence[int], scope: bytes, sizes: Array | None = None
+        self,
+        store: Store,
+        docs: Sequence[int],
+        scope: bytes,
+        sizes: Array | None = None,
+        until: date | None = None,
     ) -> list[Ticket]:
-        """Give drawn documents their tickets. Other `sizes` are those that the strata stand for."""
+        """Give drawn documents their tickets. Strata may stand for other `sizes`, `until` a later day."""
         sizes = self.sizes if sizes is None else sizes
-        design, until = sha256(self.code.encode()).digest()[:3], self.documents["date"].max().date()
+        design, until = sha256(self.code.encode()).digest()[:3], until or self.documents["date"].max().date()
         draws = [Draw(design, scope, until, at, int(size), int(sizes.sum())) for at, size in enumerate(sizes)]
         strata = self.documents["stratum"][list(docs)]
         return [one._replace(draw=draws[at]) for one, at in zip(tickets_of(store, docs), strata, strict=True)]

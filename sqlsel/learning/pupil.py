@@ -13,9 +13,8 @@ from sqlsel.query.nodes import Query
 
 _MOST = 20  # terms, unless the user's own are more
 _GAIN = 0.002  # in expected F1, which a new word must bring
-_DOUBT = (
-    3  # irrelevant documents that each new word is taken to bring too, so that a rare one needs a clear case
-)
+# Irrelevant documents that each new word is taken to bring too, so that a rare one needs a clear case.
+_DOUBT = 3
 
 Terms = dict[Query, Array]  # each with the pool's documents that it selects
 
@@ -71,9 +70,8 @@ class Pupil:
             if not options or (best := max(options, key=lambda option: option[2]))[2] < 0:
                 break
             chosen[best[0]] = best[1]
-        for term in [
-            term for term in chosen if term not in own | pinned
-        ]:  # later ones may have taken its place
+        added = [term for term in chosen if term not in own | pinned]
+        for term in added:  # later ones may have taken its place
             rest = {other: mask for other, mask in chosen.items() if other != term}
             if rest and self.f1(chosen) - self.f1(rest) < _GAIN:
                 chosen = rest

@@ -42,10 +42,7 @@ def draw_sample(
     strata = Strata(table, _OF_SELECTED)
     sizes = (np.bincount(of_others, minlength=len(NAMES)) * others / max(len(of_others), 1)).round()
     sizes[SELECTED] = len(selected) if len(of_selected) else 0
-    tickets = strata.tickets(store, strata.draw(count, seed), scope, sizes)
-    # The documents that are kept apart stand for all, up to the corpus's last day.
-    until = dates["date"].max().date()
-    return [one._replace(draw=one.draw and one.draw._replace(until=until)) for one in tickets]
+    return strata.tickets(store, strata.draw(count, seed), scope, sizes, dates["date"].max().date())
 
 
 def _is_open(pool: Pool, docs: Array, taught: Collection[int]) -> Array:

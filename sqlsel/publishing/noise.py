@@ -8,8 +8,8 @@ sum of them.
 import numpy as np
 import pandas as pd
 
-from sqlsel.indices.effects import cells_of, placed_sql
 from sqlsel.indices.formulas import Array
+from sqlsel.inspection.effects import cells_of, placed_sql
 from sqlsel.publishing.series import Series
 
 LEVEL = 0.9

@@ -11,12 +11,13 @@ import pandas as pd
 from sqlsel.compiler.spelling import spellings
 from sqlsel.coverage import looks_complete, without_stubs
 from sqlsel.indices.counting import count
-from sqlsel.indices.effects import cells_of, effects
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
 from sqlsel.indices.sentence import describe
 from sqlsel.indices.smoothing import smoothed, weights_at
 from sqlsel.indices.tally import Tally
+from sqlsel.inspection.effects import cells_of, effects
+from sqlsel.inspection.hits import period_sql
 from sqlsel.periods import Frequency, last_day, ordinal, period_of
 from sqlsel.query.nodes import any_of, leaves
 from sqlsel.store.store import Store
@@ -100,7 +101,7 @@ def _lacks_a_source(store: Store, frequency: Frequency, day: date) -> bool:
     """Tell whether a day's period lacks a source that each of those before it had."""
     rows = store.connection.execute(
         f"""SELECT list(DISTINCT source) FROM calendar WHERE date <= DATE '{day}'
-        GROUP BY date_trunc('{frequency}', date) ORDER BY min(date) DESC LIMIT {_RECENT + 1}"""
+        GROUP BY {period_sql(frequency)} ORDER BY min(date) DESC LIMIT {_RECENT + 1}"""
     ).fetchall()
     last, *before = (set(sources) for (sources,) in rows)
     return bool(set.intersection(*before) - last)

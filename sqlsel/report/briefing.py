@@ -24,11 +24,8 @@ from sqlsel.report.excerpts import Point
 from sqlsel.report.tables import Shown
 from sqlsel.results.folder import NO_TEXT
 
-_LATEST, _OF_LATEST, _OF_EARLIER = (
-    13,
-    400,
-    1200,
-)  # periods; and documents, of those and of all the earlier ones
+_LATEST = 13  # periods
+_OF_LATEST, _OF_EARLIER = 400, 1200  # documents, of those and of all the earlier ones
 _REVISIONS = 36  # that are listed for each index, the latest
 _LONGEST_NAME = 100
 _LONG_LIST = re.compile(r"(\((?:[^()]+? OR ){2})[^()]+ OR [^()]+\)")  # of which two terms will do

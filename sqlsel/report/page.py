@@ -1,7 +1,6 @@
 """report.html: one file that needs no network. Users' text enters it escaped, or as data for its script."""
 
 import os
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,14 +11,14 @@ import pandas as pd
 from sqlsel.aggregators.caveats import caveats, formula
 from sqlsel.compiler.focus import focused
 from sqlsel.compiler.spelling import as_written
-from sqlsel.errors import SqlselError, SqlselWarning, warn
+from sqlsel.errors import SqlselError, collected_warnings, warn
 from sqlsel.evidence.kinds import sections, tables
 from sqlsel.figures.annotation import Annotation
 from sqlsel.figures.fit import fit
-from sqlsel.indices.effects import effects
 from sqlsel.indices.index import Index, weight_in_words
 from sqlsel.indices.part import Part
 from sqlsel.indices.sentence import describe, outline, particulars
+from sqlsel.inspection.effects import effects
 from sqlsel.inspection.explain import term_totals
 from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import first_day, ordinal, period_name
@@ -151,9 +150,9 @@ def _exported(store: Store, index: Index, system: str) -> tuple[list[str], list[
     """Return each part's query for another system, and the warnings that come with them."""
     from sqlsel.aggregators.export import export
 
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with collected_warnings() as said:
         queries = [export(store, part.query, system, index.export_options()) for part in index.parts]
-    return queries, list(dict.fromkeys(str(one.message) for one in caught if one.category is SqlselWarning))
+    return queries, said
 
 
 def notebook_html(run: Run) -> str:

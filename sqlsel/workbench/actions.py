@@ -16,6 +16,7 @@ from sqlsel.api.corpus import Corpus
 from sqlsel.api.keywords import System
 from sqlsel.errors import SqlselError
 from sqlsel.periods import Frequency, period_name
+from sqlsel.results.folder import LABELS
 
 Answer = dict[str, Any]
 ACTIONS: dict[str, Callable[..., Answer]] = {}
@@ -68,7 +69,7 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 @action
 def overview(bench: Bench) -> Answer:
-    logs = sorted(bench.folder.glob("*/labels.jsonl"))
+    logs = sorted(bench.folder.glob(f"*/{LABELS}"))
     concepts = {log.parent.name: sqlsel.Concept(log.parent) for log in logs}
     return {
         "folder": bench.folder.name,

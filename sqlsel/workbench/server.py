@@ -4,7 +4,6 @@ import secrets
 import socket
 import sys
 import threading
-import warnings
 import webbrowser
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from sqlsel.api.corpus import Corpus
 from sqlsel.api.types import PathLike
-from sqlsel.errors import SqlselError, SqlselWarning, option
+from sqlsel.errors import SqlselError, collected_warnings, option
 from sqlsel.report.templating import render
 from sqlsel.workbench.actions import ACTIONS, Bench
 
@@ -91,7 +90,7 @@ def _app(store: Path, folder: Path, port: int, token: str) -> flask.Flask:
     @app.post(f"/<any({', '.join(ACTIONS)}):name>")
     def act(name: str) -> Any:
         given = request.get_json()
-        with one_at_a_time, warnings.catch_warnings(record=True, action="always") as caught:
+        with one_at_a_time, collected_warnings() as said:
             try:
                 # The store is open only meanwhile, so that an ingest can replace it, and is then seen.
                 with Corpus(store) as corpus:
@@ -101,7 +100,6 @@ def _app(store: Path, folder: Path, port: int, token: str) -> flask.Flask:
             except ValidationError as error:
                 fault = error.errors()[0]
                 return {"error": f"{fault['loc'][-1]}: {fault['msg']}."}, 400
-        said = (str(one.message) for one in caught if one.category is SqlselWarning)
-        return answer | {"warnings": list(dict.fromkeys(said))}
+        return answer | {"warnings": said}
 
     return app

@@ -8,9 +8,8 @@ from sqlsel.indices.counting import scoring_sql
 from sqlsel.indices.formulas import Array
 from sqlsel.indices.index import Index
 from sqlsel.indices.tally import Tally
+from sqlsel.inspection.hits import period_sql, shuffled
 from sqlsel.store.store import Store
-
-ARTICLE = "doc - coalesce(passage, 1) + 1"  # an article goes by its first passage
 
 
 def effects(index: Index, store: Store) -> pd.DataFrame:
@@ -23,23 +22,21 @@ def effects(index: Index, store: Store) -> pd.DataFrame:
     for at, part in enumerate(index.parts):
         documents, score = f"({selection_sql(store, part.query)})", "1"
         if scores := scoring_sql(index, store, part.query):
-            documents, score = (
-                f"{documents} LEFT JOIN ({scores}) USING (doc)",
-                "round(coalesce(score, 0), 12)",
-            )
+            documents += f" LEFT JOIN ({scores}) USING (doc)"
+            score = "round(coalesce(score, 0), 12)"
         selects.append(
             f"SELECT doc, {at} AS part, {part.weight}::DOUBLE * {score} AS effect FROM {documents}"
         )
     return store.connection.execute(
         f"""SELECT * FROM ({placed_sql(index)}) JOIN ({" UNION ALL ".join(selects)}) USING (doc)
-        ORDER BY md5('0 ' || doc), part"""
+        ORDER BY {shuffled(0)}, part"""
     ).df()
 
 
 def placed_sql(index: Index) -> str:
-    """Select doc, article, period and source."""
+    """Select doc, article, period and source. An article goes by its first passage."""
     return (
-        f"SELECT doc, {ARTICLE} AS article, CAST(date_trunc('{index.frequency}', date) AS DATE) AS period, "
+        f"SELECT doc, doc - coalesce(passage, 1) + 1 AS article, {period_sql(index.frequency)} AS period, "
         "coalesce(source, '') AS source FROM documents"
     )
 

@@ -30,17 +30,4 @@ contexts AS (  -- those 48 slots as four numbers, of twelve digits in base 32
     GROUP BY label, doc, starts, ends
     HAVING max(CASE WHEN place % 2 = CASE WHEN place < 24 THEN 0 ELSE 1 END AND digit IN ({moving}) THEN 1 ELSE 0 END) = 1
 ),
-phrases AS (  -- the same as letters, and the part of them that is about the topic
-    SELECT label, doc, starts, ends, coalesce(
-        {phrases}
-    ) AS phrase
-    FROM (SELECT label, doc, starts, ends, {letters} AS letters FROM contexts) AS lettered
-),
-readings AS (
-    SELECT *, length(phrase) - length(translate(phrase, '{down}', '')) AS falls
-    FROM phrases
-    WHERE translate(phrase, '{denied}', '') = phrase AND translate(phrase, '{up}{down}', '') <> phrase
-)
-SELECT label, doc, starts, ends, CASE WHEN falls = 0 THEN 1 ELSE -1 END AS sign, phrase
-FROM readings  -- a decline that slows is neither
-WHERE falls < 2
+{readings}

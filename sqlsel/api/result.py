@@ -39,6 +39,7 @@ from sqlsel.results.folder import (
 )
 from sqlsel.results.run import Run
 from sqlsel.results.tries import looks_in, other_tries
+from sqlsel.store.store import Store
 from sqlsel.tabletext import frame_csv
 
 if TYPE_CHECKING:
@@ -154,7 +155,10 @@ class Result(Run):
         >>> sqlsel.load("run").save("copy", text=False).name
         'copy'
         """
-        folder = Path(folder)
+        return self._save(Path(folder), overwrite, text)
+
+    def _save(self, folder: Path, overwrite: bool, text: bool | None, store: Store | None = None) -> Path:
+        """A `store` that is still open remembers much of what the report asks."""
         claim(folder, overwrite=overwrite)
         saved = self._beside(folder)
         if saved._record.looks != self._record.looks:
@@ -166,15 +170,17 @@ class Result(Run):
         saved = saved._with(
             has_text=self._record.has_text if text is None else text, replaced=list(replaced.values())
         )
-        files = saved._files(folder)
+        files = {}
         try:
             from sqlsel.report.page import report_html
 
-            files = {REPORT: report_html(saved, text=saved._record.has_text)} | files
+            files[REPORT] = report_html(saved, store, text=saved._record.has_text)
         except Exception as error:  # whatever goes wrong in drawing, a finished search must not be lost
             failure = f"{type(error).__name__}: {error}"
         finally:
-            write_files(folder, files, [path.name for path in own_files(folder).values()])
+            write_files(
+                folder, files | saved._files(folder), [path.name for path in own_files(folder).values()]
+            )
         warn_of_leftovers(
             folder, [one for kind in ("table", "figure", "horizon") for one in folder.glob(f"{kind}-*")]
         )
@@ -209,7 +215,7 @@ class Result(Run):
         from sqlsel.report.tables import WRITERS
 
         image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, WRITERS)
-        folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
+        folder, path = Path(folder), corpus.store if isinstance(corpus, Corpus) else corpus
         refuse_foreign_file(folder / REPORT, REPORT_MARK)
         if text is None:
             text = self._record.has_text and quotes_text(folder)

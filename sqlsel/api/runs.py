@@ -80,7 +80,7 @@ def optimize(
             return _finished(folder, annexes[SETTINGS])
         with Checkpoint(folder, design, checked, resume=resume) as checkpoint:
             result = _result(run_search(design, checked, checkpoint), annexes, out, text)
-            result.save(folder, overwrite=True)
+            result._save(folder, True, None, store)
         return result
 
 
@@ -129,8 +129,8 @@ def evaluate(
             out,
             _has_text(text, config, selection),
         )
-    if out is not None:
-        result.save(out, overwrite=overwrite)
+        if out is not None:
+            result._save(Path(out), overwrite, None, store)
     return result
 
 

@@ -22,10 +22,14 @@ from sqlsel.errors import COMMAND, ON_COMMAND_LINE, SqlselError, SqlselWarning
 _OUT_OF_MEMORY = "sqlsel ran out of memory. Close other programs, or use a shorter query or fewer documents."
 
 
-def _run(words: list[str]) -> None:
+def _run(words: list[str], is_ours: bool) -> None:
     ON_COMMAND_LINE.set(True)
     COMMAND.set(shlex.join(["sqlsel", *words]))
     with commands.make_context("sqlsel", words) as context:
+        if is_ours and words[0] in ("optimize", "evaluate"):
+            from sqlsel.helper import helper
+
+            context.with_resource(helper("sqlsel.report.images", "sqlsel.report.page"))
         commands.invoke(context)
 
 
@@ -48,7 +52,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", SqlselWarning)
         warnings.showwarning = show_once
         try:
-            copy_context().run(_run, list(sys.argv[1:] if arguments is None else arguments))
+            copy_context().run(
+                _run, list(sys.argv[1:] if arguments is None else arguments), arguments is None
+            )
             sys.stdout.flush()
         except click.exceptions.Exit as stop:
             return stop.exit_code

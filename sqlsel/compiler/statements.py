@@ -1,8 +1,10 @@
 """What clauses say of some terms, as SQL."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from uuid import uuid4
+
+from duckdb import DuckDBPyConnection
 
 from sqlsel.compiler.matching import any_word, word_conditions
 from sqlsel.compiler.written import places_sql
@@ -15,9 +17,12 @@ from sqlsel.text import clauses
 from sqlsel.text.directions import DIRECTIONS
 from sqlsel.text.punctuation import CLAUSE
 
+# Yields SELECTs, on a cursor, whose rows together are those of `statements_sql`.
+Finder = Callable[[Store, DuckDBPyConnection, Sequence[Leaf], Moves], Iterable[str]]
+_COLUMNS = "label INTEGER, doc INTEGER, starts INTEGER, ends INTEGER, sign INTEGER, phrase VARCHAR"
 _BASE_32 = "0123456789ABCDEFGHIJKLMNOPQRSTUV"
 # What each digit from 1 on stands for. 0 is a slot with no punctuation.
-_ALPHABET = "".join(dict.fromkeys([clauses.PLAIN, *clauses.MARKS, *clauses.LETTERS.values()]))
+ALPHABET = "".join(dict.fromkeys([clauses.PLAIN, *clauses.MARKS, *clauses.LETTERS.values()]))
 # A word that the rule does not know has no row, so each word's slot starts at 1.
 _PLAIN_BEFORE, _PLAIN_AFTER = int("10" * 6, 32), int("01" * 6, 32)
 # A word of the user's phrase has 32 added, so that it wins over any role that the word has alone.
@@ -43,13 +48,18 @@ def statements_sql(store: Store, terms: Sequence[Leaf], moves: Moves) -> str:
     return sql_file("statements").format(
         places=_ONE_A_PLACE if _own_phrases(moves) else "places",
         mentions=indented(mentions_sql(terms)),
-        roles="\n        ".join(
-            f"WHEN {test} THEN {_digit(role)}  -- {role}" for test, role in _roles(store, moves)
-        ),
-        signs=indented(_signs(store, moves)),
+        roles=roles_sql(store, moves),
+        signs=indented(signs_sql(store, moves)),
         quarters=",\n        ".join(quarters),
         moving=", ".join(str(_digit(role)) for side in SIDES.values() for role in side),
-        letters=_letters(),
+        readings=readings_sql(plainer_sql(_letters())),
+    )
+
+
+def readings_sql(letters: str) -> str:
+    """Return the last steps, which read the `letters` of each row of `contexts`."""
+    return sql_file("readings").format(
+        letters=letters,
         phrases=",\n        ".join(
             f"nullif(regexp_extract(letters, {literal(one)}, 0), '')" for one in clauses.PHRASES
         ),
@@ -59,17 +69,23 @@ def statements_sql(store: Store, terms: Sequence[Leaf], moves: Moves) -> str:
     )
 
 
-def remember(store: Store, terms: Iterable[Leaf], moves: Moves) -> tuple[str, dict[Leaf, int]]:
+def remember(
+    store: Store, terms: Iterable[Leaf], moves: Moves, find: Finder | None = None
+) -> tuple[str, dict[Leaf, int]]:
     """Keep these terms' statements in memory, as many counts need them. Return the table and its labels."""
     if (key := ("statements", moves)) not in store.remembered:
         store.remembered[key] = f"memory.statements_{uuid4().hex}", {}
     table, labels = store.remembered[key]
     if new := [term for term in dict.fromkeys(terms) if term not in labels]:
-        select = (
-            f"SELECT * REPLACE (label + {len(labels)} AS label) FROM ({statements_sql(store, new, moves)})"
-        )
         with store.whole.cursor() as cursor:  # which no filter or focus has narrowed
-            cursor.execute(f"INSERT INTO {table} {select}" if labels else f"CREATE TABLE {table} AS {select}")
+            selects = find(store, cursor, new, moves) if find else [statements_sql(store, new, moves)]
+            cursor.begin()  # an interrupt must leave no rows under labels that other terms will take
+            cursor.execute(f"CREATE TABLE IF NOT EXISTS {table} ({_COLUMNS})")
+            for select in selects:
+                cursor.execute(
+                    f"INSERT INTO {table} SELECT * REPLACE (label + {len(labels)} AS label) FROM ({select})"
+                )
+            cursor.commit()
         labels |= {term: label for label, term in enumerate(new, len(labels))}
     return table, labels
 
@@ -129,7 +145,14 @@ def move_words(store: Store, side: str) -> list[Term]:
 
 def _digit(role: str) -> int:
     """Count from that of a plain word."""
-    return _ALPHABET.index(clauses.LETTERS[role])
+    return ALPHABET.index(clauses.LETTERS[role])
+
+
+def roles_sql(store: Store, moves: Moves) -> str:
+    """Return the branches of a CASE that gives a word's digit."""
+    return "\n        ".join(
+        f"WHEN {test} THEN {_digit(role)}  -- {role}" for test, role in _roles(store, moves)
+    )
 
 
 def _is_phrase(term: Query) -> bool:
@@ -205,7 +228,7 @@ def _own_phrases(moves: Moves) -> dict[Term, int]:
     return found
 
 
-def _signs(store: Store, moves: Moves) -> str:
+def signs_sql(store: Store, moves: Moves) -> str:
     """Select `doc, slot, digit`."""
     selects = [
         "SELECT doc, 2 * position AS slot, digit FROM doc_word_ids JOIN roles USING (word_id)",
@@ -227,8 +250,11 @@ def _letters() -> str:
 
     before = " || ".join(digits(quarter, _PLAIN_BEFORE) for quarter in (1, 2))
     after = " || ".join(digits(quarter, _PLAIN_AFTER) for quarter in (3, 4))
-    sql = f"translate({before} || '@' || {after}, '{_BASE_32[1 : 1 + len(_ALPHABET)]}0', '{_ALPHABET}')"
-    sql = f"regexp_extract({sql}, '[^;]*@[^;]*', 0)"
+    sql = f"translate({before} || '@' || {after}, '{_BASE_32[1 : 1 + len(ALPHABET)]}0', '{ALPHABET}')"
+    return f"regexp_extract({sql}, '[^;]*@[^;]*', 0)"
+
+
+def plainer_sql(sql: str) -> str:
     for pattern, replacement in clauses.PLAINER:
         sql = f"regexp_replace({sql}, {literal(pattern)}, {literal(replacement)}, 'g')"
     return sql

@@ -6,10 +6,12 @@ from threading import Lock
 
 import numpy as np
 
+from sqlsel.compiler.statements import remember
 from sqlsel.engines.block import Block
 from sqlsel.engines.coding import Population
 from sqlsel.engines.protocol import Counts, Opening
 from sqlsel.engines.scope import Scope
+from sqlsel.engines.statements import in_batches
 from sqlsel.store.cache import cached
 from sqlsel.store.store import Store
 
@@ -19,6 +21,8 @@ _WORDS_WORTH_THREADS = 1_000_000  # below this, waking a thread costs more than 
 
 class BitmapEngine:
     def __init__(self, store: Store, scope: Scope, threads: int = 1) -> None:
+        if scope.said.topics:
+            remember(store, scope.said.terms, scope.said.moves, in_batches)
         listed, postings = scope.documents_sql(store), scope.postings_sql(store)
         documents = store.connection.execute(f"{listed} ORDER BY d.doc").fetchnumpy()  # so that bits repeat
         docs, cells = (np.asarray(documents[name]) for name in ("doc", "cell"))

@@ -10,7 +10,7 @@ from sqlsel.compiler.scores import scores_sql
 from sqlsel.compiler.statements import kept_sql
 from sqlsel.periods import Frequency, last_day
 from sqlsel.query.matrix import token_query
-from sqlsel.query.nodes import Moves, Query, any_of, leaves
+from sqlsel.query.nodes import Leaf, Moves, Query, any_of, leaves
 from sqlsel.sqltext import literal, sql_file
 from sqlsel.store.store import Store
 
@@ -28,9 +28,13 @@ class Statements(NamedTuple):
         """Number some topics on side 0 or 1. `first` is the number of plain tokens, which come before."""
         return tuple(first + side * len(self.topics) + topic for topic in topics)
 
+    @property
+    def terms(self) -> tuple[Leaf, ...]:
+        return leaves(any_of(map(token_query, self.topics)))
+
     def postings_sql(self, store: Store, first: int) -> str:
         """Select `doc, token`, with repeats."""
-        terms = leaves(any_of(map(token_query, self.topics)))
+        terms = self.terms
         return (
             f"SELECT doc, CAST({first} + label + CASE WHEN sign = 1 THEN 0 ELSE {len(terms)} END AS INTEGER) "
             f"AS token FROM ({kept_sql(store, terms, self.moves)}) AS said"

@@ -18,7 +18,7 @@ from sqlsel.evaluation.accuracy import accuracy
 from sqlsel.evaluation.comparisons import clark_west, diebold_mariano
 from sqlsel.evaluation.findings import BASELINE, BENCHMARK, CONTROL, OWN_LAG, REFITTED, stored_parts
 from sqlsel.evaluation.probability import classify, is_binary
-from sqlsel.evaluation.regression import newey_west, predict, regressors_of, rmse, slope
+from sqlsel.evaluation.regression import coefficients, predict, rmse, slope
 from sqlsel.evaluation.tracking import tracking
 from sqlsel.indices.counting import with_memory
 from sqlsel.indices.definition import Definition
@@ -202,8 +202,8 @@ class Assessment:
             notes.append("A control is constant or repeats the others, so their coefficients mean little.")
         if self.is_constant:  # only a starting query that a search kept gets this far
             notes.append(f"The index {CONSTANT}.")
-        regressors = regressors_of({"index": self.values, **sample.controls}, len(self.values))[: self.rows]
-        results = newey_west(pd.Series(sample.target[: self.rows]), regressors, self.settings.horizon)
+        columns = {"index": self.values, **sample.controls}
+        fitted = coefficients(sample.target, columns, self.rows).tolist()
         used = pd.Index(counted.periods).isin(sample.index_periods)
         hits = [counts[used].sum(1) for counts in counted.hits.values()]
         # Neither part of a topic comes before the other, so the larger stands for both.
@@ -216,7 +216,7 @@ class Assessment:
                 "a new store as passages of 5 sentences."
             )
         model = found.Model(
-            coefficients=results.params.to_dict(),
+            coefficients=dict(zip(["const", *columns], fitted, strict=True)),
             selected_per_period=selected.mean(),
             empty_periods=int((selected == 0).sum()),
             searched_until=searched_until,

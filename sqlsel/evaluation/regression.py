@@ -16,23 +16,25 @@ def regressors_of(columns: Mapping[str, Array], rows: int) -> pd.DataFrame:
     return pd.DataFrame({"const": np.ones(rows), **columns})
 
 
+def _design(columns: Mapping[str, Array], rows: int) -> Array:
+    return np.column_stack([np.ones(rows), *columns.values()])
+
+
 def predict(target: Array, columns: Mapping[str, Array], fitted_rows: int) -> Array:
     """Fit least squares on the first rows, and predict all. A row that lacks a regressor gets NaN."""
-    regressors = regressors_of(columns, len(target)).to_numpy()
-    return regressors @ _coefficients(target[:fitted_rows], regressors[:fitted_rows])
+    return _design(columns, len(target)) @ coefficients(target, columns, fitted_rows)
 
 
 def slope(target: Array, columns: Mapping[str, Array], fitted_rows: int) -> float:
     """Return the first column's coefficient in that fit."""
-    regressors = regressors_of(columns, len(target)).to_numpy()
-    return float(_coefficients(target[:fitted_rows], regressors[:fitted_rows])[1])
+    return float(coefficients(target, columns, fitted_rows)[1])
 
 
-def _coefficients(target: Array, regressors: Array) -> Array:
-    from statsmodels.regression.linear_model import OLS
-
-    with singular_allowed():
-        return OLS(target, regressors, missing="drop").fit().params
+def coefficients(target: Array, columns: Mapping[str, Array], fitted_rows: int) -> Array:
+    """Return the constant's and then each column's, by the pseudoinverse, as statsmodels finds them."""
+    regressors, target = _design(columns, len(target))[:fitted_rows], target[:fitted_rows]
+    known = np.isfinite(regressors).all(axis=1) & np.isfinite(target)
+    return np.linalg.pinv(regressors[known]) @ target[known]
 
 
 def refit(target: Array, columns: Mapping[str, Array], known: Array, first: int = 0) -> tuple[Array, Array]:
@@ -40,7 +42,7 @@ def refit(target: Array, columns: Mapping[str, Array], known: Array, first: int 
 
     Returns the predictions, and the slope on the first column in each fit.
     """
-    values = regressors_of(columns, len(target)).to_numpy()[:, 1:]
+    values = _design(columns, len(target))[:, 1:]
     fits = least_squares(target, values, np.arange(len(target)) >= first, known)
     return fits.predict(values[-len(known) :]), fits.slopes[:, 0] if columns else fits.intercepts
 

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from sqlsel.evaluation.regression import singular_allowed
 from sqlsel.indices.formulas import Array
 
 DRAWS = 999  # for a p-value
@@ -23,10 +22,12 @@ class Autoregression(NamedTuple):
 
     def draw(self, rng: Generator, length: int, count: int) -> Array:
         """Run the process on resampled shocks. Each column is one series."""
-        from scipy.signal import lfilter
+        from scipy.linalg.lapack import dtbtrs
 
         shocks = rng.choice(self.shocks - self.shocks.mean(), (count, _BURN_IN + length))
-        return lfilter([1], [1, *-self.coefficients], shocks)[:, _BURN_IN:].T
+        # The recursion is a banded triangular system. scipy.signal's filter is slow to load.
+        band = np.repeat(np.append(1, -self.coefficients)[:, None], _BURN_IN + length, axis=1)
+        return dtbtrs(band, shocks.T, uplo="L")[0][_BURN_IN:]
 
 
 def autoregression(series: Array, order: int | None = None) -> Autoregression:
@@ -35,16 +36,17 @@ def autoregression(series: Array, order: int | None = None) -> Autoregression:
     Once a trend is taken out, least squares understates persistence by about (2 + 4 rho) / n. That is added
     back, since surrogates that are less persistent than the series would be too easy to beat.
     """
-    from statsmodels.tsa.ar_model import ar_select_order
-    from statsmodels.tsa.tsatools import lagmat
-
     longest = max(1, min(order or 13, len(series) // 10))
-    with singular_allowed(), np.errstate(divide="ignore"):  # a series may repeat itself exactly
-        lags = longest if order else next(len(lags) for lags in ar_select_order(series, longest).bic if lags)
-    past = lagmat(series, lags)[longest:]
+    past = np.column_stack([series[longest - lag : -lag] for lag in range(1, longest + 1)])
     past, present = past - past.mean(axis=0), series[longest:] - series[longest:].mean()
-    coefficients = np.linalg.lstsq(past, present)[0]
-    shocks = present - past @ coefficients
+
+    def bic(lags: int) -> float:
+        variance = residuals(present, past[:, :lags]).var() + 1e-30  # a series may repeat itself exactly
+        return len(present) * np.log(variance) + lags * np.log(len(present))
+
+    lags = longest if order else min(range(1, longest + 1), key=bic)
+    coefficients = np.linalg.lstsq(past[:, :lags], present)[0]
+    shocks = present - past[:, :lags] @ coefficients
     coefficients[0] += (2 + 4 * coefficients.sum()) / len(shocks)
     largest = np.abs(np.roots([1, *-coefficients])).max(initial=0)
     if largest > _MOST_PERSISTENT:

@@ -1,6 +1,7 @@
 """Whether an index moves with the target inside the test window."""
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from sqlsel.design.calendar import every_term, seasonal_terms, years
@@ -56,22 +57,20 @@ def _by_chance(correlations: Array) -> Array:
 
 def _less_local_mean(columns: Array, sample: Sample) -> Array:
     """A window holds so few slow swings that they make any correlation likely, and hide the real ones."""
-    from scipy.signal import fftconvolve
-
     places = (numbers := sample.observed.numbers[sample.validation :]) - numbers[0]
     grid = np.zeros((places[-1] + 1, 1 + columns.shape[1]))
     grid[places] = np.column_stack([np.ones(len(places)), columns])
     width = max(_YEARS * A_YEAR[sample.frequency], _FEWEST_SMOOTHED)
     kernel = np.exp(-0.5 * (np.arange(-places[-1], places[-1] + 1) / width) ** 2)
-    sums = fftconvolve(grid, kernel[:, None], "same", axes=0)[places]
+    size = 2 ** len(kernel).bit_length()  # of a circular convolution, whose wrapped part is not read
+    spectrum = np.fft.rfft(grid, size, axis=0) * np.fft.rfft(kernel, size)[:, None]
+    sums = np.fft.irfft(spectrum, size, axis=0)[places + places[-1]]
     return (columns - sums[:, 1:] / sums[:, :1]) * (np.ptp(columns, axis=0) > 0)
 
 
 def normal_scores(values: Array) -> Array:
     """Replace each column's values by the normal quantiles of their ranks, so that no outlier decides."""
-    from scipy.stats import rankdata
-
-    return ndtri((rankdata(values.round(12), axis=0) - 0.5) / len(values))
+    return ndtri((pd.DataFrame(values.round(12)).rank().to_numpy() - 0.5) / len(values))
 
 
 def _correlations(one: Array, columns: Array, terms: Array) -> Array:

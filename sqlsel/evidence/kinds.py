@@ -30,8 +30,17 @@ EVIDENCE: list[Evidence] = [import_module(f"sqlsel.evidence.{name}").EVIDENCE fo
 AnyRun = TypeVar("AnyRun", bound=Run)
 
 
-def sections(run: Run) -> dict[str, Section]:
+def outlines(run: Run) -> dict[str, Section]:
+    """Return the sections with all that the verdict, the screen and the figures need."""
     return {one.name: section for one in EVIDENCE if (section := one.section(run))}
+
+
+def sections(run: Run) -> dict[str, Section]:
+    found = outlines(run)
+    for one in EVIDENCE:
+        if one.describe:
+            one.describe(run, found[one.name])
+    return found
 
 
 def tables(run: Run) -> dict[str, Table]:
@@ -39,12 +48,12 @@ def tables(run: Run) -> dict[str, Table]:
 
 
 def charts(run: Run) -> dict[str, Chart]:
-    return {name: chart for section in sections(run).values() for name, chart in section.charts.items()}
+    return {name: chart for section in outlines(run).values() for name, chart in section.charts.items()}
 
 
 def judged(run: AnyRun) -> AnyRun:
     """Give a run the verdict that its evidence leads to."""
-    found = sections(run)
+    found = outlines(run)
     conclusion = Conclusion.of(
         Reason(evidence=name, effect=effect, detail=detail)
         for name, section in found.items()

@@ -9,9 +9,24 @@ from sqlsel.periods import plural
 from sqlsel.results.run import Run
 
 
-@np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
 def section(run: Run) -> Section:
-    record, results, found = run._record, run._regression, Section("The regression")
+    record, found = run._record, Section("The regression")
+    if record.has_wrong_sign:
+        sign = "positive" if record.wanted_sign > 0 else "negative"
+        found.reasons.append((Effect.FAULT, "its slope has the wrong sign"))
+        found.cautions.append(
+            f"Its slope is not {sign}. Set the sign to any if either direction makes sense."
+        )
+    if any(part.name == "rising" and part.weight < 0 for part in record.parts):
+        found.advice.append(
+            "The topic counts as it falls, since that fits the target. Check that each word should."
+        )
+    return found
+
+
+@np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
+def describe(run: Run, found: Section) -> None:
+    record, results = run._record, run._regression
     columns = {
         "coefficient": results.params,
         "std_error": results.bse,
@@ -28,17 +43,6 @@ def section(run: Run) -> Section:
     table = pd.DataFrame(columns).rename_axis("term").reset_index()
     found.tables["regression"] = Table(f"Regression (Newey-West errors, {lags})", table, note)
     found.paragraphs.append(fit)
-    if record.has_wrong_sign:
-        sign = "positive" if record.wanted_sign > 0 else "negative"
-        found.reasons.append((Effect.FAULT, "its slope has the wrong sign"))
-        found.cautions.append(
-            f"Its slope is not {sign}. Set the sign to any if either direction makes sense."
-        )
-    if any(part.name == "rising" and part.weight < 0 for part in record.parts):
-        found.advice.append(
-            "The topic counts as it falls, since that fits the target. Check that each word should."
-        )
-    return found
 
 
-EVIDENCE = Evidence("regression", section)
+EVIDENCE = Evidence("regression", section, describe=describe)

@@ -64,3 +64,4 @@ class Evidence(NamedTuple):
     name: str
     section: Callable[[Run], Section | None]  # None for a run that has no such evidence
     measure: Callable[[Trial], Any] | None = None
+    describe: Callable[[Run, Section], None] | None = None  # adds tables and paragraphs that are slow to make

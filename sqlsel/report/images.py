@@ -1,6 +1,7 @@
 """Figures as the images of a page."""
 
 import base64
+import warnings
 
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.dates import num2date
@@ -25,13 +26,13 @@ def drawn(run: Run, name: str, chart: Chart, added: Annotation, width: float | N
     return added.applied(name, chart.draw(run, width or (COLUMN if chart.is_narrow else PAGE)))
 
 
-def images_of(run: Run, added: Annotation) -> tuple[dict[str, list[str]], list[Panels]]:
+def images_of(run: Run, added: Annotation | None) -> tuple[dict[str, list[str]], list[Panels]]:
     """Return each figure for a wide screen and a narrow one, and the main chart's panels in each."""
     images: dict[str, list[str]] = {}
     places = []
     for name, chart in all_charts(run).items():
         for width in (COLUMN,) if chart.is_narrow else (SCREEN if name == "fit" else PAGE, COLUMN):
-            figure = drawn(run, name, chart, added, width)
+            figure = drawn(run, name, chart, added or Annotation(), width)
             images.setdefault(name, []).append(image(figure))
             if name == "fit":
                 places.append(panels(figure))
@@ -39,7 +40,8 @@ def images_of(run: Run, added: Annotation) -> tuple[dict[str, list[str]], list[P
 
 
 def image(figure: Figure) -> str:
-    with style():
+    with style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a browser sets the text in its own fonts
         figure.set_dpi(72)  # an SVG's
         FigureCanvasSVG(figure)
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]

@@ -3,8 +3,9 @@
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -13,8 +14,7 @@ from sqlsel.compiler.focus import focused
 from sqlsel.compiler.spelling import as_written
 from sqlsel.errors import SqlselError, collected_warnings, warn
 from sqlsel.evidence.kinds import sections, tables
-from sqlsel.figures.annotation import Annotation
-from sqlsel.figures.fit import fit
+from sqlsel.helper import begin
 from sqlsel.indices.index import Index, weight_in_words
 from sqlsel.indices.part import Part
 from sqlsel.indices.sentence import describe, outline, particulars
@@ -24,7 +24,7 @@ from sqlsel.inspection.hits import dimensions
 from sqlsel.periods import first_day, ordinal, period_name
 from sqlsel.query.matrix import query_token
 from sqlsel.query.nodes import Near, Query, Says, Term, alternatives, conjuncts, leaves
-from sqlsel.report import excerpts, images, templating
+from sqlsel.report import excerpts, templating
 from sqlsel.report.excerpts import Point
 from sqlsel.report.summary import describe_counting
 from sqlsel.report.tables import shown
@@ -33,6 +33,9 @@ from sqlsel.results.record import Record
 from sqlsel.results.run import Run
 from sqlsel.results.wording import describe_target, written
 from sqlsel.store.store import Store
+
+if TYPE_CHECKING:
+    from sqlsel.figures.annotation import Annotation
 
 _WEIGHTS = 10  # shown at each end
 _HELPERS: dict[str, Any] = {"period_name": period_name, "weight_in_words": weight_in_words, "shown": shown}
@@ -53,21 +56,22 @@ class _FromStore(NamedTuple):
 
 def report_html(
     run: Run,
-    corpus: str | os.PathLike[str] | None = None,
+    corpus: Store | str | os.PathLike[str] | None = None,
     *,
     text: bool = True,
-    added: Annotation | None = None,
+    added: "Annotation | None" = None,
     to: Sequence[str] = (),
 ) -> str:
-    """Return the report. `corpus` is the store, if it is no longer where the run found it.
+    """Return the report. `corpus` is the store, if it is open, or no longer where the run found it.
 
     The queries are written out for the systems that `to` names.
     """
+    drawn = begin(_images, Run(run._record, run._series, run._models, run.sql, None, run._annexes), added)
     record, points = run.record, _points(run)
     frequency, days = record.definition.frequency, run.series["period"]
-    path = Path(record.corpus.path if corpus is None else corpus)
+    path = corpus.path if isinstance(corpus, Store) else Path(corpus or record.corpus.path)
     try:
-        store = Store(path)
+        opening = nullcontext(corpus) if isinstance(corpus, Store) else Store(path)
     except SqlselError as error:
         if corpus is not None or to:
             raise
@@ -79,13 +83,13 @@ def report_html(
         warn(f"{notice}. ({error})" if path.exists() else notice)
         found = _FromStore(record.index, outline(record.index), excerpts.bare(record.index, points), notice)
     else:
-        with store, store.frugal():
+        with opening as store, store.frugal():
             found = _from_store(store, record, points, text, to)
     index = found.of
-    figures, panels = images.images_of(run, added or Annotation())
     shown_sections = {
         name: one for name, one in sections(run).items() if one.paragraphs or one.tables or one.charts
     }
+    figures, panels = drawn()
     return templating.render(
         "report.html",
         scripts=["shared.js", "page.js"],
@@ -111,6 +115,12 @@ def report_html(
         has_gaps=ordinal(days.iloc[-1], frequency) - ordinal(days.iloc[0], frequency) >= len(days),
         data=[{"periods": found.periods, "panels": panels, "start": int(run.series["index"].argmax())}],
     )
+
+
+def _images(run: Run, added: "Annotation | None") -> tuple[dict[str, list[str]], list[Any]]:
+    from sqlsel.report import images  # matplotlib is slow to load
+
+    return images.images_of(run, added)
 
 
 def _points(run: Run) -> list[Point]:
@@ -156,7 +166,10 @@ def _exported(store: Store, index: Index, system: str) -> tuple[list[str], list[
 
 
 def notebook_html(run: Run) -> str:
-    record, figure = run.record, images.image(fit(run))
+    from sqlsel.figures.fit import fit
+    from sqlsel.report.images import image
+
+    record, figure = run.record, image(fit(run))
     values: dict[str, Any] = {
         "record": record,
         "target": describe_target(record),

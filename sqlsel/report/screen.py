@@ -3,7 +3,7 @@
 import textwrap
 
 from sqlsel.evaluation.findings import BENCHMARK, Accuracy
-from sqlsel.evidence.kinds import sections
+from sqlsel.evidence.kinds import outlines
 from sqlsel.periods import plural
 from sqlsel.report.summary import WIDTH, describe_counting, describe_part, describe_topic, wrap
 from sqlsel.results.record import Record
@@ -17,7 +17,7 @@ _FEWEST_OF_QUERY, _MOST_RIVALS, _MOST_CAUTIONS = 4, 6, 6  # lines
 
 def screen(run: Run, more: str) -> str:
     """`more` says how to get the rest."""
-    record, found = run._record, sections(run).values()
+    record, found = run._record, outlines(run).values()
     assert record.accuracy
     head = ["Verdict"]
     for text in (record.verdict[0], *(section.answer for section in found)):

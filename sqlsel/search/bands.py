@@ -1,5 +1,7 @@
 """Correlations with the target after high-pass filters, so that a shared drift alone counts for little."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from sqlsel.indices.formulas import Array
@@ -14,45 +16,65 @@ class Bands:
     """Takes from a series, in turn, a linear trend and two local means; and from each the controls."""
 
     def __init__(self, problem: Problem, weights: Array) -> None:
-        self._used = used = np.flatnonzero(weights)
-        objective, regressor = problem.objective, problem.counts.regressor
-        documents = regressor.totals.sum(axis=1)[regressor.rows]
-        # A share of few documents is noisy.
-        self._weights = (weights * np.sqrt(np.minimum(documents / np.median(documents), 1)))[used, None]
-        years = objective.years - objective.years[0]
-        self._widths = [min(width, years[-1] * most) for width, most in _WIDTHS]
-        step = self._widths[-1] / _BINS
-        bins, self._starts, self._bins = np.unique(
-            np.round(years[used] / step), return_index=True, return_inverse=True
+        objective, self._recall = problem.objective, problem.counts.recall
+        self._key = weights.tobytes(), objective.controls.tobytes()
+        self._used = np.flatnonzero(weights)
+        means = self._recall(("means", weights.tobytes()), lambda: self._local_means(problem, weights))
+        self._weights, self._starts, self._bins, *self._smoothers = means
+        controls = np.column_stack([objective.controls, objective.years - objective.years[0]])[self._used]
+        self._bases = self._recall(
+            ("bases", self._key), lambda: tuple(map(self._basis, self._split(controls)))
         )
-        sizes = np.add.reduceat(self._weights, self._starts)
-        kernels = (np.exp(-0.5 * ((bins[:, None] - bins) * step / width) ** 2) for width in self._widths)
-        self._smoothers = [kernel / (kernel @ sizes) for kernel in kernels]  # from the bins' sums to means
-        controls = np.column_stack([objective.controls, years])[used]
-        self._bases = [self._basis(band) for band in self._split(controls)]
-        self._targets = list(self._rests(objective.target[:, None]))
+        self._sizes, self._loadings = self._recall(
+            ("target", self._key, objective.target.tobytes()), lambda: self._of_target(objective.target)
+        )
 
-    def correlations(self, values: Array, lengths: Array | None = None) -> Array:
+    def correlations(self, values: Array, name: Hashable = None) -> Array:
         """Return for each column the mean of its correlations with the target in the bands.
 
-        `lengths` are those of the same values under the same weights and controls, whatever the target.
+        Values that come with a `name` are the same whenever it is, and are filtered only once.
         """
-        lengths = self.lengths(values) if lengths is None else lengths
-        # A filter is linear, so its transpose can be applied to the one target in place of every column.
-        loadings = np.zeros((len(self._targets), len(values)))
-        loadings[:, self._used] = np.hstack(self._transposed(self._targets)).T
-        scales = lengths * np.linalg.norm(self._targets, axis=1)
-        is_moving = scales > 1e-9 * np.abs(values).max(axis=0)
-        return np.divide(loadings @ values, scales, out=np.zeros_like(scales), where=is_moving).mean(axis=0)
-
-    def lengths(self, values: Array) -> Array:
-        """Return the length of each column in each band."""
-        return np.sqrt([np.einsum("ij,ij->j", rest, rest) for rest in self._rests(values)])
+        if name is None:
+            [scales] = self._scales(values)
+        else:
+            [scales] = self._recall(("scales", self._key, name), lambda: self._scales(values))
+        return (self._loadings @ values * scales).mean(axis=0)
 
     @property
     def spread(self) -> float:
         """How much the target moves in the bands."""
-        return float(np.mean([np.linalg.norm(target) for target in self._targets]))
+        return float(self._sizes.mean())
+
+    def _local_means(self, problem: Problem, weights: Array) -> tuple[Array, ...]:
+        """Return each observation's weight, each bin's start, the bins, and a smoother for each width."""
+        regressor, years = problem.counts.regressor, problem.objective.years - problem.objective.years[0]
+        documents = regressor.totals.sum(axis=1)[regressor.rows]
+        # A share of few documents is noisy.
+        weights = (weights * np.sqrt(np.minimum(documents / np.median(documents), 1)))[self._used, None]
+        widths = [min(width, years[-1] * most) for width, most in _WIDTHS]
+        step = widths[-1] / _BINS
+        places, starts, bins = np.unique(
+            np.round(years[self._used] / step), return_index=True, return_inverse=True
+        )
+        sizes = np.add.reduceat(weights, starts)
+        kernels = (np.exp(-0.5 * ((places[:, None] - places) * step / width) ** 2) for width in widths)
+        return weights, starts, bins, *(kernel / (kernel @ sizes) for kernel in kernels)
+
+    def _of_target(self, target: Array) -> tuple[Array, Array]:
+        """Return its length in each band, and the loadings that give a series' product with its direction.
+
+        A filter is linear, so its transpose can be applied to the one target in place of every column.
+        """
+        rests = self._rests(target[:, None])
+        sizes = np.linalg.norm(rests, axis=(1, 2))
+        loadings = np.zeros((len(rests), len(target)))
+        loadings[:, self._used] = np.hstack(self._transposed(rests)).T
+        return sizes, loadings / np.where(sizes > 1e-9, sizes, np.inf)[:, None]
+
+    def _scales(self, values: Array) -> tuple[Array]:
+        """Return one over the length of each column in each band, or 0 where it does not move."""
+        lengths = np.sqrt([np.einsum("ij,ij->j", rest, rest) for rest in self._rests(values)])
+        return (1 / np.where(lengths > 1e-9 * np.abs(values).max(axis=0), lengths, np.inf),)
 
     def _split(self, values: Array) -> list[Array]:
         sums = _by_bin(values * self._weights, self._starts)

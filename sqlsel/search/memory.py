@@ -43,9 +43,15 @@ def for_screening(problem: Problem, weights: Array) -> Regressor:
 
 def correlations(problem: Problem, bands: Bands, pick: Pick, weights: Array) -> Array:
     """Return how well a pick's index moves with the target at each of the `half_lives`."""
-    counts = problem.counts.of(pick)
-    indices = [problem.counts.index(pick, counts, weights, one) for one in half_lives(problem)]
-    return bands.correlations(np.column_stack(indices)).round(10)
+    counts, choices = problem.counts, half_lives(problem)
+
+    def indices() -> tuple[Array]:
+        counted = counts.of(pick)
+        return (np.column_stack([counts.index(pick, counted, weights, one) for one in choices]),)
+
+    scaled_on = weights.tobytes() if counts.regressor.kind.halves else None
+    [values] = counts.recall(name := ("memories", pick, scaled_on), indices)
+    return bands.correlations(values, name).round(10)
 
 
 def half_life(problem: Problem, pick: Pick, weights: Array) -> float:

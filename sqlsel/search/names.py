@@ -12,10 +12,8 @@ import numpy as np
 from sqlsel.sqltext import literal
 from sqlsel.store.cache import Arrays, cached
 from sqlsel.store.store import Store
-from sqlsel.text.counting import build_counter, count_tokens
 from sqlsel.text.kinds import mostly_capitalized
 from sqlsel.text.lemmas import CAPITALIZED_NOUNS
-from sqlsel.text.scan import CAPITAL, MID_SENTENCE, scan
 
 _SAMPLE_WORDS = 3_000_000
 _FEWEST = 3  # mentions in a sample, below which the store's kind stands
@@ -48,6 +46,9 @@ def names_among(store: Store, tokens: Collection[str], first: date, last: date) 
 
 def _mentions(store: Store, sql: str, tokens: list[str]) -> Arrays:
     """Count each token's mentions in mid-sentence, and those of them with capitals."""
+    from sqlsel.text.counting import build_counter, count_tokens  # numba is slow to load
+    from sqlsel.text.scan import CAPITAL, MID_SENTENCE, scan
+
     spellings, scanned = scan(store.connection.sql(sql).to_arrow_table()[0].combine_chunks(), store.rules)
     known = store.connection.execute(
         "SELECT word, token FROM words WHERE token IN (SELECT unnest(?))",

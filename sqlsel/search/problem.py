@@ -1,13 +1,14 @@
 """All that a search is told. Every array ends where the validation window does."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache
+from cachetools import LRUCache, cached
 
 from sqlsel.design.calendar import years
 from sqlsel.design.sample import Sample
@@ -22,6 +23,12 @@ from sqlsel.search.meaning import Meaning
 
 EXACT = 1e-12  # a mean squared error below this is rounding, and counts as this
 NEARLY_EMPTY = 0.001  # of a period's documents
+_RECALLED_BYTES = 500_000_000  # which only decades of daily data come near
+_RECALLING = Lock()
+
+
+def _bytes(arrays: tuple[Array, ...]) -> int:
+    return sum(array.nbytes for array in arrays)
 
 
 class NothingFits(SqlselError):
@@ -76,11 +83,15 @@ class TokenCounts:
     resources: ExitStack = field(default_factory=ExitStack)
     topics: Topics | None = None  # for an index that has one
     settles: frozenset[str] = frozenset()  # as in `Candidates`
-    screened: LRUCache = field(default_factory=lambda: LRUCache(200))  # what a screen can use again, by fold
+    _recalled: LRUCache = field(default_factory=lambda: LRUCache(_RECALLED_BYTES, _bytes), init=False)
 
     def close(self) -> None:
         self.resources.close()
         self.engine.close()
+
+    def recall(self, key: Hashable, make: Callable[[], tuple[Array, ...]]) -> tuple[Array, ...]:
+        """Make some arrays once. Placebos share their folds, and so all that the target does not touch."""
+        return cached(self._recalled, key=lambda: key, lock=_RECALLING)(make)()
 
     def of(self, matrices: Sequence[Matrix]) -> Counts:
         return self.engine.counts(encode(matrices))
@@ -96,10 +107,6 @@ class TokenCounts:
         if not self.topics:
             return self.inside(())[:, :-1]
         return self.of([((token,),) for token in range(len(self.tokens))])  # spares the engine a second copy
-
-    @cached_property
-    def alone_as_indices(self) -> Array:
-        return self.regressor.values(self.alone)
 
     @cached_property
     def said(self) -> list[Counts]:

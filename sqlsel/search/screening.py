@@ -4,10 +4,8 @@ A few hundred persistent periods cannot choose among related words by fitting. P
 """
 
 from collections.abc import Sequence
-from threading import Lock
 
 import numpy as np
-from cachetools import cached
 
 from sqlsel.engines.coding import Matrix, canonical
 from sqlsel.indices.formulas import Array
@@ -19,7 +17,6 @@ from sqlsel.search.method import Pick
 from sqlsel.search.problem import Problem, Regression
 
 _ERAS = 4
-_REMEMBERING = Lock()  # placebos with the same memory and controls share their folds' measures
 _COMMONER = (0.25, 0.5, 0.75, 0.9)  # quantiles of the candidates' counts
 _STEADY = 0.3  # of its mean share, a token must keep this much in its weakest era to lose no score
 _LEADERS, _CLOSE = 3, 0.7  # a list takes the tokens that score at least 0.7 of what its third best does
@@ -89,24 +86,19 @@ class Screen:
     def _score(self, inside: Matrix) -> tuple[Array, Array]:
         """Return each token's score, and the documents that it selects in the mean period."""
         tokens, regressor = self._problem.counts, for_screening(self._problem, self._weights)
-        counts = tokens.inside(inside)[:, :-1] if inside else tokens.alone
-        is_known = not inside and regressor.kind.smooth == tokens.regressor.kind.smooth
-        values = tokens.alone_as_indices if is_known else regressor.values(counts)
-        key = (
-            inside,
-            regressor.kind.smooth,
-            self._weights.tobytes(),
-            self._problem.objective.controls.tobytes(),
-        )
+        name = inside, regressor.kind.smooth
 
-        @cached(tokens.screened, key=lambda: key, lock=_REMEMBERING)
-        def measures() -> tuple[Array, ...]:
-            selected = regressor.selected(counts)[regressor.rows]
+        def count() -> tuple[Array, ...]:
+            counts = tokens.inside(inside)[:, :-1] if inside else tokens.alone
+            return regressor.values(counts), regressor.selected(counts)[regressor.rows]
+
+        def measure() -> tuple[Array, ...]:
             shares = (selected / regressor.totals.sum(axis=1)[regressor.rows, None])[self._used]
-            return self._bands.lengths(values), steadiness(shares), selected.mean(axis=0)
+            return steadiness(shares), selected.mean(axis=0)
 
-        lengths, steady, documents = measures()
-        return pooled(self._bands.correlations(values, lengths), steady, self._meaning), documents
+        values, selected = tokens.recall(("tokens", name), count)
+        steady, documents = tokens.recall(("steadiness", inside, self._used.tobytes()), measure)
+        return pooled(self._bands.correlations(values, name), steady, self._meaning), documents
 
     def _wide_list(
         self, scores: Array, selected: Array, inside: Matrix, first: list[int], room: int

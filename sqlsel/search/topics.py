@@ -38,7 +38,7 @@ class TopicScreen:
         documents = regressor.selected(rising + falling)[regressor.rows]
         shares = (documents / regressor.totals.sum(axis=1)[regressor.rows, None])[self._weights > 0]
         scores = pooled(
-            self._bands.correlations(regressor.values(rising - falling)),
+            self._bands.correlations(regressor.values(rising - falling), ("nouns", regressor.kind.smooth)),
             steadiness(shares),
             self._topics.meaning,
         )

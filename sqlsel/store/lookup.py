@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import takewhile
 
 from duckdb import DuckDBPyConnection
@@ -24,6 +24,7 @@ def unaccented(column: str, words: list[str]) -> str:
 class Lookup:
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self._connection, self._asked = connection, 0
+        self.has_token = cache(self._has_token)
 
     def _is_busy(self) -> bool:
         self._asked += 1
@@ -49,7 +50,7 @@ class Lookup:
     def _occurring(self) -> list[str]:
         return sorted(self._column("SELECT DISTINCT word FROM words WHERE n > 0"))
 
-    def has_token(self, token: str) -> bool:
+    def _has_token(self, token: str) -> bool:
         if self._is_busy():
             return token in self._tokens
         return bool(self._column(f"SELECT token FROM vocabulary WHERE token = {literal(token)}"))

@@ -1,4 +1,4 @@
-"""A second process that draws a report's figures, while the command's own reads the documents."""
+"""A second process, which takes some of a report's work off the command's own."""
 
 import gc
 import multiprocessing
@@ -14,7 +14,7 @@ from threading import Thread
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
-_POOL: ContextVar[ProcessPoolExecutor | None] = ContextVar("pool", default=None)
+_POOLS: ContextVar[dict[str, ProcessPoolExecutor]] = ContextVar("pools")  # by the modules that they load
 
 
 @contextmanager
@@ -22,19 +22,19 @@ def helper(*modules: str) -> Iterator[None]:
     """Start it on loading some modules. It imports the main script again, so only a command may have one."""
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare, modules)
     pool.submit(int)  # the first task starts the process
-    token = _POOL.set(pool)
+    token = _POOLS.set(dict.fromkeys(modules, pool))
     try:
         yield
     finally:
-        _POOL.reset(token)
+        _POOLS.reset(token)
         for process in multiprocessing.active_children():  # which may still be loading
             process.kill()
         pool.shutdown()
 
 
-def begin(function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
-    """Start a call in the helper, if there is one. Return the function that gives its result."""
-    pool = _POOL.get()
+def begin(module: str, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
+    """Start a call in the helper, if one has loaded the module that it needs. Calling the result waits."""
+    pool = _POOLS.get({}).get(module)
     return pool.submit(function, *arguments).result if pool else partial(function, *arguments)
 
 

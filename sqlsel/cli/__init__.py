@@ -19,6 +19,11 @@ from sqlsel.cli.command import commands
 from sqlsel.cli.interrupts import clean_interrupts
 from sqlsel.errors import COMMAND, ON_COMMAND_LINE, SqlselError, SqlselWarning
 
+# What a second process loads, and then does. A search leaves it the time for more than the figures.
+_HELPED = {
+    "evaluate": ["sqlsel.report.images"],
+    "optimize": ["sqlsel.report.images", "sqlsel.report.excerpts", "statsmodels.regression.linear_model"],
+}
 _OUT_OF_MEMORY = "sqlsel ran out of memory. Close other programs, or use a shorter query or fewer documents."
 
 
@@ -26,17 +31,17 @@ def _run(words: list[str], is_ours: bool) -> None:
     ON_COMMAND_LINE.set(True)
     COMMAND.set(shlex.join(["sqlsel", *words]))
     with commands.make_context("sqlsel", words) as context:
-        if is_ours and words[0] in ("optimize", "evaluate"):
+        if is_ours and words[0] in _HELPED:
             from sqlsel.helper import helper
 
-            context.with_resource(helper("sqlsel.report.images", "sqlsel.report.page"))
+            context.with_resource(helper(*_HELPED[words[0]]))
         commands.invoke(context)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return 0, or 2 for a user's mistake, or 130 after Ctrl-C."""
     if arguments is None:  # the process is ours, and most of its objects are libraries' that never die
-        gc.set_threshold(200_000)
+        gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would write a pipe in its legacy code page. A terminal's own may lack a character.

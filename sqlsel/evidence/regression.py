@@ -5,6 +5,7 @@ import pandas as pd
 
 from sqlsel.evaluation.verdict import Effect
 from sqlsel.evidence.section import Evidence, Section, Table
+from sqlsel.helper import begin
 from sqlsel.periods import plural
 from sqlsel.results.run import Run
 
@@ -24,8 +25,13 @@ def section(run: Run) -> Section:
     return found
 
 
-@np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
 def describe(run: Run, found: Section) -> None:
+    found.tables["regression"], fit = begin("statsmodels.regression.linear_model", _reported, run._bare)()
+    found.paragraphs.append(fit)
+
+
+@np.errstate(invalid="ignore", divide="ignore")  # a constant index has no t ratio
+def _reported(run: Run) -> tuple[Table, str]:
     record, results = run._record, run._regression
     columns = {
         "coefficient": results.params,
@@ -41,8 +47,7 @@ def describe(run: Run, found: Section) -> None:
         invalid = " The index was chosen on these periods, so these p-values are not valid after the search."
         note, fit = note + invalid, fit + invalid
     table = pd.DataFrame(columns).rename_axis("term").reset_index()
-    found.tables["regression"] = Table(f"Regression (Newey-West errors, {lags})", table, note)
-    found.paragraphs.append(fit)
+    return Table(f"Regression (Newey-West errors, {lags})", table, note), fit
 
 
 EVIDENCE = Evidence("regression", section, describe=describe)

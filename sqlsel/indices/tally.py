@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -36,19 +37,28 @@ class Tally:
         is_weighted: bool,
     ) -> "Tally":
         """Sum a table of period, those columns, total and perhaps source. Periods with no documents go."""
-        table = table.assign(source=table["source"].fillna("") if by_source else "")
-        sums = table[table["total"] > 0].groupby(["period", "source"]).sum()
-        if sums.empty:
+        totals = table["total"].to_numpy()
+        if not (is_kept := totals > 0).any():
             raise SqlselError("Every total is zero, so there is no period to make an index for.")
-        hits = {column: sums[column].unstack(fill_value=0).to_numpy() for column in weights}
-        totals = sums["total"].unstack(fill_value=0)
-        periods = tuple(pd.DatetimeIndex(totals.index).date)
-        scores = sums[WEIGHT_SUM].unstack(fill_value=0).to_numpy() if WEIGHT_SUM in sums else None
-        empty = tuple(ordinal(day, frequency) for day in table["period"][table["total"] == 0])
-        sources = tuple(totals.columns)
-        return cls(periods, frequency, sources, hits, weights, totals.to_numpy(), scores, is_weighted, empty)
+        rows, days = pd.factorize(table["period"].to_numpy()[is_kept], sort=True)
+        names = table["source"].fillna("").to_numpy(object) if by_source else np.full(len(table), "", object)
+        columns, sources = pd.factorize(names[is_kept], sort=True)
 
-    @property
+        def summed(column: str) -> Array:
+            values = np.nan_to_num(table[column].to_numpy()[is_kept])
+            sums = np.zeros((len(days), len(sources)), values.dtype)
+            np.add.at(sums, (rows, columns), values)
+            return sums
+
+        hits = {column: summed(column) for column in weights}
+        scores = summed(WEIGHT_SUM) if WEIGHT_SUM in table else None
+        periods = tuple(pd.DatetimeIndex(days).date)
+        empty = tuple(ordinal(day, frequency) for day in table["period"][totals == 0])
+        return cls(
+            periods, frequency, tuple(sources), hits, weights, summed("total"), scores, is_weighted, empty
+        )
+
+    @cached_property
     def numbers(self) -> Array:
         return np.array([ordinal(period, self.frequency) for period in self.periods])
 

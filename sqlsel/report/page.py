@@ -66,7 +66,7 @@ def report_html(
 
     The queries are written out for the systems that `to` names.
     """
-    drawn = begin(_images, Run(run._record, run._series, run._models, run.sql, None, run._annexes), added)
+    drawn = begin("sqlsel.report.images", _images, run._bare, added)
     record, points = run.record, _points(run)
     frequency, days = record.definition.frequency, run.series["period"]
     path = corpus.path if isinstance(corpus, Store) else Path(corpus or record.corpus.path)

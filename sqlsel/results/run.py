@@ -105,6 +105,11 @@ class Run:
         """The statsmodels results of the final regression, with Newey-West errors."""
         return replace(self)._regression
 
+    @property
+    def _bare(self) -> "Run":
+        """The run as another process can take it, without a subclass's modules or the cached regression."""
+        return Run(self._record, self._series, self._models, self.sql, None, self._annexes)
+
     def _with(self, **fields: Any) -> Self:
         """Return the run with some fields of its record changed."""
         return replace(self, _record=self._record.model_copy(update=fields))

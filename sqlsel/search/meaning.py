@@ -1,9 +1,9 @@
 """What the candidates mean, whatever the target: which are alike, and which may stand in a list."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -17,13 +17,6 @@ _OFF_TOPIC = 0.15  # what is left of the score of a token that is unrelated to t
 _ALIKE = 0.2  # the mean cosine from which two groups of tokens are one
 
 
-def _falling(values: Array) -> Iterator[int]:
-    """Yield the places from the largest value down, the earlier of equals first. Few are wanted as a rule."""
-    is_high = values >= np.sort(values)[-4 * _NEIGHBOURS :][0]
-    for places in (np.flatnonzero(is_high), np.flatnonzero(~is_high)):
-        yield from places[np.argsort(-values[places], kind="stable")].tolist()
-
-
 @dataclass(frozen=True)
 class Meaning:
     tokens: tuple[str, ...]
@@ -35,18 +28,22 @@ class Meaning:
     @cached_property
     def neighbours(self) -> sparse.csr_matrix:
         """Weights that average over each token's nearest. Tokens that share a word agree for that alone."""
-        words = [set(token.split("_")) for token in self.tokens]
-        columns, values = [], []
-        for first in range(0, len(words), _ROWS):
-            for at, cosines in enumerate(
-                (self.vectors[first : first + _ROWS] @ self.vectors.T).round(10), first
-            ):
-                ranked = (one for one in _falling(cosines) if words[at].isdisjoint(words[one]))
-                columns.append(np.fromiter(islice(ranked, _NEIGHBOURS), int))
-                squares = np.maximum(cosines[columns[-1]], 0) ** 2
-                values.append(squares / (squares.sum() + _FAR))
-        parts = np.concatenate(values), np.concatenate(columns), np.cumsum([0, *map(len, columns)])
-        return sparse.csr_matrix(parts, (len(words), len(words))).sorted_indices()
+        count, holders = len(self.tokens), defaultdict(list)
+        for at, token in enumerate(self.tokens):
+            for word in token.split("_"):
+                holders[word].append(at)
+        blocks, most = [], min(_NEIGHBOURS, count)
+        for first in range(0, count, _ROWS):
+            cosines = (self.vectors[first : first + _ROWS] @ self.vectors.T).round(10)
+            for row, token in zip(cosines, self.tokens[first:], strict=False):
+                for word in token.split("_"):
+                    row[holders[word]] = 0
+            nearest = np.sort(np.argpartition(cosines, -most)[:, -most:])
+            squares = np.maximum(np.take_along_axis(cosines, nearest, axis=1), 0) ** 2
+            weights = squares / (squares.sum(axis=1, keepdims=True) + _FAR)
+            parts = weights.ravel(), nearest.ravel(), most * np.arange(len(cosines) + 1)
+            blocks.append(sparse.csr_matrix(parts, cosines.shape))
+        return sparse.vstack(blocks, "csr")
 
     @cached_property
     def wanted(self) -> Array:

@@ -21,6 +21,7 @@ _FLAGGED = re.compile(
     r"(.*?[\d:])(?: +[bcdefnprsuz]{1,3}| ?(?-i:[A-Epr])| *\([a-z]{1,3}\)| *\[[a-z\d ]{1,8}\]| *\*{1,3})",
     re.IGNORECASE,
 )
+_DECIMAL = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")  # as most cells are, which need no more reading
 _GROUPS = r"[1-9]\d{{0,2}}(?:[{0} ']\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"
 _WRITTEN = {
     mark: re.compile(
@@ -60,6 +61,8 @@ def read_number(value: object, mark: str) -> float | None:
     >>> read_number("1.234,5", ","), read_number("(2.5%)", "."), read_number("1,5", ".")
     (1234.5, -2.5, None)
     """
+    if isinstance(value, str) and mark == "." and _DECIMAL.fullmatch(value):
+        return float(value)
     if isinstance(value, str):
         text = re.sub(r"^\((.*)\)$", r"-\1", _tidy(value))
         text = re.sub(r"^([+-]?)[$€£¥] ?| ?[%$€£¥]$", r"\1", text)

@@ -22,7 +22,7 @@ from sqlsel.errors import COMMAND, ON_COMMAND_LINE, SqlselError, SqlselWarning
 # What a second process loads, and then does. A search leaves it the time for more than the figures.
 _HELPED = {
     "evaluate": ["sqlsel.report.images"],
-    "optimize": ["sqlsel.report.images", "sqlsel.report.excerpts", "statsmodels.regression.linear_model"],
+    "optimize": ["sqlsel.report.images", "statsmodels.regression.linear_model"],
 }
 _OUT_OF_MEMORY = "sqlsel ran out of memory. Close other programs, or use a shorter query or fewer documents."
 

@@ -52,6 +52,25 @@ def counts_sql(store: Store, query: Query, frequency: Frequency = "month", *, by
     )
 
 
+def placed_terms(store: Store, query: Query) -> list[Leaf]:
+    """Return the terms whose places in the text a query reads. Its statements are in memory."""
+    parts = list(nodes.walk(nodes.rewrite(query, lambda one: EVERYTHING if isinstance(one, Says) else one)))
+    placed = [part for part in parts if isinstance(part, Leaf) and not _is_token(store, part)]
+    for near in parts:
+        if isinstance(near, Near):
+            placed += [part for part in nodes.walk(near) if isinstance(part, Leaf)]
+    return placed
+
+
+def _is_token(store: Store, leaf: Leaf) -> bool:
+    """Tell whether doc_tokens alone can answer for a term."""
+    if not store.has_text:
+        return True
+    if not isinstance(leaf, Term) or not leaf.plain:
+        return False
+    return len(leaf.words) == 1 or store.has_token(leaf.token)
+
+
 def check_runnable(store: Store, query: Query) -> None:
     """Refuse a query that this store cannot answer, or that DuckDB would take minutes to plan."""
     parts = list(nodes.walk(query))
@@ -85,13 +104,7 @@ class _Steps:
         self._numbers: Counter[str] = Counter()
         remember_all(store, [query])
         statements = [part for part in nodes.walk(query) if isinstance(part, Says)]
-        parts = list(
-            nodes.walk(nodes.rewrite(query, lambda part: EVERYTHING if isinstance(part, Says) else part))
-        )
-        self._placed = [part for part in parts if isinstance(part, Leaf) and not self._is_token(part)]
-        for near in parts:
-            if isinstance(near, Near):
-                self._placed += [part for part in nodes.walk(near) if isinstance(part, Leaf)]
+        self._placed = placed_terms(store, query)
         self.documents = "kept" if store.kept else "documents"
         self._steps |= {f"SELECT * FROM {store.kept}": "kept"} if store.kept else {}
         # doc_tokens carries the month, which saves a join with documents; doc_words does not.
@@ -117,14 +130,6 @@ class _Steps:
             self._numbers[kind] += 1
             self._steps[sql] = f"{kind}_{self._numbers[kind]}"
         return self._steps[sql]
-
-    def _is_token(self, leaf: Leaf) -> bool:
-        """Tell whether doc_tokens alone can answer for a term."""
-        if not self._store.has_text:
-            return True
-        if not isinstance(leaf, Term) or not leaf.plain:
-            return False
-        return len(leaf.words) == 1 or self._store.has_token(leaf.token)
 
     def _one_pass(self) -> str:
         """Name the table of words to read. doc_words is the largest table, so it is scanned only once."""
@@ -152,7 +157,7 @@ class _Steps:
         for part in nodes.alternatives(query):
             if not isinstance(part, Leaf):
                 others.append(self._compound(part))
-            elif not self._is_token(part):
+            elif not _is_token(self._store, part):
                 words.append(part)
             elif isinstance(part, Term) and not nodes.has_wildcard(part.token):
                 tokens.append(part.token)

@@ -1,11 +1,10 @@
 """A query's lemmas as the corpus writes them: "rising prices", and not "rise price"."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
 
-from sqlsel.compiler.focus import focused
+from sqlsel.compiler.focus import narrowed
 from sqlsel.compiler.written import written_forms
-from sqlsel.query.nodes import Query, Term, any_of, rewrite
+from sqlsel.query.nodes import Query, Term, rewrite
 from sqlsel.store.store import Store
 
 
@@ -14,7 +13,7 @@ def spellings(store: Store, terms: Iterable[Query]) -> dict[str, str]:
     plain = {term for term in terms if isinstance(term, Term) and term.plain and store.has_text}
     forms: dict[str, dict[str, int]] = {term.token: {} for term in plain}
     phrases = sorted((one for one in plain if one.words[1:]), key=str)
-    with focused(store, any_of(phrases)) if phrases else nullcontext():
+    with narrowed(store, phrases):
         for term, counted in written_forms(store, phrases).items():
             forms[term.token] = {" ".join(words): form.mentions for words, form in counted.items()}
     words = [term.token for term in plain if not term.words[1:]]

@@ -10,7 +10,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sqlsel.compiler import statements
-from sqlsel.compiling import kernel
+from sqlsel.compiling import kernel, uint64
 from sqlsel.query.nodes import Leaf, Moves
 from sqlsel.sqltext import literal
 from sqlsel.store.store import Store
@@ -21,14 +21,15 @@ _ALPHABET = np.frombuffer(statements.ALPHABET.encode(), np.uint8).copy()
 _IS_MOVING = np.isin(
     np.arange(256), [ord(LETTERS[role]) for side in statements.SIDES.values() for role in side]
 )
-_WORDS = 4_000_000  # of a batch
+_WORDS = 4_000_000  # that are read at once
+_CONTEXTS = 500_000  # of one SELECT, which has its regular expressions to prepare
 _ROWS = 20_000  # that one of DuckDB's threads takes at a time
 
 
 def in_batches(
     store: Store, cursor: DuckDBPyConnection, terms: Sequence[Leaf], moves: Moves
 ) -> Iterator[str]:
-    """Yield a SELECT of the statements in each batch of documents. It holds until the next is asked for."""
+    """Yield SELECTs of some documents' statements. Each holds until the next is asked for."""
     statements.check_language(store, moves)
     digits = f"SELECT word_id, CASE {statements.roles_sql(store, moves)}\nEND AS digit FROM words"
     cursor.execute(f"CREATE TEMP TABLE roles AS FROM ({digits}) WHERE digit IS NOT NULL")
@@ -36,14 +37,18 @@ def in_batches(
     step = max(last * _WORDS // max(words, 1), 1)
     is_odd = f"regexp_matches(clause, {literal('|'.join(pattern for pattern, _ in PLAINER))})"
     letters = f"CASE WHEN {is_odd} THEN {statements.plainer_sql('clause')} ELSE clause END"
+    waiting = []
     for first in range(1, last + 1, step):
         mentions, signs = (
             cursor.sql(f"FROM ({select}) WHERE doc BETWEEN {first} AND {first + step - 1}").to_arrow_table()
             for select in (statements.mentions_sql(terms), statements.signs_sql(store, moves))
         )
         if len(mentions):
-            cursor.register("contexts", _contexts(mentions, signs, first))
+            waiting += _contexts(mentions, signs, first).to_batches(_ROWS)
+        if waiting and (sum(map(len, waiting)) > _CONTEXTS or first + step > last):
+            cursor.register("contexts", pa.Table.from_batches(waiting))
             yield f"WITH {statements.readings_sql(letters)}"
+            waiting = []
 
 
 def _contexts(mentions: pa.Table, signs: pa.Table, first: int) -> pa.Table:
@@ -54,8 +59,7 @@ def _contexts(mentions: pa.Table, signs: pa.Table, first: int) -> pa.Table:
     origins = origins[docs - first]
     kept, bounds, text = _clauses(slots, origins + 2 * starts, origins + 2 * ends, _IS_MOVING)
     clause = pa.LargeStringArray.from_buffers(len(kept), pa.py_buffer(bounds), pa.py_buffer(text))
-    table = mentions.take(kept).append_column("clause", clause)
-    return pa.Table.from_batches(table.to_batches(_ROWS), table.schema)
+    return mentions.take(kept).append_column("clause", clause)
 
 
 @kernel
@@ -83,24 +87,21 @@ def _clauses(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the mentions that are kept, where each one's letters begin, and all those letters."""
     kept, bounds = np.empty(len(starts), np.int64), np.zeros(len(starts) + 1, np.int64)
-    text, count = np.empty(len(starts) * (4 * REACH + 1), np.uint8), 0
+    text, count = np.empty(len(starts) * (4 * REACH + 2), np.uint8), 0
     for mention in range(len(starts)):
         start, end = starts[mention], ends[mention]
-        first, last = start, end
-        while first > max(start - 2 * REACH, 0) and slots[first - 1] != _END:
+        first, last, moves = start, end, False
+        while first > max(start - 2 * REACH, 0) and slots[uint64(first - 1)] != _END:
             first -= 1
-        while last < min(end + 2 * REACH, len(slots) - 1) and slots[last + 1] != _END:
+            moves |= is_moving[slots[uint64(first)]]
+        while last < min(end + 2 * REACH, len(slots) - 1) and slots[uint64(last + 1)] != _END:
             last += 1
-        size, moves = bounds[count], False
-        for at in range(first, last + 1):
-            if at == start:
-                text[size] = _MENTION
-                size += 1
-            elif slots[at] and not start < at <= end:
-                text[size] = slots[at]
-                size += 1
-                moves |= is_moving[slots[at]]
+            moves |= is_moving[slots[uint64(last)]]
         if moves:
+            size = bounds[count]
+            for at in range(first, last + 1):
+                text[size] = _MENTION if at == start else slots[at]
+                size += text[size] > 0 and not start < at <= end
             kept[count], bounds[count + 1] = mention, size
             count += 1
     return kept[:count], bounds[: count + 1], text

@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 
 from sqlsel.compiler.compile import selection_sql
-from sqlsel.helper import begin
 from sqlsel.indices.index import Index
 from sqlsel.indices.sentence import document_noun
 from sqlsel.inspection.explain import term_groups
 from sqlsel.inspection.hits import dimensions, hits_steps, hitting, term_name
 from sqlsel.inspection.said import said_sql
-from sqlsel.inspection.snippets import Marker, Rows, counting_query
+from sqlsel.inspection.snippets import Marker, counting_query
 from sqlsel.periods import last_day, period_name, period_of, plural
 from sqlsel.store.store import Store
 
@@ -24,7 +23,6 @@ DOCUMENTS = 4000  # in a report, which keeps the file to a size that can be mail
 PER_PERIOD = 50
 _CONTEXT = 18  # words on each side of a match
 _LONGEST_FIELD = 200
-_OWN = DOCUMENTS // 2  # excerpts that this process cuts, while a helper cuts the rest
 
 
 class Point(NamedTuple):
@@ -120,19 +118,12 @@ def _listed(store: Store, index: Index, chosen: pd.DataFrame, text: bool) -> dic
         ORDER BY date, doc""",
         {"docs": list(periods)},
     ).fetchall()
-    jobs = []
-    for doc, *_, body in rows:
-        sign = np.sign(sum(effects[doc])) if index.kind.scoring else 1
-        jobs.append((marker(tuple(parts[doc]), sign), body, said[doc]) if body else None)
-    later = begin(__name__, _excerpts, jobs[_OWN:])
     listed = defaultdict(list)
-    for (doc, *fields, title, _), excerpt in zip(rows, _excerpts(jobs[:_OWN]) + later(), strict=True):
+    for doc, *fields, title, body in rows:
+        own, sign = tuple(parts[doc]), np.sign(sum(effects[doc])) if index.kind.scoring else 1
+        excerpt = marker(own, sign).pieces(body, _CONTEXT, said[doc]) if body else None
         listed[periods[doc]].append([doc, *fields, sorted(terms[doc]), title, excerpt, _pulls(effects[doc])])
     return listed
-
-
-def _excerpts(jobs: list[tuple[Marker, str, Rows] | None]) -> list[list[str] | None]:
-    return [job and job[0].pieces(job[1], _CONTEXT, job[2]) for job in jobs]
 
 
 def _counted(

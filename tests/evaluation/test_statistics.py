@@ -124,3 +124,16 @@ def test_surrogates_keep_a_trend_a_season_and_a_level_shift():
 def test_the_placebo_p_value_counts_the_real_target_and_ties():
     assert p_value(0.5, [0.1, 0.5, 0.9, 0.2]) == 3 / 5
     assert p_value(0.5, [0.1] * 19) == 0.05
+
+
+@pytest.mark.parametrize("slopes", [[0.8], [0.2, 0.6], [0.3, 0, 0, 0.5]])
+def test_an_autoregression_has_the_order_that_statsmodels_chooses_and_runs_as_a_filter(slopes):
+    from scipy.signal import lfilter
+    from statsmodels.tsa.ar_model import ar_select_order
+
+    series = 3 + lfilter([1], [1, *-np.array(slopes)], np.random.default_rng(0).normal(size=300))
+    process = autoregression(series)
+    assert len(process.coefficients) == len(ar_select_order(series, 13).ar_lags)
+    shocks = np.random.default_rng(1).choice(process.shocks - process.shocks.mean(), (2, 350))
+    wanted = lfilter([1], [1, *-process.coefficients], shocks)[:, -50:].T
+    assert process.draw(np.random.default_rng(1), 50, 2) == pytest.approx(wanted)

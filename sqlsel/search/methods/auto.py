@@ -20,7 +20,6 @@ _PILOT_EFFORT, _SECOND_EFFORT = 2, 4
 # Thresholds for a pilot search's log likelihood ratio, over the log of the number of matrices of its size.
 # Noise often reaches a half, but a true matrix may show no more at first.
 _PROMISING, _CONFIRMED = 0.5, 0.9
-_SHORT = 100  # periods, up to which even a second pilot may miss a true matrix
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,7 @@ class Auto(Listing, guided.Guided):
             return max((float(one.fit / one.choices) for one in supports if one.choices), default=0.0)
 
         first = pilot(free, _PILOT_EFFORT, tasks.under("pilot"))
-        if not _PROMISING < first <= _CONFIRMED or len(every) <= _SHORT:
+        if not _PROMISING < first <= _CONFIRMED:
             return first > _PROMISING
         ways = {"floored pilot": floored, "free pilot": free}
         second = tasks.map({name: partial(pilot, way, _SECOND_EFFORT) for name, way in ways.items()})

@@ -1,30 +1,37 @@
 """Timing a process, and printing results as the docs' tables."""
 
+import itertools
 import subprocess
 import sys
+import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).parent.parent
 ROUNDS = 3  # in which rivals take turns, since a shared machine's speed drifts
 
-# A child starts with its parent's peak memory on record, so a small process stands between the two.
-_LAUNCHER = """
-import os, subprocess, sys, time
-began = time.perf_counter()
-_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
-print(status, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
-"""
-
 
 def run_python(*arguments):
-    """Run this interpreter in the repository, and return its wall time, processor time and peak memory."""
-    command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
-    status, seconds, cpu_seconds, peak = map(float, done.stdout.split())
-    if status:
-        raise RuntimeError(done.stderr)
-    peak_mb = round(peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
-    return {"seconds": round(seconds, 2), "cpu_seconds": round(cpu_seconds, 2), "peak_mb": peak_mb}
+    """Run this interpreter in the repository. Return its wall time, and the peak memory of all its processes."""
+    command, began, peak = [sys.executable, *map(str, arguments)], time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as errors:
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, cwd=ROOT)
+        family = [process]
+        for look in itertools.count():
+            if process.poll() is not None:
+                break
+            with suppress(psutil.Error):  # one of them has just ended
+                if look % 10 == 0:  # which reads the whole table of processes
+                    family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(one.memory_info().rss for one in family))
+            time.sleep(0.01)
+        if process.returncode:
+            errors.seek(0)
+            raise RuntimeError(errors.read())
+    return {"seconds": round(time.perf_counter() - began, 2), "peak_mb": round(peak / 1e6)}
 
 
 def middle(runs):

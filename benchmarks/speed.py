@@ -42,6 +42,9 @@ COMMANDS = {
 }
 SUBJECT = ["--about", "price, cost, war"]
 PARTS = ["commands", "scaling", "searches", "counting", "bitmaps", "ingest", "appends", "startup"]
+LEARN = """import sys, sqlsel
+label = lambda table: table["text"].str.contains(r"\\b(?:war|army|battle)\\b").astype(int).tolist()
+sqlsel.learn(sys.argv[1], "war", label=label, out=sys.argv[2])"""
 WORDS = 500  # of an article with text
 MATRICES = [topics.random_matrix(seed) for seed in range(10)]
 
@@ -222,7 +225,7 @@ class Bench:
                 search = ["optimize", store, targets / f"{name}.csv", "--end", "2020-02"]
                 commands[f"Beige Book, {name}"] = search, 1
             subject = ["optimize", store, targets / "MICH.csv", "--end", "2020-02", "--about", "price, cost"]
-            commands["Beige Book, a subject for MICH"] = subject, 1
+            commands["Beige Book, a subject for MICH"] = subject, 5
             commands["Beige Book, evaluate"] = ["evaluate", store, "inflation", targets / "MICH.csv"], 5
         header("command", "seconds", "with the cache", "peak GB")
         for name, (arguments, rounds) in commands.items():
@@ -236,16 +239,31 @@ class Bench:
         """Compare the articles with text and a tenth of them."""
         corpora = [self.articles(topics.DOCUMENTS // 10), self.articles()]
         header("ten times the articles", "seconds", "times as long", "peak GB", "times the memory")
-        searches = {
-            "default": [],
-            "subject": SUBJECT,
-            "paper": COMMANDS["paper"],
-            "blend": ["--index", "blend"],
+        jobs = {
+            "the default": lambda *corpus: self.command("optimize", *corpus),
+            "a subject": lambda *corpus: self.command("optimize", *corpus, *SUBJECT),
+            "`paper`": lambda *corpus: self.command("optimize", *corpus, *COMMANDS["paper"]),
+            "a blend": lambda *corpus: self.command("optimize", *corpus, "--index", "blend"),
+            "a release": self.release,
+            "learning": self.learn,
         }
-        for name, flags in searches.items():
-            small, large = (self.command("optimize", *corpus, *flags) for corpus in corpora)
+        for name, job in jobs.items():
+            small, large = (job(*corpus) for corpus in corpora)
             time_taken, peak = large["seconds"], large["peak_mb"]
             show(name, time_taken, time_taken / small["seconds"], peak / 1e3, peak / small["peak_mb"])
+
+    def release(self, store, _):
+        """Publish a direction index and a share, with their briefing."""
+        with tempfile.TemporaryDirectory() as folder, sqlsel.open(store) as corpus:
+            files = [Path(folder, "prices.toml"), Path(folder, "war.toml")]
+            corpus.define("price OR cost", index="direction", smooth=3).save(files[0])
+            corpus.define("war OR army OR battle").save(files[1])
+            return run_python("-m", "sqlsel", "release", store, *files, "--out", Path(folder, "out"))
+
+    def learn(self, store, _):
+        """Take all the rounds of 200 labels, with a rule for a coder."""
+        with tempfile.TemporaryDirectory() as folder:
+            return run_python("-c", LEARN, store, Path(folder, "war"))
 
     def ingest(self):
         ingest.peers()

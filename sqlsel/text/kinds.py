@@ -46,10 +46,6 @@ def _listed(language: str) -> dict[str, str]:
     return dict.fromkeys(stopwordsiso.stopwords({"nb": "no", "nn": "no"}.get(language, language)), "stop")
 
 
-def stop_words(language: str) -> list[str]:
-    return [word for word, kind in _listed(language).items() if kind == "stop"]
-
-
 def kind_of(token: str, language: str, capitalized: bool = False) -> str:
     """Return word, collocation, stop, number, date or name.
 

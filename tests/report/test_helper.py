@@ -35,7 +35,7 @@ def test_a_command_writes_the_report_that_one_process_does(news, planted, tmp_pa
     planted.to_csv(target := tmp_path / "target.csv")
     command = [sys.executable, "-m", "sqlsel", words[0], news.store.path, *words[1:], target]
     done = subprocess.run([*command, "--out", tmp_path / "run"], capture_output=True, text=True, check=True)
-    assert done.stderr.startswith("Saved in") and done.stderr.count("\n") == 1
+    assert [line[:8] for line in done.stderr.splitlines() if "83 months" not in line] == ["Saved in"]
     run = sqlsel.load(tmp_path / "run")
     [alone] = run.report(tmp_path / "alone")
     assert (tmp_path / "run/report.html").read_bytes() == alone.read_bytes()

@@ -113,10 +113,10 @@ def peers() -> None:
             write(source := Path(folder, f"{name}.parquet"))
             rounds = [_round(source) for _ in range(ROUNDS)]
             taken = {tool: middle(one[tool] for one in rounds) for tool in rounds[0]}
-            header(f"{name} text", "seconds", "processor seconds", "peak GB", "times CountVectorizer")
+            header(f"{name} text", "seconds", "peak GB", "times CountVectorizer")
             for tool, run in taken.items():
                 speed = taken["count_vectorizer"]["seconds"] / run["seconds"]
-                show(tool, run["seconds"], run["cpu_seconds"], run["peak_mb"] / 1e3, speed)
+                show(tool, run["seconds"], run["peak_mb"] / 1e3, speed)
 
 
 def appends(most: int) -> None:

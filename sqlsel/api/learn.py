@@ -117,7 +117,7 @@ def learn(
         raise SqlselError(f"{option.label} is a function. Give filled sheets as {option.labels}.")
     if label is None and out is None:
         raise SqlselError(f"Give a function as {option.label}, or a folder for the rounds as {option.out}.")
-    with opened(corpus) as store, _folder(out) as folder:
+    with opened(corpus) as store, store.frugal(), _folder(out) as folder:
         if not store.has_text:
             raise SqlselError("This store was made from a table of tokens, so it has no text to label.")
         selection = select_one(store, query, "Learning starts from")

@@ -96,7 +96,7 @@ def release(
     """
     folder = Path(out).expanduser()
     last = vintages.latest(folder)
-    with opened(corpus) as store:
+    with opened(corpus) as store, store.frugal():
         named = by_name(indices, lambda one: _saved(store, one))
         wholes = [_series(store, name, selection) for name, selection in named.items()]
         if text is None:

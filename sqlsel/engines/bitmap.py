@@ -22,7 +22,8 @@ _WORDS_WORTH_THREADS = 1_000_000  # below this, waking a thread costs more than 
 class BitmapEngine:
     def __init__(self, store: Store, scope: Scope, threads: int = 1) -> None:
         if scope.said.topics:
-            remember(store, scope.said.terms, scope.said.moves, in_batches)
+            with store.frugal(0.5):
+                remember(store, scope.said.terms, scope.said.moves, in_batches)
         listed, postings = scope.documents_sql(store), scope.postings_sql(store)
         documents = store.connection.execute(f"{listed} ORDER BY d.doc").fetchnumpy()  # so that bits repeat
         docs, cells = (np.asarray(documents[name]) for name in ("doc", "cell"))

@@ -12,7 +12,7 @@ from sqlsel.engines import rows
 from sqlsel.engines.kernels import Array
 from sqlsel.engines.protocol import Counts
 
-_RECENT, _RECENT_BYTES = 64, 100_000_000  # the most that one thread keeps
+_RECENT, _RECENT_BYTES = 64, 50_000_000  # the most that one thread keeps
 _SKETCH_WORDS = 256  # of a set, by which it is compared with the others
 
 

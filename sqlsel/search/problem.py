@@ -104,8 +104,6 @@ class TokenCounts:
     @cached_property
     def alone(self) -> Counts:
         """The counts of each token on its own."""
-        if not self.topics:
-            return self.inside(())[:, :-1]
         return self.of([((token,),) for token in range(len(self.tokens))])  # spares the engine a second copy
 
     @cached_property

@@ -129,7 +129,8 @@ class Words:
         return cached(self.store, sql, learn)["vectors"]
 
     def _ask(self, name: str, tokens: Sequence[str], **more: object) -> list[Array]:
-        return list(self.store.connection.execute(self._sql(name, tokens, **more)).fetchnumpy().values())
+        with self.store.frugal():  # whose end frees what DuckDB has scanned, for the search
+            return list(self.store.connection.execute(self._sql(name, tokens, **more)).fetchnumpy().values())
 
     def _sql(self, name: str, tokens: Sequence[str], **more: object) -> str:
         return sql_file(f"engines/{name}").format(

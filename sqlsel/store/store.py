@@ -162,14 +162,17 @@ class Store:
         return cursor
 
     @contextmanager
-    def frugal(self) -> Iterator[None]:
-        """Meanwhile DuckDB keeps little of the tables that it scans, and leaves the memory to the caller."""
+    def frugal(self, share: float = 1) -> Iterator[None]:
+        """Meanwhile DuckDB keeps little of the tables that it scans, and leaves the memory to the caller.
+
+        Plain scans can do with a `share` of the memory that any query may need.
+        """
         usual, execute = self._memory_limit(), self.connection.execute
         [(most, threads, documents)] = self.whole.connection.execute(
             "SELECT parse_formatted_bytes(?), current_setting('threads'), sum(documents) FROM calendar",
             [usual],
         ).fetchall()
-        limit = max(_FRUGAL_BYTES * max(threads, 2), _FRUGAL_DOCUMENT * (documents or 0))
+        limit = round(share * max(_FRUGAL_BYTES * max(threads, 2), _FRUGAL_DOCUMENT * (documents or 0)))
         execute(f"SET memory_limit = '{min(limit, most)}B'")
         try:
             yield

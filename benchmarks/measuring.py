@@ -15,7 +15,7 @@ ROUNDS = 3  # in which rivals take turns, since a shared machine's speed drifts
 
 
 def run_python(*arguments):
-    """Run this interpreter in the repository. Return its seconds, and the peak memory of all its processes."""
+    """Run this interpreter in the repository. Return its seconds, and the peak memory of its processes."""
     command, began, peak = [sys.executable, *map(str, arguments)], time.perf_counter(), 0
     with tempfile.TemporaryFile("w+") as errors:
         process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, cwd=ROOT)

@@ -12,7 +12,7 @@ import click
 
 import sqlsel
 from sqlsel.aggregators.dialect import DIALECTS
-from sqlsel.cli.command import JOBS, Argument, commands
+from sqlsel.cli.command import GROUPS, Argument, commands
 from sqlsel.declarations import catalogue
 from sqlsel.readers.options import ArticleOptions, SeriesReading, TableReading
 from sqlsel.store.settings import TextSettings
@@ -86,7 +86,7 @@ def row(parameter, context):
 
 def commands_page():
     sections = []
-    for name in " ".join(JOBS.values()).split():
+    for name in " ".join(GROUPS.values()).split():
         command, is_run = commands.commands[name], name in ("optimize", "evaluate", "suggest")
         parameters = command.params if is_run else [*command.params, *command.setting_flags]
         rows = (row(one, click.Context(command)) for one in parameters)

@@ -1,4 +1,4 @@
-"""Find the keyword query whose news index best tracks a time series, and learn whether to believe it."""
+"""Build an index from articles, learn whether to believe it, and publish it every month."""
 
 import lazy_loader
 

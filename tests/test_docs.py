@@ -16,6 +16,7 @@ from sqlsel.cli.command import commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TOLD = ["README.md", "docs/tutorial.md"]  # which give the results that the help does
 COMMANDS = commands.commands
 # The generated part of a page names every command, whatever the manual says.
 WRITTEN = "\n".join(page.read_text(encoding="utf-8").split(MARK)[0] for page in PAGES)
@@ -154,14 +155,27 @@ def test_help_shows_every_command_once_and_few_flags_with_a_way_to_the_rest(caps
         assert main(words) == 0
         return capsys.readouterr().out
 
-    listed = re.findall(r"^  ([a-z-]+) ", shown("--help"), flags=re.M)
-    assert sorted(listed) == sorted(COMMANDS) and listed[:3] == ["ingest", "index", "optimize"]
+    rows = re.findall(r"^  [A-Z][a-z ]+?  +(.*)", shown("--help"), flags=re.M)
+    assert sorted(", ".join(rows).split(", ")) == sorted(COMMANDS)
     for name, command in COMMANDS.items():
         assert len(set(re.findall(r"--[a-z-]+", shown(name, "--help")))) <= 25
         flags = {
             flag for one in (*command.params, *command.setting_flags) for flag in one.opts if "--" in flag
         }
         assert flags <= set(re.findall(r"--[a-z-]+", shown(name, "--help-all")))
+
+
+@pytest.mark.filterwarnings("ignore::sqlsel.SqlselWarning")
+def test_help_leads_with_three_jobs_that_run_and_whose_results_the_tutorial_shows(folder, capsys):
+    assert main(["--help"]) == 0
+    jobs = capsys.readouterr().out.split("All commands")[0]
+    lines = re.findall(r"^  (sqlsel .*)", jobs, flags=re.M)
+    assert [line.split()[1] for line in lines] == ["ingest", "optimize", "serve", "learn", "release"]
+    for line in lines:
+        run_command(line.replace(" health --question", " wage --question"), capsys)  # a word that they have
+    results = re.findall(r'"([^"]{20,}?)\.?"', " ".join(jobs.split()).replace('"health"', ""))
+    pages = [" ".join((ROOT / name).read_text(encoding="utf-8").lower().split()) for name in TOLD]
+    assert len(results) == 3 and all(result.lower() in page for result in results for page in pages)
 
 
 def test_every_public_name_is_in_the_manual():

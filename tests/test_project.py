@@ -39,6 +39,12 @@ def test_counting_from_the_command_line_loads_no_heavy_library(news):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_evaluating_a_query_does_not_load_numba(news, planted, tmp_path):
+    planted.to_csv(target := tmp_path / "target.csv")
+    code = "import sys, sqlsel; sqlsel.evaluate(*sys.argv[1:]); sys.exit('numba' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code, news.store.path, "wage RISES", target], check=True)
+
+
 def test_loading_a_result_of_any_format_does_not_load_numba(fixtures):
     script = (
         "import sys, sqlsel; [sqlsel.load(folder).summary() for folder in sys.argv[1:]];"

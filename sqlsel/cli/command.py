@@ -12,13 +12,33 @@ from sqlsel.declarations import Setting, comma_list
 from sqlsel.errors import flag
 from sqlsel.periods import FREQUENCIES
 
-JOBS = {
-    "A project, from start to finish": "ingest index optimize evaluate learn audit nowcast release export",
-    "Try it out": "demo serve presets",
-    "Look at your files and your store": "preview info vocab query",
-    "See why an index moves": "articles explain topics compare suggest",
-    "Take results elsewhere": "report sql view from-counts import",
-    "Change a store": "add-columns remove rebuild",
+# The results are those of docs/tutorial.md.
+_JOBS = """\
+Each job starts from a store of your articles:
+  sqlsel ingest news.duckdb articles.csv
+
+Track a target, and learn whether to believe the index:
+  sqlsel optimize news.duckdb target.csv --about price,inflation,cost --out cpi
+  For US inflation, this found "the share of passages that say prices, costs or
+  inflation are rising, less the share that say they are falling".
+
+Build an index of a concept from 200 labels, in the browser or on sheets:
+  sqlsel serve news.duckdb
+  sqlsel learn news.duckdb health --question 'Is it about health?' --out health
+  On the State of the Union, "health" became "health OR medical OR senior OR
+  hospital OR patient".
+
+Publish it every month, with a briefing and a past that stays as it was:
+  sqlsel release news.duckdb cpi --out published
+  "In May 2020 the index stands at 18.14%, down 2.23 points from April 2020."
+"""
+GROUPS = {
+    "The three jobs": "ingest optimize serve learn release",
+    "Your own query": "index evaluate suggest presets",
+    "Check an index": "articles explain topics compare audit",
+    "Take it further": "nowcast report sql view export import from-counts",
+    "Your store": "preview info vocab query add-columns remove rebuild",
+    "Try it out": "demo",
 }
 _WHOLE = "whole help"  # a key of click's `Context.meta`
 
@@ -80,18 +100,10 @@ class Commands(click.Group):
     command_class = Command
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        formatter.write("usage: sqlsel COMMAND ...\n\n")
-        formatter.write_text(sqlsel.__doc__ or "")
-        for job, names in JOBS.items():
-            with formatter.section(job):
-                formatter.write_dl(
-                    [(f"{name:<11}", self.commands[name].get_short_help_str(200)) for name in names.split()]
-                )
-        formatter.write_paragraph()
-        formatter.write_text(
-            "Start with `sqlsel demo`. Each command's --help opens with an example. --version gives the "
-            "version."
-        )
+        formatter.write(f"usage: sqlsel COMMAND ...\n\n{_JOBS}")
+        with formatter.section("All commands"):
+            formatter.write_dl([(group, ", ".join(names.split())) for group, names in GROUPS.items()])
+        formatter.write("\n`sqlsel COMMAND --help` explains each, with an example. See also --version.\n")
 
 
 def _flag(one: Setting) -> click.Option:

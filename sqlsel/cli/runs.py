@@ -69,7 +69,7 @@ _PARTS = option(
 @option("--resume", is_flag=True, help="Go on with an interrupted run in --out.")
 @option("--spark", metavar="MASTER", help="Count on Spark: the URL of its master, or local[*].")
 def optimize(out: str, **options: Any) -> None:
-    """Find the query whose index best tracks a target."""
+    """Build the index that best tracks a target, and say whether to believe it."""
     from sqlsel.results.folder import CHECKPOINT
 
     try:
@@ -103,7 +103,7 @@ def optimize(out: str, **options: Any) -> None:
     help="Repeat a run's search, or fit another query again, every N test periods. The flag alone means 12.",
 )
 def evaluate(**options: Any) -> None:
-    """Put your own query to the same test."""
+    """Test whether the index of your own query tracks a target."""
     _run(sqlsel.evaluate, **options)
 
 

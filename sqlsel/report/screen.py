@@ -48,7 +48,7 @@ def _lines(texts: list[str], most: int = _LINES) -> list[str]:
 
 def _query(record: Record) -> list[str]:
     texts = [f"Topic: {describe_topic(record)}"] if record.definition.topic else []
-    if record.is_of_subject or all(part.topic for part in record.parts):
+    if record.is_of_subject or record.definition.half_life or all(part.topic for part in record.parts):
         texts.insert(0, record.definition.description)
     for part in record.parts:
         if not part.topic:

@@ -56,12 +56,10 @@ def describe_topic(record: Record) -> str:
 
 
 def describe_counting(record: Record) -> Iterator[str]:
-    """Say all that decides the regressor beside its queries."""
+    """Say all that decides the regressor beside what its description does."""
     definition, regime = record.definition, record.settings["regime"]
     if definition.weight:
         yield f"Each selected document counts as its value of {definition.weight}."
-    if definition.half_life:
-        yield f"The index is a trailing mean with a half-life of {definition.half_life}."
     if regime:
         threshold = record.settings["regime_threshold"]
         yield f"The index is multiplied by -1 where {regime} is under {threshold:g}."

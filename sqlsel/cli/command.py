@@ -20,7 +20,8 @@ Each job starts from a store of your articles:
 Track a target, and learn whether to believe the index:
   sqlsel optimize news.duckdb target.csv --about price,inflation,cost --out cpi
   For US inflation, this found "the share of passages that say prices, costs or
-  inflation are rising, less the share that say they are falling".
+  inflation are rising, less the share that say they are falling", and warned
+  that its correlation of 0.39 in later years could be chance.
 
 Build an index of a concept from 200 labels, in the browser or on sheets:
   sqlsel serve news.duckdb

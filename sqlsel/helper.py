@@ -5,10 +5,9 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import partial
 from importlib import import_module
 from threading import Thread
 from typing import Any, TypeVar
@@ -34,8 +33,16 @@ def helper(*modules: str) -> Iterator[None]:
 
 def begin(module: str, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
     """Start a call in the helper, if one has loaded the module that it needs. Calling the result waits."""
-    pool = _POOLS.get({}).get(module)
-    return pool.submit(function, *arguments).result if pool else partial(function, *arguments)
+    pool, future = _POOLS.get({}).get(module), None
+    with suppress(BrokenExecutor):  # the system may end a helper, and that must not cost a finished run
+        future = pool and pool.submit(function, *arguments)
+
+    def result() -> Value:
+        if future and not isinstance(future.exception(), BrokenExecutor):
+            return future.result()
+        return function(*arguments)
+
+    return result
 
 
 def _prepare(*modules: str) -> None:

@@ -215,7 +215,7 @@ class Result(Run):
         from sqlsel.report.tables import WRITERS
 
         image_kinds, table_kinds = _formats("figures", figures, FORMATS), _formats("tables", tables, WRITERS)
-        folder, path = Path(folder), corpus.store if isinstance(corpus, Corpus) else corpus
+        folder, path = Path(folder), corpus.store.path if isinstance(corpus, Corpus) else corpus
         refuse_foreign_file(folder / REPORT, REPORT_MARK)
         if text is None:
             text = self._record.has_text and quotes_text(folder)

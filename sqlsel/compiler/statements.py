@@ -79,13 +79,12 @@ def remember(
     if new := [term for term in dict.fromkeys(terms) if term not in labels]:
         with store.whole.cursor() as cursor:  # which no filter or focus has narrowed
             selects = find(store, cursor, new, moves) if find else [statements_sql(store, new, moves)]
-            cursor.begin()  # an interrupt must leave no rows under labels that other terms will take
             cursor.execute(f"CREATE TABLE IF NOT EXISTS {table} ({_COLUMNS})")
+            cursor.execute(f"DELETE FROM {table} WHERE label >= {len(labels)}")  # which an interrupt left
             for select in selects:
                 cursor.execute(
                     f"INSERT INTO {table} SELECT * REPLACE (label + {len(labels)} AS label) FROM ({select})"
                 )
-            cursor.commit()
         labels |= {term: label for label, term in enumerate(new, len(labels))}
     return table, labels
 

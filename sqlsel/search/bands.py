@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from sqlsel.indices.formulas import Array
-from sqlsel.search.problem import Problem
+from sqlsel.search.problem import Problem, digest
 
 # The deviation of each Gaussian local mean, in years, and the most that it may be of the sample's span.
 _WIDTHS = ((2.7, 1 / 4), (1.0, 1 / 10))
@@ -17,16 +17,16 @@ class Bands:
 
     def __init__(self, problem: Problem, weights: Array) -> None:
         objective, self._recall = problem.objective, problem.counts.recall
-        self._key = weights.tobytes(), objective.controls.tobytes()
+        self._key = digest(weights, objective.controls)
         self._used = np.flatnonzero(weights)
-        means = self._recall(("means", weights.tobytes()), lambda: self._local_means(problem, weights))
+        means = self._recall(("means", digest(weights)), lambda: self._local_means(problem, weights))
         self._weights, self._starts, self._bins, *self._smoothers = means
         controls = np.column_stack([objective.controls, objective.years - objective.years[0]])[self._used]
         self._bases = self._recall(
             ("bases", self._key), lambda: tuple(map(self._basis, self._split(controls)))
         )
         self._sizes, self._loadings = self._recall(
-            ("target", self._key, objective.target.tobytes()), lambda: self._of_target(objective.target)
+            ("target", self._key, digest(objective.target)), lambda: self._of_target(objective.target)
         )
 
     def correlations(self, values: Array, name: Hashable = None) -> Array:

@@ -6,7 +6,7 @@ from sqlsel.indices.formulas import Array
 from sqlsel.indices.regressor import Regressor
 from sqlsel.search.bands import Bands
 from sqlsel.search.method import Pick
-from sqlsel.search.problem import Problem
+from sqlsel.search.problem import Problem, digest
 
 _HALF_LIVES = (0, 1, 2, 3, 5, 8, 12, 20, 30, 50, 80, 120, 200, 365)  # periods, of which a year's are tried
 _SAMPLES = 5  # half-lives that the sample must hold
@@ -49,7 +49,7 @@ def correlations(problem: Problem, bands: Bands, pick: Pick, weights: Array) -> 
         counted = counts.of(pick)
         return (np.column_stack([counts.index(pick, counted, weights, one) for one in choices]),)
 
-    scaled_on = weights.tobytes() if counts.regressor.kind.halves else None
+    scaled_on = digest(weights) if counts.regressor.kind.halves else None
     [values] = counts.recall(name := ("memories", pick, scaled_on), indices)
     return bands.correlations(values, name).round(10)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
+from hashlib import sha256
 from threading import Lock
 from typing import NamedTuple
 
@@ -25,6 +26,11 @@ EXACT = 1e-12  # a mean squared error below this is rounding, and counts as this
 NEARLY_EMPTY = 0.001  # of a period's documents
 _RECALLED_BYTES = 500_000_000  # which only decades of daily data come near
 _RECALLING = Lock()
+
+
+def digest(*arrays: Array) -> bytes:
+    """Stand for some arrays in a key of `TokenCounts.recall`, where they would take room."""
+    return sha256(b"".join(array.tobytes() for array in arrays)).digest()
 
 
 def _bytes(arrays: tuple[Array, ...]) -> int:

@@ -14,7 +14,7 @@ from sqlsel.search.landscape import Constraints
 from sqlsel.search.meaning import Meaning
 from sqlsel.search.memory import for_screening
 from sqlsel.search.method import Pick
-from sqlsel.search.problem import Problem, Regression
+from sqlsel.search.problem import Problem, Regression, digest
 
 _ERAS = 4
 _COMMONER = (0.25, 0.5, 0.75, 0.9)  # quantiles of the candidates' counts
@@ -97,7 +97,7 @@ class Screen:
             return steadiness(shares), selected.mean(axis=0)
 
         values, selected = tokens.recall(("tokens", name), count)
-        steady, documents = tokens.recall(("steadiness", inside, self._used.tobytes()), measure)
+        steady, documents = tokens.recall(("steadiness", inside, digest(self._used)), measure)
         return pooled(self._bands.correlations(values, name), steady, self._meaning), documents
 
     def _wide_list(

@@ -1,5 +1,6 @@
 """The compiled loop against the SQL that defines statements."""
 
+import gzip
 import random
 
 import pandas as pd
@@ -40,6 +41,15 @@ def test_it_finds_the_rows_that_the_sql_does(path, monkeypatch, words, moves):
     with Store(path) as store:
         wanted = rows(store, f"({statements_sql(store, TERMS, moves)})")
         assert rows(store, remember(store, TERMS, moves, in_batches)[0]) == wanted and len(wanted) > 300
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_it_reads_a_store_of_any_format(fixtures, tmp_path, version):
+    path, terms = tmp_path / "store.duckdb", leaves(parse("rate OR price OR wage"))
+    path.write_bytes(gzip.decompress((fixtures / "stores" / f"format-{version}.duckdb.gz").read_bytes()))
+    with Store(path) as store:
+        found = rows(store, remember(store, terms, Moves(), in_batches)[0])
+        assert found and found == rows(store, f"({statements_sql(store, terms, Moves())})")
 
 
 def test_an_interrupted_search_leaves_no_statements_under_other_terms(path):

@@ -18,6 +18,12 @@ def test_a_call_goes_to_the_helper_only_if_that_has_its_module():
     assert not psutil.pid_exists(other) and begin("decimal", os.getpid)() == os.getpid()
 
 
+def test_the_command_does_the_work_of_a_helper_that_was_killed():
+    with helper("decimal"):
+        psutil.Process(begin("decimal", os.getpid)()).kill()
+        assert [begin("decimal", os.getpid)() for _ in range(2)] == [os.getpid()] * 2
+
+
 def test_the_helper_ends_when_its_command_is_killed():
     script = (
         "import os; from sqlsel.helper import begin, helper\n"

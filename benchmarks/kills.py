@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -33,16 +34,14 @@ def _state(path: Path) -> list:
 
 def _start(store: Path, command: str, *arguments) -> subprocess.Popen:
     """Start a command, and return once it holds the lock: a kill during imports would prove nothing."""
-    holder = store.with_name(f".{store.name}.writing") / "holder"
+    folder, began = store.with_name(f".{store.name}.writing"), time.time()
     process = subprocess.Popen(
         [sys.executable, "-m", "sqlsel", command, store, *arguments], stdout=subprocess.DEVNULL
     )
     while process.poll() is None:
-        try:
-            if f"(PID {process.pid})" in holder.read_text(encoding="utf-8"):
+        with suppress(FileNotFoundError):
+            if folder.stat().st_mtime > began:  # an older one is the last kill's debris
                 break
-        except OSError:
-            pass
         time.sleep(0.002)
     return process
 

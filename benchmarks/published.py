@@ -2,7 +2,7 @@
 
     python -m benchmarks.published
 
-It prints the table of benchmarks/README.md, in about a quarter of an hour.
+It prints the table of benchmarks/README.md, in about five minutes.
 """
 
 import time

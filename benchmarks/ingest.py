@@ -83,10 +83,11 @@ def _tantivy(source: str) -> None:
 
 
 def _real(path: Path) -> None:
-    """Write the text of all the real corpora to one file."""
+    """Write the text of three real corpora to one file."""
     import pandas as pd
 
-    files = sorted(Path(os.environ["SQLSEL_DATA"], "corpora").glob("*.parquet"))
+    names = ("beige_book", "fed_speeches", "wikipedia_events")
+    files = [Path(os.environ["SQLSEL_DATA"], "corpora", f"{name}.parquet") for name in names]
     tables = (pd.read_parquet(file, columns=["date", "text"]).assign(source=file.stem) for file in files)
     pd.concat(table.astype({"date": "datetime64[s]"}) for table in tables).to_parquet(path, index=False)
 

@@ -20,13 +20,15 @@ _POOLS: ContextVar[dict[str, ProcessPoolExecutor]] = ContextVar("pools")  # by t
 def helper(*modules: str) -> Iterator[None]:
     """Start it on loading some modules. It imports the main script again, so only a command may have one."""
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare, modules)
+    others = set(multiprocessing.active_children())
     pool.submit(int)  # the first task starts the process
+    started = set(multiprocessing.active_children()) - others
     token = _POOLS.set(dict.fromkeys(modules, pool))
     try:
         yield
     finally:
         _POOLS.reset(token)
-        for process in multiprocessing.active_children():  # which may still be loading
+        for process in started:  # which may still be loading
             process.kill()
         pool.shutdown()
 

@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import psutil
 import pytest
@@ -16,6 +18,13 @@ def test_a_call_goes_to_the_helper_only_if_that_has_its_module():
         other = begin("decimal", os.getpid)()
         assert other != os.getpid() == begin("fractions", os.getpid)()
     assert not psutil.pid_exists(other) and begin("decimal", os.getpid)() == os.getpid()
+
+
+def test_the_helpers_end_spares_the_commands_other_processes():
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        with helper("decimal"):
+            other = pool.submit(os.getpid).result()
+        assert pool.submit(os.getpid).result() == other
 
 
 def test_the_command_does_the_work_of_a_helper_that_was_killed():

@@ -1,5 +1,6 @@
 import _thread
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -54,7 +55,9 @@ def test_a_rewrite_lands_whole_or_not_at_all_and_an_append_keeps_it(store):
     assert store.connection.execute("FROM mine").fetchall() == [(150,)]
 
 
-def test_ctrl_c_within_a_query_is_still_ctrl_c(store):
+def test_ctrl_c_within_a_query_is_still_ctrl_c(store, request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     with pytest.raises(KeyboardInterrupt), rewrite(store.path) as connection:
         connection.execute("SET threads = 1")  # DuckDB heeds no signal while it waits for another thread
         for _ in range(3):  # Python drops an interrupt that falls within a finalizer

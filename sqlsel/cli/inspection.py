@@ -123,7 +123,7 @@ def _print_runs(table: Any) -> None:
         print(textwrap.fill(printable(f"{row.run}: {row.verdict}"), width, subsequent_indent="  "))
 
 
-@command(example='news.duckdb "SELECT source, count(*) FROM documents GROUP BY 1"')
+@command(example='news.duckdb "SELECT source, count(*) FROM documents GROUP BY 1 ORDER BY 1"')
 @DB
 @argument("sql", help="One statement. SHOW TABLES lists what there is to read.")
 def query(db: str, sql: str) -> None:
